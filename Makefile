@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench figures clean
+
+demo: $(VENV)/.installed
+	$(BIN)/rehaband demo
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/.dev $(VENV)/.stubs
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file firmware/mypy.ini
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m tests.benchmarks.run
+
+# The accuracy tables of docs/results.md. DATA is a folder of dataset folders.
+DATA ?= ../shared/data
+figures: $(VENV)/.dev
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures
+
+clean:
+	rm -rf $(VENV) build dist rehaband-demo
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)/.stubs: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --upgrade --target $(VENV)/stubs --group stubs
+	touch $@

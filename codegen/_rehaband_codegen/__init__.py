@@ -1,0 +1,1 @@
+"""A fitted linear classifier in, firmware source out, through m2cgen. Private to `rehaband`."""

@@ -1,0 +1,1 @@
+"""The band: drivers, integer kernels, activity recognition and the journal."""

@@ -1,0 +1,1 @@
+"""Samples in, events out. Nothing here touches hardware, so the host runs it unchanged."""

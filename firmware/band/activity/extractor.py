@@ -1,0 +1,68 @@
+"""Blocks in, windows of features out. The host trains on what this computes."""
+
+from ..kernels import ZERO16, cells16, cells32, frames, fusion
+from .block import Block
+from .cutting import Cutter, Motions, SlidingWindows
+from .features import DefaultFeatures, ThesisFeatures
+from .model import Recipe
+from .orientation import Orientation
+
+_LARGEST_PIXEL = 2000  # 200 C, so that a zone fits 16 bits
+
+
+class Extractor:
+    """Subclasses hear of each frame and window. Frames are numbered from the start of the stream."""
+
+    def __init__(self, recipe: Recipe, mirrored: bool, precut: bool = False) -> None:
+        self.orientation = Orientation(recipe.uses_field, mirrored)
+        self.cutter: Cutter = SlidingWindows() if recipe.unit == "set" else Motions(precut)
+        kind = ThesisFeatures if recipe.feature_set == "thesis" else DefaultFeatures
+        self.features = kind(recipe, self.cutter.longest)
+        self.frame = 0
+        self._uses_thermal = recipe.uses_thermal
+        self._mirrored = mirrored
+        self._zones = cells16(frames.ZONES)
+        self._scratch = cells32(frames.DERIVED)
+
+    def feed(self, block: Block) -> None:
+        """Take a block. Only the last one of a stream may be short."""
+        self.orientation.update(block)
+        if self._uses_thermal:
+            self._take_zones(block)
+        cutter, rows = self.cutter, self.orientation.rows
+        for index in range(block.count // frames.SAMPLES):
+            at = cutter.place()
+            row = index * frames.SAMPLES * fusion.ROW
+            movement = frames.make_frame(rows, row, self._zones, self._scratch, cutter.frames, at)
+            self.on_frame(at, movement)
+            length = cutter.add(self.frame, movement)
+            self.frame += 1
+            if length:
+                self.on_window(cutter.start, length)
+
+    def finish(self) -> None:
+        """End the stream, as at a gap. The next block starts a new one."""
+        length = self.cutter.finish()
+        if length:
+            self.on_window(self.cutter.start, length)
+        self.orientation.restart()
+        self.frame = 0
+
+    def on_frame(self, at: int, movement: int) -> None:
+        """Frame number `self.frame` is at cell `at` of the cutter's frames."""
+
+    def on_window(self, start: int, length: int) -> None:
+        self.features.compute(self.cutter.frames, length)
+
+    def _take_zones(self, block: Block) -> None:
+        """Row, column and quadrant means of the thermal frame, 160 counts a degree."""
+        zones = self._zones
+        for zone in range(frames.ZONES):
+            zones[zone] = ZERO16
+        for pixel in range(16):
+            value = 4 * max(-_LARGEST_PIXEL, min(_LARGEST_PIXEL, block.pixels[pixel]))
+            row = pixel >> 2
+            column = 3 - (pixel & 3) if self._mirrored else pixel & 3
+            zones[row] += value
+            zones[4 + column] += value
+            zones[8 + (row & 2) + (column >> 1)] += value

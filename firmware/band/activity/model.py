@@ -1,0 +1,76 @@
+"""A trained model as the band holds it. Generated source builds one of these."""
+
+from array import array
+
+from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
+
+_INPUT_BITS = 12  # a scaled input lies within 2**12 of its centre
+
+
+class Recipe:
+    """How samples become features."""
+
+    def __init__(
+        self,
+        unit: str,
+        feature_set: str,
+        groups: "tuple[tuple[tuple[int, ...], int, bool], ...]",
+        uses_field: bool,
+        uses_thermal: bool,
+    ) -> None:
+        self.unit = unit
+        self.feature_set = feature_set
+        self.groups = groups  # frame channels, cosine orders, and whether pairs are correlated
+        self.uses_field = uses_field
+        self.uses_thermal = uses_thermal
+
+
+class Scorer:
+    """score[row] = intercept + sum of weight * input, in units of 2**-fraction_bits.
+
+    Each line of `table` is a feature's centre, its shift and its weight in every row.
+    An input is (feature - centre) / 2**shift, rounded down and clamped to 4096 either way.
+    """
+
+    def __init__(
+        self, fraction_bits: int, intercepts: "tuple[int, ...]", table: "tuple[tuple[int, ...], ...]"
+    ) -> None:
+        self.fraction_bits = fraction_bits
+        self.rows = len(intercepts)
+        self.scores = cells32(self.rows)
+        self._count = len(table)
+        self._padded = (self._count + 3) & ~3
+        self._inputs = cells16(self._padded)
+        self._limits = cells32(3 * self._count)
+        self._weights = cells16(self._padded * self.rows)
+        self._starts = array("i", (ZERO32 + intercept for intercept in intercepts))
+        for feature, line in enumerate(table):
+            reach = 1 << (_INPUT_BITS + line[1])
+            self._limits[3 * feature] = ZERO32 + line[0] - reach
+            self._limits[3 * feature + 1] = 2 * reach
+            self._limits[3 * feature + 2] = 16 + line[1]
+            for row in range(self.rows):
+                self._weights[row * self._padded + feature] = ZERO16 + line[2 + row]
+                self._starts[row] -= line[2 + row] << _INPUT_BITS  # the kernel's inputs centre on 4096
+
+    def score(self, features: "array[int]") -> int:
+        """Fill `scores`, and return the best row."""
+        scoring.scale_inputs(features, self._limits, self._count, self._inputs)
+        return scoring.weigh(self._inputs, self._weights, self._starts, self._padded, self.rows, self.scores)
+
+
+class Model:
+    def __init__(
+        self, id: str, labels: "tuple[str, ...]", row_labels: "tuple[int, ...]", recipe: Recipe, scorer: Scorer
+    ) -> None:
+        self.id = id
+        self.labels = labels
+        self.other = labels.index("other") if "other" in labels else -1
+        self.row_labels = bytes(row_labels)  # a label may have several rows
+        self.recipe = recipe
+        self.scorer = scorer
+
+    def confidence(self, best: int) -> int:
+        """How sure the last scores are of row `best`'s label, in thousandths."""
+        scorer = self.scorer
+        return scoring.confidence(scorer.scores, scorer.rows, self.row_labels, best, scorer.fraction_bits)

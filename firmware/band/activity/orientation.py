@@ -1,0 +1,60 @@
+"""The band's attitude, sample by sample."""
+
+from ..kernels import ZERO16, ZERO32, cells16, cells32, fusion
+from ..kernels.arithmetic import root
+from .block import BLOCK_SAMPLES, Block
+
+_FIRST_STEERS = 24  # each halves the heading's error, or takes 29 degrees off it
+
+
+class Orientation:
+    """Fuses blocks into `rows`; see kernels/fusion.py for a row."""
+
+    def __init__(self, uses_field: bool, mirrored: bool) -> None:
+        self.rows = cells16(BLOCK_SAMPLES * fusion.ROW)
+        self._state = cells32(fusion.STATE)
+        self._field = cells16(3)
+        self._uses_field = uses_field
+        self._mirrored = 1 if mirrored else 0
+        self._has_heading = False
+
+    def restart(self) -> None:
+        """Forget the attitude, as after a gap. The gyro's bias still holds."""
+        self._state[fusion.AGE] = ZERO32
+        self._has_heading = False
+
+    def update(self, block: Block) -> None:
+        fusion.unpack(block.fifo, block.count, self._mirrored, self.rows)
+        fusion.remove_bias(self.rows, block.count, self._state)
+        if self._state[fusion.AGE] == ZERO32:
+            self._level()
+        if self._uses_field:
+            self._take_field(block)
+        fusion.fuse(self.rows, block.count, self._state)
+        if self._uses_field:
+            fusion.steer(self._field, self._state, 4)
+
+    def _take_field(self, block: Block) -> None:
+        for axis in range(3):
+            value = max(block.field[axis], -32767)
+            self._field[axis] = ZERO16 + (-value if self._mirrored and axis == 0 else value)
+        if not self._has_heading:
+            for _ in range(_FIRST_STEERS):
+                self._has_heading = fusion.steer(self._field, self._state, 2) == 1
+
+    def _level(self) -> None:
+        """Start from the shortest turn that takes the first acceleration upwards."""
+        rows = self.rows
+        x, y, z = (rows[0] - ZERO16) >> 1, (rows[1] - ZERO16) >> 1, (rows[2] - ZERO16) >> 1
+        w = root(x * x + y * y + z * z) + z
+        if x == 0 and y == 0:
+            w, y = (1, 0) if z >= 0 else (0, 1)
+        while max(w, max(abs(x), abs(y))) < 8192:
+            w, x, y = w << 1, x << 1, y << 1
+        while max(w, max(abs(x), abs(y))) > 16384:
+            w, x, y = w >> 1, x >> 1, y >> 1
+        length = root(w * w + x * x + y * y)
+        self._state[0] = ZERO32 + ((w << 15) // length << 13)
+        self._state[1] = ZERO32 + ((y << 15) // length << 13)
+        self._state[2] = ZERO32 - ((x << 15) // length << 13)
+        self._state[3] = ZERO32

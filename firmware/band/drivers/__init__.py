@@ -1,0 +1,1 @@
+"""One module a chip. Given a bus, a driver returns integers."""

@@ -1,0 +1,24 @@
+"""Leaf viper functions on preallocated arrays. They call nothing and allocate nothing.
+
+One source has to give the same bits as 32-bit viper, 64-bit viper, bytecode and on the host. So:
+
+- No intermediate value leaves 32 signed bits. Each kernel says why.
+- No array cell is negative, because viper's loads do not extend the sign. A signed 16-bit value is
+  stored plus ZERO16, and a wider one plus ZERO32, which keeps it among a board's small integers.
+- Viper folds only constants of its own module, so each module repeats the ones it needs.
+"""
+
+from array import array
+
+ZERO16 = 1 << 15
+ZERO32 = 1 << 29
+
+
+def cells16(count: int) -> "array[int]":
+    """`count` 16-bit cells, each standing for zero."""
+    return array("H", (ZERO16 for _ in range(count)))
+
+
+def cells32(count: int) -> "array[int]":
+    """`count` 32-bit cells, each standing for zero."""
+    return array("i", (ZERO32 for _ in range(count)))

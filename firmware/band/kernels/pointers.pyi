@@ -1,0 +1,7 @@
+# What callers pass where viper declares a pointer. For the type checker only.
+from array import array
+from typing import TypeAlias
+
+ptr8: TypeAlias = bytes | bytearray
+ptr16: TypeAlias = array[int]
+ptr32: TypeAlias = array[int]

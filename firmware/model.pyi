@@ -1,0 +1,3 @@
+from band.activity.model import Model
+
+MODEL: Model

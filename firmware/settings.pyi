@@ -1,0 +1,2 @@
+BOARD: dict[str, int]
+RIGHT_WRIST: bool

@@ -1,0 +1,1 @@
+"""Boards, export, and the link to a band: flash, journal, parity."""

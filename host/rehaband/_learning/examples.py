@@ -1,0 +1,96 @@
+"""A dataset as a table of labelled feature vectors."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import RehabandError
+from .._progress import notes, track
+from .._recordings.dataset import OTHER, Entry, clean_label
+from .._recordings.stream import Stream
+from .recipe import FeatureSet, Recipe, Unit
+from .variations import variations
+from .windows import extract
+
+_NEEDS = {"set": "4 s without a gap", "motion": "0.5 to 20 s of movement"}
+
+
+@dataclass(frozen=True)
+class Examples:
+    """A row a window or motion. A piece is one stretch of one recording with one label."""
+
+    features: NDArray[np.int32]
+    label: NDArray[np.object_]
+    subject: NDArray[np.object_]
+    trial: NDArray[np.object_]
+    piece: NDArray[np.int64]
+    spans: NDArray[np.float64]  # in samples of the piece as it was recorded
+    recorded: NDArray[np.bool_]  # False for a varied copy, which is for training only
+
+    def where(self, rows: NDArray[np.bool_]) -> "Examples":
+        return Examples(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def choose_recipe(entries: Sequence[Entry], unit: Unit, features: FeatureSet) -> Recipe:
+    """Use a sensor only if every recording has it. Heading enters the thesis's features alone."""
+
+    def all_have(attribute: str, sensor: str) -> bool:
+        lacking = [entry.recording.name for entry in entries if getattr(entry.recording, attribute) is None]
+        if 0 < len(lacking) < len(entries):
+            notes.warning("The %s is left out, since %d recordings lack it (%s).", sensor, len(lacking), lacking[0])
+        return not lacking
+
+    uses_field = features == "thesis" and all_have("field_ut", "magnetometer")
+    return Recipe(unit, features, uses_field, all_have("pixels_c", "thermal array"))
+
+
+def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) -> Examples:
+    parts: list[tuple[NDArray[Any], ...]] = []
+    unused = []
+    piece = 0
+    for entry in track(entries, "Computing features"):
+        before = piece
+        for label, stream in _pieces(entry, recipe):
+            for copy, speed in [(stream, 1.0), *(variations(stream, recipe.unit) if varied else ())]:
+                windows = extract(recipe, copy)
+                count = len(windows.features)
+                if not count and copy is stream:
+                    break
+                texts = (np.full(count, text, dtype=object) for text in (label, entry.subject, entry.trial))
+                recorded = np.full(count, copy is stream)
+                parts.append((windows.features, *texts, np.full(count, piece), windows.spans * speed, recorded))
+            else:
+                piece += 1
+        if piece == before:
+            unused.append(entry.recording.name)
+    need = f"a {recipe.unit} needs {_NEEDS[recipe.unit]}"
+    if not parts:
+        other_unit = "motion" if recipe.unit == "set" else "set"
+        raise RehabandError(f"No recording holds a labelled example: {need}. Try --unit {other_unit}.")
+    if unused:
+        notes.warning(
+            "%d of %d recordings are left out (%s): %s. Is --unit right?", len(unused), len(entries), unused[0], need
+        )
+    return Examples(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _pieces(entry: Entry, recipe: Recipe) -> Iterator[tuple[str, Stream]]:
+    """A file's own labels are used if the index gives none, or if they mark where its label applies."""
+    label = clean_label(entry.label)
+    row_labels = entry.recording.labels
+    if row_labels is None and not label:
+        raise RehabandError(f"{entry.recording.name} has no label. Give it one in index.csv, or a label column.")
+    marked = row_labels is not None and (not label or label in map(clean_label, set(row_labels)))
+    for stream in recipe.streams(entry.recording):
+        if not marked or stream.labels is None:
+            yield label, stream
+            continue
+        changes = np.flatnonzero(stream.labels[1:] != stream.labels[:-1]) + 1
+        for first, end in pairwise([0, *changes.tolist(), len(stream)]):
+            own = clean_label(stream.labels[first])
+            if own and (not label or own in (label, OTHER)):
+                yield own, stream.take(slice(first, end))

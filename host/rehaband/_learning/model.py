@@ -1,0 +1,179 @@
+"""A trained model, and its JSON file."""
+
+import hashlib
+import json
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _rehaband_codegen.linear import LinearModel
+from _rehaband_codegen.source import float_source, model_source
+from _rehaband_codegen.table import Table, build_table
+
+from .._errors import RehabandError
+from .._files import PathLike, read_text, write_whole
+from .._runtime.native import band
+from .recipe import FeatureSet, Recipe, Unit
+from .windows import ZERO32
+
+_FORMAT = "rehaband-model"
+_VERSION = 1
+_LONGEST_LABEL_BYTES = 200  # a journal record holds the label
+_MOST_LABELS = 255
+
+
+class Design:
+    """All there is to a model. Users get the narrow `Model` instead."""
+
+    def __init__(
+        self, recipe: Recipe, labels: list[str], row_labels: list[int], linear: LinearModel, trained_on: Any
+    ) -> None:
+        check_labels(labels)
+        if len(row_labels) != linear.class_count or sorted(set(row_labels)) != list(range(len(labels))):
+            raise ValueError("the labels do not fit the weights")
+        if len(linear.mean) != len(recipe.feature_names):
+            raise ValueError("the weights do not fit the feature set")
+        self.recipe = recipe
+        self.labels = labels
+        self.row_labels = row_labels
+        self.linear = linear
+        self.trained_on = trained_on
+        self.table: Table = build_table(linear)
+
+    def content(self) -> dict[str, Any]:
+        return {
+            "unit": self.recipe.unit,
+            "features": self.recipe.features,
+            "sensors": self.recipe.sensors,
+            "channels": self.recipe.channels,
+            "labels": self.labels,
+            "row_labels": self.row_labels,
+            "trained_on": self.trained_on,
+            "feature_names": self.recipe.feature_names,
+            **{field.name: getattr(self.linear, field.name).tolist() for field in fields(self.linear)},
+        }
+
+    @cached_property
+    def id(self) -> str:
+        return hashlib.sha256(json.dumps(self.content(), sort_keys=True).encode()).hexdigest()[:16]
+
+    def source(self) -> str:
+        recipe = self.recipe
+        return model_source(self.id, self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table)
+
+    def float_source(self) -> str:
+        return float_source([self.labels[label] for label in self.row_labels], self.linear)
+
+    def on_host(self) -> Any:
+        """The firmware's Model, made without generated source, so that `verify` checks the generator too."""
+        module, table = band["activity.model"], self.table
+        scorer = module.Scorer(table.fraction_bits, table.intercepts, table.lines)
+        recipe = module.Recipe(**self.recipe.arguments())
+        return module.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, scorer)
+
+    def scores(self, features: NDArray[np.int32]) -> NDArray[np.float64]:
+        """The band's integer scores of each row of features, in the float model's units."""
+        scorer = self.on_host().scorer
+        cells = bytearray()
+        for row in np.ascontiguousarray(features + ZERO32, dtype=np.int32):
+            scorer.score(row)
+            cells += scorer.scores.tobytes()
+        return (np.frombuffer(cells, np.int32).reshape(-1, scorer.rows) - ZERO32) / 2.0**self.table.fraction_bits
+
+    def label_of_rows(self, rows: NDArray[Any]) -> NDArray[np.object_]:
+        return np.array([self.labels[label] for label in self.row_labels], dtype=object)[rows]
+
+    def float_classifier(self) -> Any:
+        """scikit-learn's own predictor of the row, on standardised features."""
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+        classifier = LinearDiscriminantAnalysis()
+        classifier.coef_, classifier.intercept_ = self.linear.weights, self.linear.intercepts
+        classifier.classes_ = np.arange(self.linear.class_count)
+        return classifier
+
+
+def check_labels(labels: list[str]) -> None:
+    if len(labels) > _MOST_LABELS:
+        raise RehabandError(f"There are {len(labels)} labels, and a model holds {_MOST_LABELS}. Check the label column.")
+    for label in labels:
+        if len(label.encode()) > _LONGEST_LABEL_BYTES:
+            raise RehabandError(f"The label {label[:30]!r}... is over {_LONGEST_LABEL_BYTES} bytes long. Shorten it.")
+
+
+class Model:
+    """A trained model. Get one from `train` or `load_model`."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+
+    @property
+    def id(self) -> str:
+        """A digest of the whole model. The band writes it into its journal."""
+        return self._design.id
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self._design.labels)
+
+    @property
+    def unit(self) -> Unit:
+        return self._design.recipe.unit
+
+    @property
+    def features(self) -> FeatureSet:
+        return self._design.recipe.features
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return tuple(self._design.recipe.sensors)
+
+    @property
+    def score_error_bound(self) -> float:
+        """The most that rounding can move a score, for features inside their clamps."""
+        return self._design.table.error_bound
+
+    def save(self, path: PathLike) -> None:
+        content = {"format": _FORMAT, "version": _VERSION, "id": self.id, **self._design.content()}
+        lines = (f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items())
+        write_whole(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
+
+    def __repr__(self) -> str:
+        return f"<Model {self.id}: {len(self.labels)} labels, unit {self.unit}, {self.features} features>"
+
+
+def load_model(path: PathLike) -> Model:
+    """Read a model's JSON file."""
+    fix = "Copy it again, or make one with `rehaband train`."
+    try:
+        content = json.loads(read_text(Path(path), "model"))
+    except (ValueError, RecursionError):
+        raise RehabandError(f"{path} is damaged or is not a model: it is not valid JSON. {fix}") from None
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        raise RehabandError(f"{path} is not a Rehaband model. {fix}")
+    if isinstance(content.get("version"), int) and content["version"] > _VERSION:
+        raise RehabandError(f"{path} was made by a newer Rehaband (format {content['version']}). Upgrade to read it.")
+    try:
+        design = _parse(content)
+        if design.id != content["id"] or content["version"] != _VERSION:
+            raise ValueError("its content does not match its id")
+    except KeyError as error:
+        raise RehabandError(f"{path} is damaged: {error} is missing. {fix}") from None
+    except (ValueError, TypeError, AttributeError, OverflowError, RehabandError) as error:
+        raise RehabandError(f"{path} is damaged: {str(error).rstrip('.')}. {fix}") from None
+    return Model(design)
+
+
+def _parse(content: dict[str, Any]) -> Design:
+    sensors = content["sensors"]
+    recipe = Recipe(content["unit"], content["features"], "magnetometer" in sensors, "thermal" in sensors)
+    linear = LinearModel(*(np.array(content[field.name], dtype=np.float64) for field in fields(LinearModel)))
+    return Design(recipe, list(content["labels"]), list(content["row_labels"]), linear, content["trained_on"])
+
+
+def design_of(model: Model | PathLike) -> Design:
+    return (model if isinstance(model, Model) else load_model(model))._design

@@ -1,0 +1,45 @@
+"""A stream's windows and their features, as the band computes them."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._recordings.stream import FRAME_SAMPLES, Stream
+from .._runtime.native import band
+from .recipe import Recipe
+
+ZERO16: int = band["kernels"].ZERO16
+ZERO32: int = band["kernels"].ZERO32
+
+
+@dataclass(frozen=True)
+class Windows:
+    features: NDArray[np.int32]
+    spans: NDArray[np.int64]  # first sample, and the sample after the last
+
+
+@cache
+def _firmware_recipe(recipe: Recipe) -> Any:
+    return band["activity.model"].Recipe(**recipe.arguments())
+
+
+def extract(recipe: Recipe, stream: Stream) -> Windows:
+    """For the unit `motion`, the stream is taken to be one motion, and only its ends are trimmed."""
+    extractor = band["activity.extractor"].Extractor(_firmware_recipe(recipe), stream.mirrored, precut=True)
+    values = extractor.features.values
+    cells, spans = bytearray(), []
+
+    def keep(start: int, length: int) -> None:
+        extractor.features.compute(extractor.cutter.frames, length)
+        cells.extend(values.tobytes())
+        spans.append((start, start + length))
+
+    extractor.on_window = keep
+    stream.play(extractor)
+    return Windows(
+        np.frombuffer(cells, np.int32).reshape(-1, len(values)) - np.int32(ZERO32),
+        np.array(spans, dtype=np.int64).reshape(-1, 2) * FRAME_SAMPLES,
+    )

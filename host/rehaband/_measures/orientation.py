@@ -1,0 +1,52 @@
+"""The band's fusion, run on a recording."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._files import PathLike
+from .._recordings.recording import Recording, read_recording
+from .._recordings.stream import RATE_HZ, Stream, to_streams
+from .._runtime.native import band
+
+_fusion = band["kernels.fusion"]
+
+
+@dataclass(frozen=True, eq=False)
+class Orientation:
+    """At 50 Hz. A quaternion (w, x, y, z) turns the sensor's vectors into the world's, with z up.
+
+    With a magnetometer the world's y is magnetic north. Without one the heading is arbitrary.
+    """
+
+    t_s: NDArray[np.float64]
+    quaternions: NDArray[np.float64]
+
+
+def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool = True) -> Orientation:
+    """Fuse a recording as the band would: on nine axes if it has them, unless `magnetometer` is False."""
+    if not isinstance(recording, Recording):
+        recording = read_recording(recording)
+    streams = to_streams(recording, uses_field=magnetometer and recording.field_ut is not None)
+    quaternions = np.vstack([_fused_rows(stream)[:, _fusion.QUATERNION :] for stream in streams])
+    return Orientation(
+        np.concatenate([stream.start_s + np.arange(len(stream)) / RATE_HZ for stream in streams]),
+        quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True),
+    )
+
+
+def upward_vectors(stream: Stream) -> NDArray[np.int32]:
+    """What a still accelerometer would read at each sample, in its counts."""
+    return _fused_rows(replace(stream, field=None))[:, _fusion.UP : _fusion.QUATERNION]
+
+
+def _fused_rows(stream: Stream) -> NDArray[np.int32]:
+    """On the sensor's own axes, whichever wrist wore it."""
+    orientation = band["activity.orientation"].Orientation(stream.field is not None, False)
+    cells = bytearray()
+    for block in stream.blocks(band["activity.block"].Block()):
+        orientation.update(block)
+        cells += orientation.rows.tobytes()
+    rows = np.frombuffer(cells, np.uint16).reshape(-1, _fusion.ROW)[: len(stream)]
+    return rows.astype(np.int32) - int(band["kernels"].ZERO16)

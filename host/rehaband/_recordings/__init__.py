@@ -1,0 +1,1 @@
+"""Files and dataset folders in, one Recording type out."""

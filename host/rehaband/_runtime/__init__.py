@@ -1,0 +1,1 @@
+"""The firmware's own source, run on the host."""
