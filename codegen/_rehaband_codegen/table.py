@@ -86,7 +86,8 @@ def _fraction_bits(weights: NDArray[np.float64], intercepts: NDArray[np.float64]
     rounding = (weights.shape[1] * _INPUT_LIMIT + 1) / 2
     widest_score = (np.abs(weights).sum(axis=1) * _INPUT_LIMIT + np.abs(intercepts)).max()
     room = min(
-        (_SCORE_LIMIT - rounding) / max(widest_score, 1e-30), _WEIGHT_LIMIT / max(np.abs(weights).max(), 1e-30)
+        (_SCORE_LIMIT - rounding) / max(widest_score, 1e-30),
+        _WEIGHT_LIMIT / max(np.abs(weights).max(), 1e-30),
     )
     if room < 1:
         raise ConversionError("the weights are too large for integer scores; regularise the classifier")

@@ -19,15 +19,20 @@ def print_stage(stage: str, data: bytes) -> None:
     print(stage, b2a_base64(data).decode(), end="")
 
 
+def encode_block(block: Block) -> bytes:
+    return bytes(block.fifo[: block.count * SAMPLE_BYTES]) + bytes(block.field) + bytes(block.pixels)
+
+
 class Tracer(Recogniser):
-    def __init__(self, model: Model, mirrored: bool, emit: "Callable[[str, bytes], None]" = print_stage) -> None:
+    def __init__(
+        self, model: Model, mirrored: bool, emit: "Callable[[str, bytes], None]" = print_stage
+    ) -> None:
         super().__init__(model, mirrored, self._trace_bout)
         self._emit = emit
         self._block = Block()
 
     def feed(self, block: Block) -> None:
-        samples = bytes(block.fifo[: block.count * SAMPLE_BYTES])
-        self._emit("samples", samples + bytes(block.field) + bytes(block.pixels))
+        self._emit("samples", encode_block(block))
         super().feed(block)
         self._emit("quaternions", bytes(self.orientation.rows)[: block.count * ROW * 2])
 
@@ -38,7 +43,7 @@ class Tracer(Recogniser):
         self._emit("label", struct.pack("<H", self.confidence) + self.model.labels[self.label].encode())
 
     def feed_encoded(self, text: str) -> None:
-        """Take a block from the host, in the form of the `samples` stage, instead of from the drivers."""
+        """Take a block from the host, as base64 of `encode_block`, instead of from the drivers."""
         data, block = a2b_base64(text), self._block
         size = len(data) - 38
         block.count = size // SAMPLE_BYTES

@@ -61,7 +61,12 @@ class Scorer:
 
 class Model:
     def __init__(
-        self, id: str, labels: "tuple[str, ...]", row_labels: "tuple[int, ...]", recipe: Recipe, scorer: Scorer
+        self,
+        id: str,
+        labels: "tuple[str, ...]",
+        row_labels: "tuple[int, ...]",
+        recipe: Recipe,
+        scorer: Scorer,
     ) -> None:
         self.id = id
         self.labels = labels

@@ -16,9 +16,9 @@ ZERO32 = 1 << 29
 
 def cells16(count: int) -> "array[int]":
     """`count` 16-bit cells, each standing for zero."""
-    return array("H", (ZERO16 for _ in range(count)))
+    return array("H", b"\x00\x80" * count)
 
 
 def cells32(count: int) -> "array[int]":
     """`count` 32-bit cells, each standing for zero."""
-    return array("i", (ZERO32 for _ in range(count)))
+    return array("i", b"\x00\x00\x00\x20" * count)

@@ -40,7 +40,14 @@ class Recording:
     def __post_init__(self) -> None:
         check_side(self.side)
         count = len(self.t_s)
-        shapes = {"t_s": (), "accel_g": (3,), "gyro_dps": (3,), "field_ut": (3,), "pixels_c": (16,), "labels": ()}
+        shapes = {
+            "t_s": (),
+            "accel_g": (3,),
+            "gyro_dps": (3,),
+            "field_ut": (3,),
+            "pixels_c": (16,),
+            "labels": (),
+        }
         for name, shape in shapes.items():
             if getattr(self, name) is None:
                 continue
@@ -114,5 +121,7 @@ def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
 def _optional(table: Table, names: tuple[str, ...]) -> tuple[str, ...]:
     missing = [name for name in names if name.casefold() not in table.columns]
     if 0 < len(missing) < len(names):
-        raise RehabandError(f"{table.path} lacks {', '.join(missing)}. Give all of {names[0]} to {names[-1]}, or none.")
+        raise RehabandError(
+            f"{table.path} lacks {', '.join(missing)}. Give all of {names[0]} to {names[-1]}, or none."
+        )
     return () if missing else names

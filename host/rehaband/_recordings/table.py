@@ -66,7 +66,9 @@ class Table:
                 if cells[0].strip() or "".join(cells).strip():
                     yield line, cells
         except csv.Error as error:
-            raise RehabandError(f"{self.path}, line {self._header_line + reader.line_num}: {error}.") from None
+            raise RehabandError(
+                f"{self.path}, line {self._header_line + reader.line_num}: {error}."
+            ) from None
 
     def chunks(self) -> Iterator[list[Row]]:
         rows = self.rows()

@@ -28,7 +28,10 @@ class Firmware:
     ) -> None:
         self._package = f"{__package__}.{name}"
         self._loaded: dict[str, ModuleType] = {}
-        self._modules = {"micropython": SimpleNamespace(viper=viper, const=lambda value: value), **(modules or {})}
+        self._modules = {
+            "micropython": SimpleNamespace(viper=viper, const=lambda value: value),
+            **(modules or {}),
+        }
         self.builtins: dict[str, Any] = {**vars(builtins), "__import__": self._import}
 
     def __getitem__(self, name: str) -> Any:
@@ -38,7 +41,9 @@ class Firmware:
             path = _find(name)
             module = ModuleType(f"{self._package}.{name}".rstrip("."))
             module.__file__ = str(path)
-            module.__package__ = module.__name__ if path.stem == "__init__" else module.__name__.rpartition(".")[0]
+            module.__package__ = (
+                module.__name__ if path.stem == "__init__" else module.__name__.rpartition(".")[0]
+            )
             vars(module)["__builtins__"] = self.builtins
             # numba's disk cache finds a kernel's module by name.
             self._loaded[name] = sys.modules[module.__name__] = module

@@ -1,0 +1,20 @@
+"""From the PORT that a user gives to an open link."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from .._virtual.band import Simulation
+from .boards import Board
+from .link import Link
+from .ports import find_port
+
+VIRTUAL = "virtual"
+
+
+@contextmanager
+def connect(port: str | None, board: Board | None = None) -> Iterator[Link]:
+    """No port: the one band that is plugged in. `virtual`: a virtual band that lasts for the block."""
+    with ExitStack() as stack:
+        if port == VIRTUAL:
+            port = stack.enter_context(Simulation(board)).port
+        yield stack.enter_context(Link(port or find_port(board), board))

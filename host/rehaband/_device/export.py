@@ -1,0 +1,82 @@
+"""The firmware for one model and one board, as source and as .mpy files."""
+
+from pathlib import Path
+
+from _rehaband_codegen.source import settings_source
+
+from .._errors import RehabandError
+from .._files import PathLike, write_whole
+from .._learning.model import Design, Model, design_of
+from .._paths import FIRMWARE
+from .._recordings.recording import Side, check_side
+from .boards import DEFAULT_BOARD, Board, known_boards, load_board
+from .compiler import compile_source, without_viper
+
+_LISTING = "files.txt"
+
+
+def firmware_sources(design: Design, board: Board, side: Side, *, viper: bool = True) -> dict[str, str]:
+    check_side(side)
+    weights = design.table.weight_count
+    if weights > board.most_weights:
+        larger = " or ".join(known.name for known in known_boards() if known.most_weights >= weights)
+        raise RehabandError(
+            f"The model is too large for the {board.title}: {weights} weights, where {board.most_weights} fit. "
+            f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
+        )
+    sources = {
+        path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8")
+        for path in sorted(FIRMWARE.rglob("*.py"))
+    }
+    if not viper:
+        sources = {name: without_viper(source) for name, source in sources.items()}
+    settings = settings_source({"BOARD": board.pins, "RIGHT_WRIST": side == "right"})
+    return sources | {"model.py": design.source(), "settings.py": settings}
+
+
+def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:
+    """main.py stays source, since a board looks for it by that name."""
+    files = {
+        name.removesuffix(".py") + ".mpy": compile_source(source, name, architecture)
+        for name, source in sources.items()
+        if name != "main.py"
+    }
+    return files | {"main.py": sources["main.py"].encode()}
+
+
+def export(
+    model: Model | PathLike,
+    folder: PathLike,
+    *,
+    board: PathLike = DEFAULT_BOARD,
+    side: Side = "left",
+    float_model: bool = False,
+) -> list[Path]:
+    """Write the firmware to `folder`/source and `folder`/mpy, and return the files written.
+
+    `float_model` adds model_float.py, m2cgen's stock Python.
+    """
+    design, target, folder = design_of(model), load_board(board), Path(folder)
+    sources = firmware_sources(design, target, side)
+    files: dict[str, str | bytes] = {f"source/{name}": source for name, source in sources.items()}
+    files |= {f"mpy/{name}": data for name, data in compiled(sources, target.architectures[0]).items()}
+    if float_model:
+        files["model_float.py"] = design.float_source()
+
+    listing = folder / _LISTING
+    ours = (
+        set(listing.read_text(encoding="utf-8", errors="replace").splitlines())
+        if listing.is_file()
+        else set()
+    )
+    if ours and "source/model.py" not in ours:
+        raise RehabandError(f"{listing} is not from an earlier export. Choose an empty folder.")
+    for name in files.keys() - ours:
+        if (folder / name).exists():
+            raise RehabandError(f"{folder / name} is not from an earlier export. Choose an empty folder.")
+    write_whole(listing, "".join(f"{name}\n" for name in sorted(ours | files.keys())))
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    if not float_model and "model_float.py" in ours:  # it would be another model's
+        (folder / "model_float.py").unlink(missing_ok=True)
+    return [folder / name for name in files]

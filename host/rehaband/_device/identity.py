@@ -1,0 +1,76 @@
+"""What a board says it is, and what can therefore be sent to it."""
+
+from dataclasses import dataclass
+
+from .._errors import RehabandError
+from .boards import ARCHITECTURES, Board, known_boards, load_board
+from .compiler import MPY_VERSION
+from .link import Link
+from .ports import install_advice
+
+_OLDEST_MICROPYTHON = (1, 23)
+_ASK = """\
+import sys
+try:
+ from machine import VIRTUAL_BOARD as _virtual
+except ImportError:
+ _virtual = ''
+_i = sys.implementation
+_identity = _i.name, tuple(_i.version)[:2], getattr(_i, '_machine', ''), getattr(_i, '_mpy', 0), _virtual
+"""
+
+
+@dataclass(frozen=True)
+class Identity:
+    implementation: str
+    version: tuple[int, int]
+    machine: str
+    mpy: int
+    virtual_board: str
+
+    @property
+    def architecture(self) -> str | None:
+        """None if it has no native emitter, or one that mpy-cross does not know."""
+        number = (self.mpy >> 10) & 15
+        return ARCHITECTURES[number] if number < len(ARCHITECTURES) else None
+
+    @property
+    def loads_our_mpy(self) -> bool:
+        major, minor = self.mpy & 0xFF, (self.mpy >> 8) & 3
+        return major == MPY_VERSION[0] and (minor == MPY_VERSION[1] or not self.architecture)
+
+    @property
+    def code(self) -> str:
+        if not self.loads_our_mpy:
+            return "source"
+        return f"{self.architecture} machine code" if self.architecture else "bytecode"
+
+
+def identify(link: Link) -> Identity:
+    link.run(_ASK)
+    return Identity(*link.evaluate("_identity"))
+
+
+def choose_board(identity: Identity, wanted: Board | None) -> Board:
+    """The board file to use. Refuses a board that the firmware would not run on."""
+    if identity.virtual_board:
+        return wanted or load_board(identity.virtual_board)
+    found = next((board for board in known_boards() if identity.machine.startswith(board.machine)), None)
+    board = wanted or found
+    if identity.implementation != "micropython" or identity.version < _OLDEST_MICROPYTHON:
+        raise RehabandError(
+            f"The board runs {identity.implementation} {identity.version[0]}.{identity.version[1]}, and "
+            f"MicroPython 1.23 or later is needed. Nothing was written. {install_advice(board)}"
+        )
+    if board is None:
+        names = ", ".join(known.name for known in known_boards())
+        raise RehabandError(
+            f"The board calls itself {identity.machine!r}. Nothing was written. "
+            f"Say which it is with --board: {names}, or a board file."
+        )
+    if identity.architecture and identity.architecture not in board.architectures:
+        raise RehabandError(
+            f"The board runs {identity.architecture} code, but the {board.title} runs {board.architectures[0]}. "
+            f"Nothing was written. {f'Use --board {found.name}.' if found and found != board else 'Check --board.'}"
+        )
+    return board

@@ -1,0 +1,51 @@
+"""Virtual time, and an I2C bus that spends it."""
+
+import errno
+from dataclasses import dataclass
+from typing import Protocol
+
+NO_ANSWER = errno.EIO  # rp2's numbers, whatever the host's are
+TIMED_OUT = 110
+
+
+@dataclass
+class Time:
+    now_us: int = 0
+
+
+class Chip(Protocol):
+    address: int
+    fastest_hz: int
+
+    def answers(self) -> bool: ...
+    def write(self, data: bytes) -> None: ...
+    def read(self, count: int) -> bytes: ...
+
+
+class Bus:
+    def __init__(self, time: Time, chips: list[Chip]) -> None:
+        self.chips = chips
+        self.frequency_hz = 400_000
+        self.timeout_us = 50_000
+        self._time = time
+
+    def transfer(self, address: int, written: bytes, count: int) -> bytes:
+        """Write, then read `count` bytes after a repeated start. Either part may be empty."""
+        began_us = self._time.now_us
+        chip = next((chip for chip in self.chips if chip.address == address and chip.answers()), None)
+        if chip is None or self.frequency_hz > chip.fastest_hz:
+            self._spend(1)
+            raise OSError(NO_ANSWER, "no acknowledgement")
+        if written:
+            self._spend(1 + len(written))
+            chip.write(written)
+        data = b""
+        if count:
+            data = chip.read(count)
+            self._spend(1 + count)
+        if self._time.now_us - began_us > self.timeout_us:
+            raise OSError(TIMED_OUT, "timed out")
+        return data
+
+    def _spend(self, count: int) -> None:
+        self._time.now_us += count * 9_000_000 // self.frequency_hz

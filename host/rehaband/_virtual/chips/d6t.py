@@ -1,0 +1,53 @@
+"""The Omron D6T-44L thermal array."""
+
+import struct
+
+from .bus import Time
+from .wrist import Wrist
+
+_WARM_UP_US = 620_000
+
+
+def checksum(data: bytes) -> int:
+    """CRC-8 as the remainder of a long division by x^8 + x^2 + x + 1."""
+    remainder = int.from_bytes(data, "big") << 8
+    while remainder.bit_length() > 8:
+        remainder ^= 0x107 << (remainder.bit_length() - 9)
+    return remainder
+
+
+class D6T:
+    address = 0x0A
+    fastest_hz = 100_000
+
+    def __init__(self, time: Time, wrist: Wrist) -> None:
+        self.reference = 300  # tenths of a degree
+        self.stretch_us = 500
+        self._time = time
+        self._wrist = wrist
+        self._ready_us: int | None = None
+        self._asked_us: int | None = None
+
+    def power(self, on: bool) -> None:
+        if not on:
+            self._ready_us = None
+        elif self._ready_us is None:
+            self._ready_us = self._time.now_us + _WARM_UP_US
+
+    def answers(self) -> bool:
+        return self._ready_us is not None and self._time.now_us >= self._ready_us
+
+    def write(self, data: bytes) -> None:
+        self._asked_us = self._time.now_us if data == b"\x4c" else None
+
+    def read(self, count: int) -> bytes:
+        frame = (
+            b"" if self._asked_us is None else self.frame(repeated_start=self._asked_us == self._time.now_us)
+        )
+        self._asked_us = None
+        self._time.now_us += self.stretch_us
+        return frame[:count].ljust(count, b"\xff")
+
+    def frame(self, repeated_start: bool) -> bytes:
+        data = struct.pack("<17h", self.reference, *self._wrist.pixels(self._time.now_us))
+        return data + bytes([checksum((b"\x14\x4c\x15" if repeated_start else b"\x15") + data)])

@@ -1,0 +1,111 @@
+"""The MPU9250's accelerometer and gyro."""
+
+import numpy as np
+
+from .bus import Time
+from .wrist import Wrist
+
+_SMPLRT_DIV, _CONFIG, _GYRO_CONFIG, _ACCEL_CONFIG = 0x19, 0x1A, 0x1B, 0x1C
+_FIFO_EN, _INT_PIN_CFG, _INT_ENABLE, _INT_STATUS = 0x23, 0x37, 0x38, 0x3A
+_USER_CTRL, _PWR_MGMT_1, _PWR_MGMT_2 = 0x6A, 0x6B, 0x6C
+_FIFO_COUNT_H, _FIFO_COUNT_L, _FIFO_R_W, _WHO_AM_I = 0x72, 0x73, 0x74, 0x75
+_FIFO_BYTES = 512
+_RESET_US = 11_000
+# The FIFO_EN bit of each word of a full frame: acceleration, temperature, rate.
+_FRAME_BITS = np.array([0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10])
+
+
+class MPU9250:
+    fastest_hz = 400_000
+
+    def __init__(self, time: Time, wrist: Wrist) -> None:
+        self.address = 0x68
+        self.chip_id = 0x71
+        self.wakes_asleep = True  # it depends on the batch
+        self.clock_error = 0.0  # +0.01: samples come 1 % too often
+        self._time = time
+        self._wrist = wrist
+        self._pointer = 0
+        self._last_byte = 0
+        self._sampled_us = 0.0
+        self.reset()
+
+    def reset(self) -> None:
+        self.registers = bytearray(256)
+        self.registers[_PWR_MGMT_1] = 0x41 if self.wakes_asleep else 0x01
+        self._fifo = bytearray()
+        self._ready_us = self._time.now_us + _RESET_US
+
+    @property
+    def bypassed(self) -> bool:
+        return bool(self.registers[_INT_PIN_CFG] & 0x02) and not self.registers[_USER_CTRL] & 0x20
+
+    def answers(self) -> bool:
+        return self._time.now_us >= self._ready_us and not self.registers[_USER_CTRL] & 0x10
+
+    def write(self, data: bytes) -> None:
+        self._sample()
+        self._pointer = data[0]
+        for value in data[1:]:
+            was_filling = self._filling()
+            self.registers[self._pointer] = value
+            if self._pointer == _PWR_MGMT_1 and value & 0x80:
+                self.reset()
+            elif self._pointer == _USER_CTRL:
+                if value & 0x04:
+                    self._fifo.clear()
+                self.registers[_USER_CTRL] &= 0xF8
+            if self._filling() and not was_filling:
+                self._sampled_us = self._time.now_us
+                self._wrist.sampling_began(self._time.now_us)
+            self._pointer = (self._pointer + 1) & 0xFF
+
+    def read(self, count: int) -> bytes:
+        self._sample()
+        if self._pointer == _FIFO_R_W:
+            data = bytes(self._fifo[:count])
+            del self._fifo[:count]
+            self._last_byte = data[-1] if data else self._last_byte
+            return data.ljust(count, bytes([self._last_byte]))  # an empty FIFO repeats itself
+        return bytes(self._read_register() for _ in range(count))
+
+    def _read_register(self) -> int:
+        register, self._pointer = self._pointer, (self._pointer + 1) & 0xFF
+        if register == _FIFO_COUNT_H:
+            self.registers[_FIFO_COUNT_H], self.registers[_FIFO_COUNT_L] = divmod(len(self._fifo), 256)
+        value = self.chip_id if register == _WHO_AM_I else self.registers[register]
+        if register == _INT_STATUS:
+            self.registers[register] = 0
+        return value
+
+    def _filling(self) -> bool:
+        registers = self.registers
+        return bool(
+            registers[_USER_CTRL] & 0x40 and registers[_FIFO_EN] and not registers[_PWR_MGMT_1] & 0x40
+        )
+
+    def _sample(self) -> None:
+        """Put into the FIFO every sample that is due."""
+        if not self._filling():
+            return
+        registers = self.registers
+        divided = 1 <= registers[_CONFIG] & 7 <= 6 and not registers[_GYRO_CONFIG] & 3
+        period_us = (1000 * (1 + registers[_SMPLRT_DIV]) if divided else 125) / (1 + self.clock_error)
+        due = int((self._time.now_us - self._sampled_us) // period_us)
+        if not due:
+            return
+        times = self._sampled_us + period_us * np.arange(max(1, due - _FIFO_BYTES), due + 1)
+        self._sampled_us += due * period_us
+
+        sensed = self._wrist.imu(times.astype(np.int64))
+        frames = np.zeros((len(sensed), 7))
+        if not registers[_PWR_MGMT_2] & 0x38:
+            frames[:, :3] = sensed[:, :3] * 2.0 ** (2 - (registers[_ACCEL_CONFIG] >> 3 & 3))
+        if not registers[_PWR_MGMT_2] & 0x07:
+            frames[:, 4:] = sensed[:, 3:] * 2.0 ** (3 - (registers[_GYRO_CONFIG] >> 3 & 3))
+        self._fifo += (
+            frames[:, _FRAME_BITS & registers[_FIFO_EN] > 0].clip(-32768, 32767).astype(">i2").tobytes()
+        )
+        if len(self._fifo) > _FIFO_BYTES:
+            registers[_INT_STATUS] |= registers[_INT_ENABLE] & 0x10
+            self._fifo = self._fifo[:_FIFO_BYTES] if registers[_CONFIG] & 0x40 else self._fifo[-_FIFO_BYTES:]

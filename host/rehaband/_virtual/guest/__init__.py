@@ -1,0 +1,1 @@
+"""What runs inside the virtual band's interpreter, beside the firmware."""

@@ -1,0 +1,31 @@
+"""The virtual band's boot. Arguments: socket port, scratch folder, board, run main.py, needs a REPL."""
+
+import sys
+
+
+def _boot(port: str, folder: str, board: str, run_main: str, needs_repl: str) -> None:
+    import guest_machine
+    import guest_time
+
+    # Everything from the host's disk is imported before `prepare` hides that disk.
+    repl = __import__("raw_repl") if needs_repl == "1" else None
+    __import__("on_" + sys.implementation.name).prepare(int(port), folder)
+    guest_machine.VIRTUAL_BOARD = board
+    sys.modules["machine"] = guest_machine
+    sys.modules["time"] = guest_time
+
+    for script in ("/boot.py", "/main.py") if run_main == "1" else ("/boot.py",):
+        try:
+            with open(script) as file:
+                source = file.read()
+        except OSError:
+            continue
+        try:
+            exec(source, {"__name__": "__main__"})
+        except (Exception, KeyboardInterrupt) as error:
+            sys.print_exception(error)
+    if repl:
+        repl.serve()
+
+
+_boot(*sys.argv[1:])

@@ -1,0 +1,25 @@
+"""Stands in for `time`: virtual, with ticks that wrap at 2**30 as a board's do."""
+
+import wire
+
+_HALF = wire.TICKS_PERIOD >> 1
+
+
+def sleep_ms(milliseconds: int) -> None:
+    wire.ask(wire.SLEEP, 0, max(0, milliseconds))
+
+
+def sleep(seconds: float) -> None:
+    sleep_ms(int(seconds * 1000))
+
+
+def ticks_ms() -> int:
+    return wire.ticks_ms
+
+
+def ticks_add(ticks: int, delta: int) -> int:
+    return (ticks + delta) % wire.TICKS_PERIOD
+
+
+def ticks_diff(later: int, earlier: int) -> int:
+    return (later - earlier + _HALF) % wire.TICKS_PERIOD - _HALF

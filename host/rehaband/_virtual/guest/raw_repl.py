@@ -1,0 +1,41 @@
+"""The raw REPL, for an interpreter that has none: CPython, and unix MicroPython before 1.27."""
+
+import sys
+
+_BANNER = "raw REPL; CTRL-B to exit\r\n>"
+_PROMPT = "\r\nThis virtual band has a raw REPL only.\r\n>>> "
+
+
+def _say(text: str) -> None:
+    print(text, end="")
+
+
+def serve() -> None:
+    """Returns at Ctrl-D, which is a soft reset."""
+    raw = False
+    code = bytearray()
+    names = {"__name__": "__main__"}
+    _say(_PROMPT)
+    while True:
+        byte = sys.stdin.buffer.read(1)
+        if not byte or (byte == b"\x04" and not (raw and code)):
+            _say("OK\r\n" if raw else "\r\n")
+            return
+        if byte == b"\x01" and code == b"\x05A":
+            _say("R\x00")  # no raw-paste mode
+        elif byte in (b"\x01", b"\x02"):
+            raw = byte == b"\x01"
+            _say(_BANNER if raw else _PROMPT)
+        elif byte == b"\x04":
+            _say("OK")
+            try:
+                exec(bytes(code).decode(), names)
+                _say("\x04")
+            except (Exception, KeyboardInterrupt) as error:
+                _say("\x04")
+                sys.print_exception(error)
+            _say("\x04>")
+        elif byte != b"\x03":
+            code.extend(byte)
+            continue
+        code = bytearray()

@@ -1,0 +1,120 @@
+"""One run of the virtual band's interpreter, from a reset to the next, and its requests to the hardware."""
+
+import os
+import signal
+import site
+import socket
+import struct
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from .._errors import RehabandError
+from .guest import wire
+from .hardware import Hardware
+from .runtime import Runtime
+
+_BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
+_REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
+_BOOT_S = 20
+_PATIENCE_S = 0.3
+
+
+class Interpreter:
+    def __init__(self, runtime: Runtime, hardware: Hardware, folder: Path, run_main: bool) -> None:
+        self.hard_reset = False
+        self.at_prompt = False
+        self._hardware = hardware
+        self._interrupt = threading.Event()
+        self._heard_s: float | None = time.monotonic()  # None during a request
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            options = ["-X", f"heapsize={hardware.board.heap_kib}K"] if runtime.is_micropython else []
+            arguments = [server.getsockname()[1], folder / "files", hardware.board.name]
+            arguments += [int(run_main), int(not runtime.has_raw_repl)]
+            self._process = subprocess.Popen(
+                [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                bufsize=0,
+                env=os.environ
+                | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
+                start_new_session=True,  # the user's own Ctrl-C is not for the band
+            )
+            server.settimeout(_BOOT_S)
+            try:
+                self._link = server.accept()[0]
+            except TimeoutError:
+                self._process.kill()
+                said = self._process.communicate()[0].decode(errors="replace").strip()
+                raise RehabandError(
+                    f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython."
+                ) from None
+        self._link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._server = threading.Thread(target=self._serve, daemon=True)
+        self._server.start()
+
+    def read(self) -> bytes:
+        """What it prints; empty once it has ended."""
+        assert self._process.stdout
+        data = self._process.stdout.read(65536) or b""
+        self.at_prompt = data.endswith((b">", b">>> "))
+        if self.at_prompt:
+            self._interrupt.clear()
+        return bytes(data)
+
+    def write(self, data: bytes) -> None:
+        """Type at its console. On a pipe, Ctrl-C is only a byte, so a running program is stopped from here."""
+        assert self._process.stdin
+        if b"\x03" in data and not self.at_prompt:
+            self._interrupt.set()
+            timer = threading.Timer(_PATIENCE_S, self._signal_if_busy)
+            timer.daemon = True
+            timer.start()
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(data)
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._interrupt.set()
+
+    def close(self) -> None:
+        self.kill()
+        self._process.wait()
+        self._server.join()
+        for stream in (self._process.stdin, self._process.stdout, self._link):
+            assert stream
+            stream.close()
+
+    def _signal_if_busy(self) -> None:
+        """A signal could land in the middle of a request, so it is kept for code that makes none."""
+        while self._interrupt.is_set() and self._process.poll() is None and os.name == "posix":
+            if self._heard_s is not None and time.monotonic() - self._heard_s > _PATIENCE_S:
+                self._interrupt.clear()
+                self._process.send_signal(signal.SIGINT)
+            time.sleep(0.05)
+
+    def _serve(self) -> None:
+        with suppress(OSError, struct.error), self._link.makefile("rb") as requests:
+            while True:
+                operation, unit, size, count, value = _REQUEST.unpack(requests.read(_REQUEST.size))
+                self._heard_s, self.at_prompt = None, False
+                status, data = self._answer(operation, unit, count, value, requests.read(size))
+                self._link.sendall(_REPLY.pack(status, self._hardware.ticks_ms) + data)
+                self._heard_s = time.monotonic()
+
+    def _answer(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> tuple[int, bytes]:
+        if operation == wire.SLEEP and self._hardware.wrist.played.is_set():
+            self._interrupt.wait(value / 1000)  # with nothing to play, time passes at its real pace
+        if operation >= wire.SLEEP and self._interrupt.is_set():
+            self._interrupt.clear()
+            return wire.INTERRUPT, b""
+        if operation == wire.RESET:
+            self.hard_reset = True
+            self._process.kill()
+        try:
+            return 0, self._hardware.serve(operation, unit, count, value, payload)
+        except OSError as error:
+            return error.errno or 1, b""
