@@ -1,6 +1,9 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# The virtual band's inner side runs on either interpreter, so its types are checked apart.
+GUEST := host/rehaband/_virtual/guest
+ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
 
 .PHONY: demo test lint bench figures clean
 
@@ -15,6 +18,8 @@ lint: $(VENV)/.dev $(VENV)/.stubs
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
+	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases $(GUEST)/on_cpython.py
+	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases --config-file firmware/mypy.ini $(ON_MICROPYTHON)
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m tests.benchmarks.run

@@ -38,9 +38,7 @@ class LinearModel:
             or self.weights.shape != (len(self.intercepts), count)
         ):
             raise ConversionError("the weights, intercepts and scales do not fit each other")
-        if not all(
-            np.abs(part).max(initial=0) < 2**31 for part in (*per_feature, self.weights, self.intercepts)
-        ):
+        if not all(np.abs(part).max(initial=0) < 2**31 for part in (*per_feature, self.weights, self.intercepts)):
             raise ConversionError("a weight or scale is not a number, or is too large")
         if self.scale.min() < 1e-6 or self.reach.min() < 0 or np.abs(self.mean).max() > 2**29:
             raise ConversionError("a feature's mean or scale is out of range")

@@ -24,9 +24,7 @@ STOP = 5  # a host interrupted the loop
 
 
 def pack(kind: int, number: int, boot: int, seconds: int, milliseconds: int, payload: bytes) -> bytes:
-    body = (
-        struct.pack(HEADER, MAGIC, VERSION, kind, len(payload), number, boot, seconds, milliseconds) + payload
-    )
+    body = struct.pack(HEADER, MAGIC, VERSION, kind, len(payload), number, boot, seconds, milliseconds) + payload
     return body + struct.pack("<I", crc32(body))
 
 

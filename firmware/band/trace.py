@@ -24,9 +24,7 @@ def encode_block(block: Block) -> bytes:
 
 
 class Tracer(Recogniser):
-    def __init__(
-        self, model: Model, mirrored: bool, emit: "Callable[[str, bytes], None]" = print_stage
-    ) -> None:
+    def __init__(self, model: Model, mirrored: bool, emit: "Callable[[str, bytes], None]" = print_stage) -> None:
         super().__init__(model, mirrored, self._trace_bout)
         self._emit = emit
         self._block = Block()

@@ -8,9 +8,7 @@ from typing import Any, TypeVar
 _Item = TypeVar("_Item")
 
 notes = logging.getLogger("rehaband")
-display: ContextVar[Callable[[Sequence[Any], str], Iterable[Any]] | None] = ContextVar(
-    "display", default=None
-)
+display: ContextVar[Callable[[Sequence[Any], str], Iterable[Any]] | None] = ContextVar("display", default=None)
 
 
 def track(items: Sequence[_Item], doing: str) -> Iterable[_Item]:

@@ -32,9 +32,7 @@ class Scorer:
     An input is (feature - centre) / 2**shift, rounded down and clamped to 4096 either way.
     """
 
-    def __init__(
-        self, fraction_bits: int, intercepts: "tuple[int, ...]", table: "tuple[tuple[int, ...], ...]"
-    ) -> None:
+    def __init__(self, fraction_bits: int, intercepts: "tuple[int, ...]", table: "tuple[tuple[int, ...], ...]") -> None:
         self.fraction_bits = fraction_bits
         self.rows = len(intercepts)
         self.scores = cells32(self.rows)

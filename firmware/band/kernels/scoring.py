@@ -5,7 +5,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16, ptr32, ptr8
+    from .pointers import ptr8, ptr16, ptr32
 
 _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)

@@ -50,9 +50,7 @@ def load_board(board: PathLike) -> Board:
         if _plain(known.name) == _plain(str(board)):
             return known
     names = ", ".join(known.name for known in boards)
-    raise RehabandError(
-        f"There is no board {str(board)!r}. Choose one of {names}, or give a .toml board file."
-    )
+    raise RehabandError(f"There is no board {str(board)!r}. Choose one of {names}, or give a .toml board file.")
 
 
 def _plain(name: str) -> str:
@@ -60,7 +58,8 @@ def _plain(name: str) -> str:
 
 
 def _read(path: Path) -> Board:
-    content = read_toml(path, "board file") | {"name": path.stem}
+    content = read_toml(path, "board file")
+    content["name"] = path.stem
     fix = "docs/formats.md lists the keys of a board file."
     if content.pop("version", None) != _VERSION:
         raise RehabandError(f"{path} needs `version = {_VERSION}`. If it is from a newer Rehaband, upgrade.")

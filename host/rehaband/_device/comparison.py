@@ -80,9 +80,7 @@ def differences(host: list[Window], device: list[Window], design: Design) -> lis
 
 def _detail(stage: str, host: Window, device: Window, design: Design) -> str:
     if stage == "label" and host[stage] and device[stage]:
-        ours, theirs = (
-            f"{side.label!r} at {int.from_bytes(side[stage][:2], 'little')}" for side in (host, device)
-        )
+        ours, theirs = (f"{side.label!r} at {int.from_bytes(side[stage][:2], 'little')}" for side in (host, device))
         return f"{ours} thousandths on the host, {theirs} on the device"
     if len(host[stage]) != len(device[stage]):
         return f"{len(host[stage])} bytes on the host, {len(device[stage])} on the device"

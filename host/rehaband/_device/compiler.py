@@ -27,7 +27,5 @@ def compile_source(source: str, name: str, architecture: str | None) -> bytes:
             command.insert(1, f"-march={architecture}")
         result = subprocess.run(command, capture_output=True, text=True)
         if result.returncode:
-            raise RehabandError(
-                f"mpy-cross could not compile {name} for {architecture}: {result.stderr.strip()}"
-            )
+            raise RehabandError(f"mpy-cross could not compile {name} for {architecture}: {result.stderr.strip()}")
         return made.read_bytes()

@@ -64,11 +64,7 @@ def export(
         files["model_float.py"] = design.float_source()
 
     listing = folder / _LISTING
-    ours = (
-        set(listing.read_text(encoding="utf-8", errors="replace").splitlines())
-        if listing.is_file()
-        else set()
-    )
+    ours = set(listing.read_text(encoding="utf-8", errors="replace").splitlines()) if listing.is_file() else set()
     if ours and "source/model.py" not in ours:
         raise RehabandError(f"{listing} is not from an earlier export. Choose an empty folder.")
     for name in files.keys() - ours:

@@ -129,9 +129,7 @@ def _copy(link: Link, slot: str, files: dict[str, bytes]) -> None:
 def _write_checked(link: Link, path: str, data: bytes) -> None:
     link.write_file(path, data)
     if link.sha256(path) != hashlib.sha256(data).digest():
-        raise RehabandError(
-            f"{path} did not arrive whole. The board is as it was. Check the cable and try again."
-        )
+        raise RehabandError(f"{path} did not arrive whole. The board is as it was. Check the cable and try again.")
 
 
 def _try_out(link: Link, slot: str, board: Board) -> None:
@@ -145,9 +143,7 @@ def _try_out(link: Link, slot: str, board: Board) -> None:
                 f"The model is too large for this {board.title}'s memory. The board is as it was. "
                 "Train it on fewer labels, or use a larger board."
             ) from None
-        raise RehabandError(
-            f"{error}. The board is as it was. Reinstall MicroPython and try again."
-        ) from None
+        raise RehabandError(f"{error}. The board is as it was. Reinstall MicroPython and try again.") from None
 
 
 def _keep_foreign_main(link: Link) -> None:

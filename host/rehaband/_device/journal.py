@@ -29,18 +29,14 @@ class LogEntry:
 def read_log(*, port: str | None = None) -> list[LogEntry]:
     """The band's journal, oldest first. The band keeps it, and is left running."""
     with connect(port) as link:
-        return parse_journal(
-            b"".join(link.read_file(f"{_FOLDER}/{name}") for name in link.list_folder(_FOLDER))
-        )
+        return parse_journal(b"".join(link.read_file(f"{_FOLDER}/{name}") for name in link.list_folder(_FOLDER)))
 
 
 def parse_journal(data: bytes) -> list[LogEntry]:
     entries = []
     for version, kind, number, boot, uptime_ms, payload in _records.scan(data):
         if version > _records.VERSION:
-            raise RehabandError(
-                f"The journal is from a newer Rehaband (format {version}). Upgrade to read it."
-            )
+            raise RehabandError(f"The journal is from a newer Rehaband (format {version}). Upgrade to read it.")
         entries.append(LogEntry(number, boot, uptime_ms / 1000, *_describe(kind, payload)))
     return entries
 

@@ -128,6 +128,4 @@ class Link:
                 raise BoardError(
                     f"The board on {self.port} cannot use {error.strerror}: error {error.errno}."
                 ) from None
-            raise RehabandError(
-                f"The board on {self.port} stopped answering. Check the cable and try again."
-            ) from None
+            raise RehabandError(f"The board on {self.port} stopped answering. Check the cable and try again.") from None

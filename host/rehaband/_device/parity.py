@@ -58,9 +58,7 @@ class Parity:
                 failure.text = f"{result.mismatches} mismatches in {result.windows} windows"
         ElementTree.indent(root)
         text = ElementTree.tostring(root, "unicode")
-        write_whole(
-            Path(path), '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_XML.sub("\ufffd", text) + "\n"
-        )
+        write_whole(Path(path), '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_XML.sub("\ufffd", text) + "\n")
 
 
 def verify(
@@ -77,15 +75,10 @@ def verify(
     band that reads them through its drivers; or "cortex-m0". None finds the band that is plugged in.
     """
     design = design_of(model)
-    work = [
-        (recording.name, design.recipe.streams(recording))
-        for recording in gather_recordings(recordings, side)
-    ]
+    work = [(recording.name, design.recipe.streams(recording)) for recording in gather_recordings(recordings, side)]
     seen: list[tuple[Window, Window]] = []
     with open_target(port, design, load_board(board) if board else None) as target:
-        results = [
-            _verify_one(design, target, name, streams, seen) for name, streams in track(work, "Comparing")
-        ]
+        results = [_verify_one(design, target, name, streams, seen) for name, streams in track(work, "Comparing")]
     windows = sum(result.windows for result in results)
     if not windows:
         notes.warning("The recordings hold no whole %s, so only the fusion was compared.", design.recipe.unit)
@@ -121,9 +114,7 @@ def _against_floats(design: Design, seen: list[tuple[Window, Window]]) -> tuple[
         return None, None
     classifier = design.float_classifier()
     inputs = design.linear.standardise(np.array([host.features for host, _ in seen]))
-    agreement = np.mean(
-        design.label_of_rows(classifier.predict(inputs)) == [device.label for _, device in seen]
-    )
+    agreement = np.mean(design.label_of_rows(classifier.predict(inputs)) == [device.label for _, device in seen])
     exact = classifier.decision_function(inputs).reshape(len(seen), -1)
     rounded = np.array([host.scores[-exact.shape[1] :] for host, _ in seen]) / 2.0**design.table.fraction_bits
     return float(agreement), float(np.abs(rounded - exact).max())

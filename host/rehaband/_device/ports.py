@@ -35,15 +35,9 @@ def explain_refusal(port: str) -> RehabandError:
     except (OSError, ValueError) as error:
         number = getattr(error, "errno", None)
         if number == errno.ENOENT or "FileNotFoundError" in str(error):
-            return RehabandError(
-                f"There is no port {port}. Plug the band in; `mpremote connect list` shows ports."
-            )
+            return RehabandError(f"There is no port {port}. Plug the band in; `mpremote connect list` shows ports.")
         if number == errno.EACCES:
-            return RehabandError(
-                f"You may not open {port}. On Linux, join the dialout group and log in again."
-            )
+            return RehabandError(f"You may not open {port}. On Linux, join the dialout group and log in again.")
         if number not in (errno.EAGAIN, errno.EBUSY) and "PermissionError" not in str(error):
-            return RehabandError(
-                f"{port} cannot be opened as a serial port. `mpremote connect list` shows ports."
-            )
+            return RehabandError(f"{port} cannot be opened as a serial port. `mpremote connect list` shows ports.")
     return RehabandError(f"{port} is busy. Close the program that has it open, such as Thonny or mpremote.")

@@ -80,9 +80,7 @@ def _new_tracer(link: Link, stream: Stream) -> None:
 def _through_drivers(virtual: Simulation, link: Link, stream: Stream) -> Trace:
     _new_tracer(link, stream)
     virtual.hardware.wrist.play(stream)
-    return _decode(
-        link.run(f"tracer.feed_from(Sensors(BOARD, MODEL.recipe), {len(stream)})\ntracer.finish()")
-    )
+    return _decode(link.run(f"tracer.feed_from(Sensors(BOARD, MODEL.recipe), {len(stream)})\ntracer.finish()"))
 
 
 def _behind_drivers(link: Link, stream: Stream) -> Trace:

@@ -31,9 +31,7 @@ class Classification:
     bouts: list[Bout]
 
 
-def classify(
-    model: Model | PathLike, recordings: Recordings, *, side: Side | None = None
-) -> list[Classification]:
+def classify(model: Model | PathLike, recordings: Recordings, *, side: Side | None = None) -> list[Classification]:
     """What a band with this model would log, for each recording. A file's side is left unless given."""
     design = design_of(model)
     return [

@@ -67,9 +67,7 @@ def evaluate(
     return _summarise(tested, predicted, sorted({*examples.label, *tested.label}))
 
 
-def _predict(
-    training: Examples, testing: Examples, recipe: Recipe, classifier: Classifier
-) -> NDArray[np.object_]:
+def _predict(training: Examples, testing: Examples, recipe: Recipe, classifier: Classifier) -> NDArray[np.object_]:
     design = fit(training, recipe, classifier)
     if unseen := sorted(set(testing.label) - set(design.labels)):
         notes.warning("No training example of %s; its tests count as wrong.", ", ".join(unseen))
@@ -82,10 +80,7 @@ def _subject_folds(examples: Examples) -> list[Fold]:
         raise RehabandError(
             "Leaving a person out needs two people in the index's subject column. For one, use --split personal."
         )
-    return [
-        (examples.subject != subject, (examples.subject == subject) & examples.recorded)
-        for subject in subjects
-    ]
+    return [(examples.subject != subject, (examples.subject == subject) & examples.recorded) for subject in subjects]
 
 
 def personal_folds(examples: Examples, unit: Unit) -> list[Fold]:
@@ -122,9 +117,7 @@ def _trial_folds(examples: Examples, own: NDArray[np.bool_]) -> list[Fold]:
     for row in np.flatnonzero(own & examples.recorded):
         seen[examples.label[row]] += 1
         trials[examples.piece == examples.piece[row]] = examples.trial[row] or str(seen[examples.label[row]])
-    return [
-        (own & (trials != trial), (trials == trial) & examples.recorded) for trial in sorted(set(trials[own]))
-    ]
+    return [(own & (trials != trial), (trials == trial) & examples.recorded) for trial in sorted(set(trials[own]))]
 
 
 def _summarise(tested: Examples, predicted: NDArray[np.object_], labels: list[str]) -> Evaluation:
@@ -139,9 +132,7 @@ def _summarise(tested: Examples, predicted: NDArray[np.object_], labels: list[st
         recording_accuracy=float(np.mean(votes)),
         labels=labels,
         confusion=[[pairs[truth, guess] for guess in labels] for truth in labels],
-        subject_accuracy={
-            name: float(right[tested.subject == name].mean()) for name in sorted(set(tested.subject))
-        },
+        subject_accuracy={name: float(right[tested.subject == name].mean()) for name in sorted(set(tested.subject))},
         examples=len(right),
         recordings=len(votes),
     )

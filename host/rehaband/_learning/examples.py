@@ -41,9 +41,7 @@ def choose_recipe(entries: Sequence[Entry], unit: Unit, features: FeatureSet) ->
     def all_have(attribute: str, sensor: str) -> bool:
         lacking = [entry.recording.name for entry in entries if getattr(entry.recording, attribute) is None]
         if 0 < len(lacking) < len(entries):
-            notes.warning(
-                "The %s is left out, since %d recordings lack it (%s).", sensor, len(lacking), lacking[0]
-            )
+            notes.warning("The %s is left out, since %d recordings lack it (%s).", sensor, len(lacking), lacking[0])
         return not lacking
 
     uses_field = features == "thesis" and all_have("field_ut", "magnetometer")
@@ -64,9 +62,7 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
                     break
                 texts = (np.full(count, text, dtype=object) for text in (label, entry.subject, entry.trial))
                 recorded = np.full(count, copy is stream)
-                parts.append(
-                    (windows.features, *texts, np.full(count, piece), windows.spans * speed, recorded)
-                )
+                parts.append((windows.features, *texts, np.full(count, piece), windows.spans * speed, recorded))
             else:
                 piece += 1
         if piece == before:
@@ -91,9 +87,7 @@ def _pieces(entry: Entry, recipe: Recipe) -> Iterator[tuple[str, Stream]]:
     label = clean_label(entry.label)
     row_labels = entry.recording.labels
     if row_labels is None and not label:
-        raise RehabandError(
-            f"{entry.recording.name} has no label. Give it one in index.csv, or a label column."
-        )
+        raise RehabandError(f"{entry.recording.name} has no label. Give it one in index.csv, or a label column.")
     marked = row_labels is not None and (not label or label in map(clean_label, set(row_labels)))
     for stream in recipe.streams(entry.recording):
         if not marked or stream.labels is None:

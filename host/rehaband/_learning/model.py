@@ -63,9 +63,7 @@ class Design:
 
     def source(self) -> str:
         recipe = self.recipe
-        return model_source(
-            self.id, self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table
-        )
+        return model_source(self.id, self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table)
 
     def float_source(self) -> str:
         return float_source([self.labels[label] for label in self.row_labels], self.linear)
@@ -84,12 +82,10 @@ class Design:
         for row in np.ascontiguousarray(features + ZERO32, dtype=np.int32):
             scorer.score(row)
             cells += scorer.scores.tobytes()
-        return (
-            np.frombuffer(cells, np.int32).reshape(-1, scorer.rows) - ZERO32
-        ) / 2.0**self.table.fraction_bits
+        return (np.frombuffer(cells, np.int32).reshape(-1, scorer.rows) - ZERO32) / 2.0**self.table.fraction_bits
 
     def label_of_rows(self, rows: NDArray[Any]) -> NDArray[np.object_]:
-        return np.array([self.labels[label] for label in self.row_labels], dtype=object)[rows]
+        return np.array([self.labels[self.row_labels[row]] for row in rows], dtype=object)
 
     def float_classifier(self) -> Any:
         """scikit-learn's own predictor of the row, on standardised features."""
@@ -108,9 +104,7 @@ def check_labels(labels: list[str]) -> None:
         )
     for label in labels:
         if len(label.encode()) > _LONGEST_LABEL_BYTES:
-            raise RehabandError(
-                f"The label {label[:30]!r}... is over {_LONGEST_LABEL_BYTES} bytes long. Shorten it."
-            )
+            raise RehabandError(f"The label {label[:30]!r}... is over {_LONGEST_LABEL_BYTES} bytes long. Shorten it.")
 
 
 class Model:
@@ -147,9 +141,7 @@ class Model:
 
     def save(self, path: PathLike) -> None:
         content = {"format": _FORMAT, "version": _VERSION, "id": self.id, **self._design.content()}
-        lines = (
-            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items()
-        )
+        lines = (f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items())
         write_whole(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
 
     def __repr__(self) -> str:
@@ -166,9 +158,7 @@ def load_model(path: PathLike) -> Model:
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise RehabandError(f"{path} is not a Rehaband model. {fix}")
     if isinstance(content.get("version"), int) and content["version"] > _VERSION:
-        raise RehabandError(
-            f"{path} was made by a newer Rehaband (format {content['version']}). Upgrade to read it."
-        )
+        raise RehabandError(f"{path} was made by a newer Rehaband (format {content['version']}). Upgrade to read it.")
     try:
         design = _parse(content)
         if design.id != content["id"] or content["version"] != _VERSION:

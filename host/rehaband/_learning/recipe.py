@@ -81,8 +81,7 @@ class Recipe:
             "unit": self.unit,
             "feature_set": self.features,
             "groups": tuple(
-                (tuple(map(CHANNELS.index, group.channels)), group.cosines, group.paired)
-                for group in self.groups
+                (tuple(map(CHANNELS.index, group.channels)), group.cosines, group.paired) for group in self.groups
             ),
             "uses_field": self.uses_field,
             "uses_thermal": self.uses_thermal,

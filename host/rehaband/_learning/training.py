@@ -47,9 +47,7 @@ def fit(examples: Examples, recipe: Recipe, classifier: Classifier) -> Design:
     check_labels(labels)
     constant = _constant(examples)
     if constant.all():
-        raise RehabandError(
-            "Every feature is constant: the recordings are all alike. Check the sensor and the files."
-        )
+        raise RehabandError("Every feature is constant: the recordings are all alike. Check the sensor and the files.")
     features = examples.features.astype(np.float64)
     features[:, constant] = features[examples.recorded][0, constant]
     classes = np.searchsorted(np.array(labels, dtype=object), examples.label)
@@ -64,9 +62,7 @@ def fit(examples: Examples, recipe: Recipe, classifier: Classifier) -> Design:
     try:
         linear = from_estimator(estimator, features)
         # The last digits depend on the machine's linear algebra, and should not change the model's id.
-        linear = replace(
-            linear, weights=linear.weights.round(7) + 0.0, intercepts=linear.intercepts.round(7) + 0.0
-        )
+        linear = replace(linear, weights=linear.weights.round(7) + 0.0, intercepts=linear.intercepts.round(7) + 0.0)
         return Design(recipe, labels, list(range(len(labels))), linear, trained_on)
     except ConversionError as error:
         raise RehabandError(f"The model cannot run on the band: {error}.") from None

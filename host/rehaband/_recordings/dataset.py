@@ -43,9 +43,7 @@ def read_dataset(folder: PathLike) -> list[Entry]:
         raise RehabandError(f"There is no dataset at {folder}. Give a folder that holds an index.csv.")
     table = Table(index, "dataset index", ("file", "label"))
     wanted = {
-        name: table.index(name)
-        for name in ("file", "label", "subject", "side", "trial")
-        if name in table.columns
+        name: table.index(name) for name in ("file", "label", "subject", "side", "trial") if name in table.columns
     }
     entries = []
     for line, cells in track(list(table.rows()), f"Reading {index.parent.resolve().name}"):
@@ -55,9 +53,7 @@ def read_dataset(folder: PathLike) -> list[Entry]:
             raise RehabandError(f"{index}, line {line}: the side is {row['side']!r}. Write left or right.")
         path = index.parent / row["file"].replace("\\", "/")
         if not path.is_file():
-            raise RehabandError(
-                f"{index}, line {line}: there is no file {row['file']!r}. Correct or remove the row."
-            )
+            raise RehabandError(f"{index}, line {line}: there is no file {row['file']!r}. Correct or remove the row.")
         entries.append(
             Entry(
                 recording=read_recording(path, side=side),
@@ -78,9 +74,7 @@ def gather_entries(datasets: Datasets) -> list[Entry]:
 
 def gather_recordings(recordings: Recordings, side: Side | None) -> list[Recording]:
     """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
-    items = (
-        recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
-    )
+    items = recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
     found: list[Recording] = []
     for item in items:
         if isinstance(item, Recording):

@@ -121,7 +121,5 @@ def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
 def _optional(table: Table, names: tuple[str, ...]) -> tuple[str, ...]:
     missing = [name for name in names if name.casefold() not in table.columns]
     if 0 < len(missing) < len(names):
-        raise RehabandError(
-            f"{table.path} lacks {', '.join(missing)}. Give all of {names[0]} to {names[-1]}, or none."
-        )
+        raise RehabandError(f"{table.path} lacks {', '.join(missing)}. Give all of {names[0]} to {names[-1]}, or none.")
     return () if missing else names

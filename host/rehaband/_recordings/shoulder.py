@@ -29,9 +29,7 @@ def shoulder_sets() -> list[Entry]:
     path = distribution("seglearn").locate_file("seglearn/data/watch_dataset.npy")
     data = np.load(str(path), allow_pickle=True).item()
     entries = []
-    for samples, exercise, person, right in zip(
-        data["X"], data["y"], data["subject"], data["side"], strict=True
-    ):
+    for samples, exercise, person, right in zip(data["X"], data["y"], data["subject"], data["side"], strict=True):
         subject, label = f"s{person:02}", _LABELS[data["y_labels"][exercise]]
         side: Side = "right" if right else "left"
         recording = Recording(

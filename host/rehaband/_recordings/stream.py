@@ -120,15 +120,11 @@ def _resample(
     return np.diff(areas, axis=0) / np.diff(edges)[:, None]
 
 
-def _held(
-    values: NDArray[np.float64] | None, counts: float, limit: int, recording: Recording
-) -> NDArray[np.int16]:
+def _held(values: NDArray[np.float64] | None, counts: float, limit: int, recording: Recording) -> NDArray[np.int16]:
     """Each reading stands until the next; the first one also stands before."""
     assert values is not None
     read = np.flatnonzero(~np.isnan(values).any(axis=1))
     if not len(read):
-        raise RehabandError(
-            f"{recording.name} has no whole row of its magnetometer or thermal columns. Remove them."
-        )
+        raise RehabandError(f"{recording.name} has no whole row of its magnetometer or thermal columns. Remove them.")
     latest = np.maximum(np.searchsorted(read, np.arange(len(values)), side="right") - 1, 0)
     return to_counts(values[read] * counts, limit)[latest]

@@ -32,11 +32,12 @@ class Table:
         self.path = path
         self._text = io.StringIO(read_text(path, what))
         nearest: list[str] = []
-        for self._header_line, line in enumerate(islice(self._text, _HEADER_WITHIN_LINES), 1):
-            for self._separator in _SEPARATORS:
-                self.columns = [_column_name(cell) for cell in line.split(self._separator)]
+        for number, line in enumerate(islice(self._text, _HEADER_WITHIN_LINES), 1):
+            for separator in _SEPARATORS:
+                self.columns = [_column_name(cell) for cell in line.split(separator)]
                 found = [name for name in required if name in self.columns]
                 if len(found) == len(required):
+                    self._header_line, self._separator = number, separator
                     return
                 nearest = max(nearest, found, key=len)
         missing = ", ".join(name for name in required if name not in nearest)
@@ -66,9 +67,7 @@ class Table:
                 if cells[0].strip() or "".join(cells).strip():
                     yield line, cells
         except csv.Error as error:
-            raise RehabandError(
-                f"{self.path}, line {self._header_line + reader.line_num}: {error}."
-            ) from None
+            raise RehabandError(f"{self.path}, line {self._header_line + reader.line_num}: {error}.") from None
 
     def chunks(self) -> Iterator[list[Row]]:
         rows = self.rows()

@@ -41,9 +41,7 @@ class Firmware:
             path = _find(name)
             module = ModuleType(f"{self._package}.{name}".rstrip("."))
             module.__file__ = str(path)
-            module.__package__ = (
-                module.__name__ if path.stem == "__init__" else module.__name__.rpartition(".")[0]
-            )
+            module.__package__ = module.__name__ if path.stem == "__init__" else module.__name__.rpartition(".")[0]
             vars(module)["__builtins__"] = self.builtins
             # numba's disk cache finds a kernel's module by name.
             self._loaded[name] = sys.modules[module.__name__] = module

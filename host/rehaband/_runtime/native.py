@@ -24,6 +24,8 @@ class _Native(Firmware):
 def _compile_on_first_call(kernel: FunctionType) -> Callable[..., Any]:
     """Commands that only read the firmware's constants never import numba."""
 
+    compiled: Callable[..., Any]
+
     def first_call(*arguments: Any) -> Any:
         nonlocal compiled
         import numba
@@ -36,7 +38,7 @@ def _compile_on_first_call(kernel: FunctionType) -> Callable[..., Any]:
         kernel.__globals__[kernel.__name__] = compiled
         return compiled(*arguments)
 
-    compiled: Callable[..., Any] = first_call
+    compiled = first_call
     return lambda *arguments: compiled(*arguments)
 
 

@@ -18,9 +18,7 @@ class Simulation:
     def __init__(self, board: Board | None = None, hardware: Hardware | None = None) -> None:
         self.runtime = find_runtime()
         if not self.runtime.is_micropython:
-            notes.warning(
-                "The virtual band runs under CPython, not MicroPython: no viper, littlefs or heap limit."
-            )
+            notes.warning("The virtual band runs under CPython, not MicroPython: no viper, littlefs or heap limit.")
         self.hardware = hardware or Hardware(board or load_board(DEFAULT_BOARD))
         self._supervisor: Supervisor | None = Supervisor(self.runtime, self.hardware)
         self.port = self._supervisor.port.name

@@ -68,9 +68,7 @@ class CortexM0:
         self._cpu.hook_add(unicorn.UC_HOOK_CODE, tick, begin=_FIRST_KERNEL, end=_CODE + _CODE_BYTES)
 
     def _divide(self, cpu: Any, address: int, *_: Any) -> None:
-        dividend, divisor = (
-            _signed(cpu.reg_read(register)) for register in (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1)
-        )
+        dividend, divisor = (_signed(cpu.reg_read(register)) for register in (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1))
         cpu.reg_write(arm.UC_ARM_REG_R0, divmod(dividend, divisor)[address == _MODULO] & 0xFFFF_FFFF)
         self.divisions += 1
 
@@ -78,9 +76,7 @@ class CortexM0:
         path = Path(function.__code__.co_filename)
         name = path.relative_to(FIRMWARE).as_posix()
         if name not in self._modules:
-            self._modules[name] = viper_functions(
-                compile_source(path.read_text(encoding="utf-8"), name, "armv6m")
-            )
+            self._modules[name] = viper_functions(compile_source(path.read_text(encoding="utf-8"), name, "armv6m"))
         code = self._modules[name].pop(0)  # decorators run in the order of the definitions
         address = self._next_code
         self._cpu.mem_write(address, code)

@@ -39,8 +39,7 @@ class Interpreter:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 bufsize=0,
-                env=os.environ
-                | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
+                env=os.environ | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
                 start_new_session=True,  # the user's own Ctrl-C is not for the band
             )
             server.settimeout(_BOOT_S)
@@ -49,9 +48,7 @@ class Interpreter:
             except TimeoutError:
                 self._process.kill()
                 said = self._process.communicate()[0].decode(errors="replace").strip()
-                raise RehabandError(
-                    f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython."
-                ) from None
+                raise RehabandError(f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython.") from None
         self._link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._server = threading.Thread(target=self._serve, daemon=True)
         self._server.start()

@@ -33,21 +33,15 @@ def find_runtime() -> Runtime:
     if not runtime and choice in ("", "path") and (path := shutil.which("micropython")):
         runtime = _probe((path,), " from the PATH")
     if not runtime and choice in ("pypi", "path"):
-        raise RehabandError(
-            f"REHABAND_RUNTIME is {choice}, but there is no MicroPython with littlefs there. Unset it."
-        )
+        raise RehabandError(f"REHABAND_RUNTIME is {choice}, but there is no MicroPython with littlefs there. Unset it.")
     return runtime or Runtime("CPython", (sys.executable, "-u", "-X", "utf8"), False, False)
 
 
 @cache
 def _probe(command: tuple[str, ...], origin: str) -> Runtime | None:
     try:
-        version = subprocess.run(
-            [*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True
-        )
-        repl = subprocess.run(
-            [*command, "-i", "-c", "pass"], input=b"\x01\x04", capture_output=True, timeout=20
-        )
+        version = subprocess.run([*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True)
+        repl = subprocess.run([*command, "-i", "-c", "pass"], input=b"\x01\x04", capture_output=True, timeout=20)
     except (OSError, subprocess.SubprocessError):
         return None
     return Runtime(f"MicroPython {version.stdout.strip()}{origin}", command, True, b"raw REPL" in repl.stdout)

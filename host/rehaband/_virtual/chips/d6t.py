@@ -41,9 +41,7 @@ class D6T:
         self._asked_us = self._time.now_us if data == b"\x4c" else None
 
     def read(self, count: int) -> bytes:
-        frame = (
-            b"" if self._asked_us is None else self.frame(repeated_start=self._asked_us == self._time.now_us)
-        )
+        frame = b"" if self._asked_us is None else self.frame(repeated_start=self._asked_us == self._time.now_us)
         self._asked_us = None
         self._time.now_us += self.stretch_us
         return frame[:count].ljust(count, b"\xff")

@@ -80,9 +80,7 @@ class MPU9250:
 
     def _filling(self) -> bool:
         registers = self.registers
-        return bool(
-            registers[_USER_CTRL] & 0x40 and registers[_FIFO_EN] and not registers[_PWR_MGMT_1] & 0x40
-        )
+        return bool(registers[_USER_CTRL] & 0x40 and registers[_FIFO_EN] and not registers[_PWR_MGMT_1] & 0x40)
 
     def _sample(self) -> None:
         """Put into the FIFO every sample that is due."""
@@ -103,9 +101,7 @@ class MPU9250:
             frames[:, :3] = sensed[:, :3] * 2.0 ** (2 - (registers[_ACCEL_CONFIG] >> 3 & 3))
         if not registers[_PWR_MGMT_2] & 0x07:
             frames[:, 4:] = sensed[:, 3:] * 2.0 ** (3 - (registers[_GYRO_CONFIG] >> 3 & 3))
-        self._fifo += (
-            frames[:, _FRAME_BITS & registers[_FIFO_EN] > 0].clip(-32768, 32767).astype(">i2").tobytes()
-        )
+        self._fifo += frames[:, _FRAME_BITS & registers[_FIFO_EN] > 0].clip(-32768, 32767).astype(">i2").tobytes()
         if len(self._fifo) > _FIFO_BYTES:
             registers[_INT_STATUS] |= registers[_INT_ENABLE] & 0x10
             self._fifo = self._fifo[:_FIFO_BYTES] if registers[_CONFIG] & 0x40 else self._fifo[-_FIFO_BYTES:]

@@ -50,9 +50,7 @@ class Wrist:
     def _row(self, now_us: int) -> int:
         return -1 if self._start_us is None else (now_us - self._start_us) // _SAMPLE_US - 1
 
-    def _held(
-        self, values: NDArray[np.int16] | None, otherwise: NDArray[np.int16], now_us: int
-    ) -> NDArray[np.int16]:
+    def _held(self, values: NDArray[np.int16] | None, otherwise: NDArray[np.int16], now_us: int) -> NDArray[np.int16]:
         """The reading at the last sample of the latest whole block, which is the one the host takes."""
         if values is None:
             return otherwise

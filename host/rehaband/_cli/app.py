@@ -1,0 +1,70 @@
+"""The `rehaband` command."""
+
+import io
+import logging
+import sys
+from typing import Annotated, Any
+
+from typer import Exit, Option, Typer
+
+from .._errors import RehabandError
+from .._progress import display, notes
+from . import device, learning, measures, virtual
+from .output import note, printable, show_progress
+
+_STYLE: dict[str, Any] = {
+    "no_args_is_help": True,
+    "add_completion": False,
+    "rich_markup_mode": None,  # plain help starts faster
+    "pretty_exceptions_enable": False,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 110},
+}
+app = Typer(**_STYLE)
+measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: rehaband measure orientation a.csv")
+for command in (
+    *(virtual.demo, learning.train, learning.evaluate, learning.classify),
+    *(device.export, device.flash, device.verify, device.log, virtual.virtual),
+):
+    app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
+app.add_typer(measure, name="measure")
+measure.command()(measures.orientation)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rehaband {version('rehaband')}")
+        raise Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Rehaband: train a model, put it on a wristband, and prove that band and host agree.
+
+    Exit status: 0 done, 1 a check failed, 2 bad input.
+
+    Example: rehaband demo
+    """
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"note: {printable(record.getMessage())}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    handler, token = _Notes(), display.set(show_progress)
+    notes.addHandler(handler)
+    try:
+        app(arguments, prog_name="rehaband")
+    except (RehabandError, OSError) as error:
+        note(f"error: {printable(str(error))}")
+        sys.exit(2)
+    finally:
+        notes.removeHandler(handler)
+        display.reset(token)

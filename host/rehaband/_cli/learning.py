@@ -1,0 +1,96 @@
+"""train, evaluate and classify."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import rehaband
+
+from .._files import refuse_overwriting
+from . import options
+from .options import Classifier, Features, Split, Unit
+from .output import print_bouts, print_json, print_table, printable
+
+
+def train(
+    datasets: options.Datasets,
+    output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The model file to write.")],
+    unit: options.UnitOption = Unit.set,
+    features: options.FeaturesOption = Features.default,
+    classifier: options.ClassifierOption = Classifier.lda,
+    json: options.Json = False,
+) -> None:
+    """Fit a model to labelled recordings.
+
+    Example: rehaband train my-dataset -o model.json
+    """
+    entries = [entry for dataset in datasets for entry in rehaband.read_dataset(dataset)]
+    indexes = [dataset / "index.csv" if dataset.is_dir() else dataset for dataset in datasets]
+    refuse_overwriting(output, [*indexes, *(Path(entry.recording.name) for entry in entries)])
+    model = rehaband.train(entries, unit=unit.value, features=features.value, classifier=classifier.value)
+    model.save(output)
+    if json:
+        facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound")
+        print_json({"model": str(output), **{name: getattr(model, name) for name in facts}})
+    else:
+        print(f"Wrote {output}: model {model.id}, unit {model.unit}, sensors {', '.join(model.sensors)}")
+        print(f"{len(model.labels)} labels: {printable(', '.join(model.labels))}")
+
+
+def evaluate(
+    datasets: options.Datasets,
+    split: Annotated[
+        Split,
+        Option(help="subject: leave out each person. personal: leave out a part of each person's own data."),
+    ] = Split.subject,
+    test: Annotated[list[Path] | None, Option(metavar="DATASET", help="Test on this instead of splitting.")] = None,
+    unit: options.UnitOption = Unit.set,
+    features: options.FeaturesOption = Features.default,
+    classifier: options.ClassifierOption = Classifier.lda,
+    json: options.Json = False,
+) -> None:
+    """Measure accuracy on data left out of training, with the band's own arithmetic.
+
+    Example: rehaband evaluate my-dataset --split subject
+    """
+    result = rehaband.evaluate(
+        datasets,
+        split=split.value,
+        test=test,
+        unit=unit.value,
+        features=features.value,
+        classifier=classifier.value,
+    )
+    if json:
+        return print_json(result)
+    print(f"{result.accuracy:.1%} of {result.examples} {'windows' if unit == Unit.set else 'motions'} right")
+    if unit == Unit.set:
+        print(f"{result.recording_accuracy:.1%} of {result.recordings} sets right, by the vote of their windows")
+    if len(shares := result.subject_accuracy.values()) > 1:
+        print(f"{min(shares):.1%} to {max(shares):.1%} across {len(shares)} people")
+    print()
+    rows = [
+        (number, label, *(count or "." for count in counts))
+        for number, (label, counts) in enumerate(zip(result.labels, result.confusion, strict=True), 1)
+    ]
+    return print_table(("", "true \\ taken for", *(str(row[0]) for row in rows)), rows, text_columns=(1,))
+
+
+def classify(
+    model: options.ModelFile,
+    recordings: options.Recordings,
+    side: options.RecordedSide = None,
+    json: options.Json = False,
+) -> None:
+    """Show what the band would log for some recordings.
+
+    Example: rehaband classify model.json session.csv --side right
+    """
+    results = rehaband.classify(model, recordings, side=side.value if side else None)
+    if json:
+        print_json({"recordings": results})
+        return
+    for result in results:
+        print(f"{printable(result.file)} ({result.duration_s:.1f} s)")
+        print_bouts(result.bouts)

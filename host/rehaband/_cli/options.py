@@ -1,0 +1,53 @@
+"""Arguments that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Unit(StrEnum):
+    set = "set"
+    motion = "motion"
+
+
+class Features(StrEnum):
+    default = "default"
+    thesis = "thesis"
+
+
+class Classifier(StrEnum):
+    lda = "lda"
+    logistic = "logistic"
+    svm = "svm"
+    ridge = "ridge"
+
+
+class Split(StrEnum):
+    subject = "subject"
+    personal = "personal"
+
+
+class Side(StrEnum):
+    left = "left"
+    right = "right"
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file from `rehaband train`.")]
+Datasets = Annotated[list[Path], Argument(metavar="DATASET...", help="Folders with an index.csv.")]
+Recordings = Annotated[list[Path], Argument(metavar="RECORDING...", help="CSV recordings, or dataset folders.")]
+UnitOption = Annotated[Unit, Option(help="set: a repeated exercise. motion: one movement from rest to rest.")]
+FeaturesOption = Annotated[Features, Option(help="thesis: Lui's published features, as a baseline.")]
+ClassifierOption = Annotated[Classifier, Option(help="Which linear classifier to fit.")]
+Wrist = Annotated[Side, Option(case_sensitive=False, help="The wrist that will wear the band.")]
+RecordedSide = Annotated[
+    Side | None,
+    Option(
+        case_sensitive=False,
+        help="The wrist that was recorded. [default: left, or as a dataset's index says]",
+    ),
+]
+Port = Annotated[str | None, Option(help="A serial port, or `virtual`. [default: the one band plugged in]")]
+BOARD_HELP = "pico, pico-w, pico2, esp32-s3, or a .toml board file."

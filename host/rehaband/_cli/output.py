@@ -1,0 +1,63 @@
+"""Results go to stdout; notes and progress go to stderr."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+
+def print_json(result: Any) -> None:
+    print(json.dumps(result, default=asdict), flush=True)
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """A label must not be able to steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: Sequence[int] = (0,)) -> None:
+    from rich.cells import cell_len
+
+    lines = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for column, cell in enumerate(line):
+            padding = " " * (widths[column] - cell_len(cell))
+            cells.append(cell + padding if column in text_columns else padding + cell)
+        print("  " + "  ".join(cells).rstrip())
+
+
+def print_bouts(bouts: Sequence[Any]) -> None:
+    if not bouts:
+        print("  nothing recognised")
+        return
+    rows = [(bout.label, f"{bout.start_s:.1f}", f"{bout.end_s:.1f}", f"{bout.confidence:.0%}") for bout in bouts]
+    print_table(("exercise", "from (s)", "to (s)", "confidence"), rows)
+
+
+def print_parity(parity: Any) -> None:
+    print(f"{parity.mismatches} mismatches in {parity.windows} windows on {parity.device}")
+    if parity.first_mismatch:
+        print(f"  first: {printable(str(parity.first_mismatch))}")
+    if parity.float_agreement is not None:
+        print(
+            f"  labels agree with scikit-learn's floats in {parity.float_agreement:.2%} of windows; "
+            f"scores within {parity.largest_score_error:.2g}"
+        )
+
+
+def show_progress(items: Sequence[Any], doing: str) -> Iterable[Any]:
+    if not sys.stderr.isatty():
+        note(f"{doing} ({len(items)})")
+        return items
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import track
+
+    return track(items, escape(doing), console=Console(stderr=True), transient=True)

@@ -1,0 +1,61 @@
+"""No overflow in a kernel, and no allocation outside one, by a 32-bit board's limits."""
+
+import pytest
+from hypothesis import example, given, settings
+
+from rehaband._learning.model import design_of
+from rehaband._recordings.stream import to_streams
+from tests.support import synthetic
+from tests.support.bands import installed
+from tests.support.checked import CheckedFirmware
+
+
+@pytest.fixture(scope="module")
+def checked():
+    return CheckedFirmware()
+
+
+@pytest.fixture(scope="module", params=["set thesis", "set default", "motion thesis", "motion default"])
+def any_model(request):
+    return synthetic.full_model(*request.param.split())
+
+
+@settings(max_examples=10)
+@given(stream=synthetic.harsh_streams)
+@example(stream=synthetic.harsh_stream([("square wave", 1010, 1)]))
+@example(stream=synthetic.harsh_stream([("full scale", 1010, 2)]))
+@example(stream=synthetic.harsh_stream([("spike", 1010, 3)]))
+def test_every_integer_stays_in_range(checked, any_model, stream):
+    model = checked.run(design_of(any_model).source())["MODEL"]
+    recogniser = checked["activity.recogniser"].Recogniser(model, stream.mirrored, lambda *_: None)
+    stream.play(recogniser)
+    assert checked.boxed == []
+
+
+def test_the_checks_can_fail():
+    checked = CheckedFirmware()
+    with pytest.raises(AssertionError, match="overflows"):
+        checked["kernels.statistics"].describe([65535] * 4096, 0, 1, 4096, [0] * 4)
+    checked["activity.model"].Scorer(0, (1 << 29,), ((0, 0, 1),))
+    assert checked.boxed
+
+
+def test_drivers_fusion_features_and_scores_run_with_the_heap_locked(virtual, any_model):
+    with installed(virtual, any_model) as link:
+        recording = synthetic.recording(1, seconds=4)
+        virtual.hardware.wrist.play(to_streams(recording, uses_field=True, uses_thermal=True)[0])
+        link.run(
+            "import micropython\n"
+            "from band.sensors import Sensors\n"
+            "from band.activity.recogniser import Recogniser\n"
+            "sensors, recogniser = Sensors(BOARD, MODEL.recipe), Recogniser(MODEL, True, lambda a, b, c, d: None)\n"
+            "def steady():\n"
+            " micropython.heap_lock()\n"
+            " try:\n"
+            "  for _ in range(40):\n"
+            "   recogniser.feed(sensors.read())\n"
+            " finally:\n"
+            "  micropython.heap_unlock()\n"
+            "sensors.start()\nsensors.begin()\nsteady()"
+        )
+        assert link.evaluate("recogniser.confidence") > 0

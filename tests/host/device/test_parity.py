@@ -1,0 +1,133 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+
+import rehaband
+from rehaband._device.compiler import compile_source
+from rehaband._device.link import Link
+from rehaband._device.slots import live_slot
+from rehaband._device.targets import open_target, trace_in_process
+from rehaband._learning.model import Design, Model, design_of
+from rehaband._learning.windows import extract
+from rehaband._runtime.native import band
+from tests.support import synthetic
+
+PORTS = ["virtual", "cortex-m0"]
+
+
+@pytest.mark.parametrize("port", PORTS)
+def test_all_140_shoulder_recordings(model, shoulder, port):
+    parity = rehaband.verify(model, [entry.recording for entry in shoulder], port=port)
+    assert len(parity.recordings) == 140
+    assert parity.windows == sum((len(entry.recording.t_s) - 100) // 100 for entry in shoulder)
+    assert parity.mismatches == 0
+    assert parity.float_agreement >= 0.995
+    assert 0 < parity.largest_score_error < model.score_error_bound
+
+
+@pytest.mark.parametrize("port", PORTS)
+@pytest.mark.parametrize(("unit", "features"), [("set", "thesis"), ("motion", "thesis"), ("motion", "default")])
+def test_24_labels_with_every_sensor(unit, features, port):
+    model = synthetic.full_model(unit, features)
+    assert features == "default" or design_of(model).linear.weights.shape == (24, 154)
+    recordings = [synthetic.recording(kind, 9, 6.3 if unit == "set" else 3.1) for kind in range(24)]
+    recordings[::2] = [replace(recording, side="right") for recording in recordings[::2]]
+    parity = rehaband.verify(model, recordings, port=port)
+    assert parity.windows >= 24
+    assert parity.mismatches == 0
+
+
+@pytest.mark.parametrize("port", PORTS)
+@pytest.mark.parametrize(("unit", "features"), [("set", "thesis"), ("set", "default"), ("motion", "default")])
+def test_harsh_streams(unit, features, port):
+    design = design_of(synthetic.full_model(unit, features))
+    with open_target(port, design, None) as target:
+
+        @settings(max_examples=20)
+        @given(synthetic.harsh_streams)
+        @example(synthetic.harsh_stream([("zero", 400, 0)]))
+        @example(synthetic.harsh_stream([("constant", 400, 0)]))
+        @example(synthetic.harsh_stream([("full scale", 400, 0)]))
+        def agree(stream):
+            (stream,) = design.recipe.streams(synthetic.as_recording(stream))
+            assert target.trace(stream) == trace_in_process(band, design.on_host(), stream)
+
+        agree()
+
+
+@pytest.mark.parametrize("port", PORTS)
+def test_two_scores_a_millionth_apart_go_the_same_way(model, unseen, port):
+    design = design_of(model)
+    window = extract(design.recipe, design.recipe.streams(unseen[0].recording)[0]).features[3]
+    scores = design.linear.weights @ design.linear.standardise(window) + design.linear.intercepts
+    second, best = np.argsort(scores)[-2:]
+    intercepts = design.linear.intercepts.copy()
+    intercepts[second] += scores[best] - scores[second] - 1e-6
+    tied = Design(design.recipe, design.labels, design.row_labels, replace(design.linear, intercepts=intercepts), {})
+    assert rehaband.verify(Model(tied), unseen[0].recording, port=port).mismatches == 0
+
+
+def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_path):
+    recordings = [synthetic.recording(kind, 9, 9.9) for kind in range(2)]
+    rehaband.flash(full_model, port=virtual.port)
+    good = rehaband.verify(full_model, recordings, port=virtual.port)
+    assert (good.windows, good.mismatches) == (6, 0)
+
+    design = design_of(full_model)
+    first, *rest = design.table.lines
+    altered = Design(design.recipe, design.labels, design.row_labels, design.linear, design.trained_on)
+    altered.table = replace(design.table, lines=((*first[:-1], first[-1] + 1), *rest))
+    with Link(virtual.port) as link:
+        link.write_file(f"{live_slot(link)}/model.mpy", compile_source(altered.source(), "model.py", None))
+    bad = rehaband.verify(full_model, recordings, port=virtual.port)
+    assert bad.mismatches == 6
+    assert (bad.first_mismatch.file, bad.first_mismatch.window, bad.first_mismatch.stage) == (
+        "kind0_take9",
+        0,
+        "scores",
+    )
+    assert design.labels[-1] in bad.first_mismatch.detail
+
+    for parity, failures in ((good, 0), (bad, 2)):
+        parity.write_junit(tmp_path / "junit.xml")
+        root = ElementTree.parse(tmp_path / "junit.xml")
+        assert (len(root.findall(".//testcase")), len(root.findall(".//failure"))) == (2, failures)
+    assert "window 0" in root.find(".//failure").get("message")
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "stage"),
+    [
+        ("kernels/fusion", "_GAIN = const(12)", "_GAIN = const(13)", "quaternions"),
+        ("activity/features", "40 << 4", "41 << 4", "features"),
+        ("kernels/scoring", "own * 1000", "own * 999", "label"),
+    ],
+)
+def test_the_first_stage_that_differs_is_named(virtual, model, unseen, module, old, new, stage):
+    from rehaband._device.identity import identify
+    from rehaband._paths import FIRMWARE
+
+    rehaband.flash(model, port=virtual.port)
+    source = (FIRMWARE / "band" / f"{module}.py").read_text()
+    assert old in source
+    with Link(virtual.port) as link:
+        if not (architecture := identify(link).architecture):
+            pytest.skip("this MicroPython has no native emitter")
+        link.write_file(
+            f"{live_slot(link)}/band/{module}.mpy", compile_source(source.replace(old, new), "x.py", architecture)
+        )
+    assert rehaband.verify(model, unseen[0].recording, port=virtual.port).first_mismatch.stage == stage
+
+
+def test_a_band_with_another_model_fails(virtual, model, unseen, caplog):
+    rehaband.flash(rehaband.train(unseen, features="thesis"), port=virtual.port)
+    assert rehaband.verify(model, unseen[0].recording, port=virtual.port).mismatches > 0
+    assert f"not {model.id}" in caplog.text
+
+
+def test_a_blank_board_is_told_to_flash(virtual, model, unseen):
+    with pytest.raises(rehaband.RehabandError, match="rehaband flash"):
+        rehaband.verify(model, unseen[0].recording, port=virtual.port)

@@ -1,0 +1,35 @@
+"""The wheel, away from the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import rehaband
+from tests.support.data import ROOT
+
+
+def test_the_demo_runs_from_the_wheel_alone(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert {path.name for path in site.iterdir() if not path.suffix} == {"rehaband", "_rehaband_codegen"}
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True, "check": True}
+        return subprocess.run([sys.executable, *arguments], **options).stdout
+
+    assert run("-c", "from rehaband._paths import FIRMWARE; print(FIRMWARE)").startswith(str(site))
+    result = json.loads(run("-m", "rehaband", "demo", "--json"))
+    assert [bout["label"] for bout in result["logged"]] == result["played"]
+    assert [(parity["windows"] > 200, parity["mismatches"]) for parity in result["parity"]] == [(True, 0)] * 2
+
+
+def test_every_public_name_exists_and_is_documented():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for name in rehaband.__all__:
+        assert getattr(rehaband, name).__name__ == name
+        assert f"`{name}" in page
