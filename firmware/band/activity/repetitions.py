@@ -1,0 +1,165 @@
+"""Counts repetitions as frames arrive. docs/repetitions.md has the method.
+
+A repetition is a stroke out and a stroke back. Whenever the wrist's path turns, the counter looks back
+for similar strokes. Enough of them start a run, which is then followed stroke by stroke.
+"""
+
+from micropython import const
+
+from ..kernels import ZERO32, cells16, cells32
+from ..kernels import repetitions as kernels
+from ..kernels.arithmetic import root
+from ..kernels.repetitions import BEFORE, FARTHEST, FIRST, HISTORY, LAST, POINT, TURN, WATCHER, WATCHERS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_PAUSE_FRAMES = const(100)  # 8 s, the longest hold or pause inside a run
+_SHORTEST_STROKE_FRAMES = const(3)  # 0.24 s; anything quicker is shaking
+_FOLLOW_EVERY = const(4)  # frames
+_QUICKEST = const(3)  # a stroke this many times quicker than its run's is something else
+_OVER = const(2)  # from `find_stroke`
+
+# Likenesses, in 256ths. Starting a run takes more than staying in one.
+_ALIKE_TO_START = const(180)
+_ALIKE_TO_STAY = const(154)
+# A stroke's evidence is its likeness above _ALIKE_TO_START, at most 76, less up to _UNEVEN for its time.
+_UNEVEN = const(64)
+_EVIDENCE = const(230)  # so four strokes at the least
+
+
+class Counter:
+    """Calls `on_repetition(start_frame, end_frame, range_degrees, ordinal)` once for each repetition.
+
+    They come in time order and never overlap. `ordinal` is 1 for the first of a run of similar ones.
+    """
+
+    def __init__(self, on_repetition: "Callable[[int, int, int, int], None]") -> None:
+        self._on_repetition = on_repetition
+        self._path = cells16(HISTORY * POINT)
+        self._filters = cells32(kernels.FILTERS)
+        self._watchers = cells32(WATCHERS * WATCHER)
+        self._found = cells32(2)
+        self._trial = cells16(POINT)  # the axis that a look back tries
+        self._axis = cells16(POINT)  # the run's stroke out is `_sign` times this
+        self._sign = 1
+        self._size = 0  # the axis's squared length
+        self._usual = 0  # frames that the run's strokes take
+        self._ordinal = 0
+        self._home = 0  # the frame at which the run was last in its start pose
+        self._searched = 0  # the frame at which the last stroke ended, whether it belonged or not
+        self._alive = 0  # the last frame that belonged to the run
+        self._out_start = self._out_end = 0  # the end is 0 unless the stroke back is awaited
+        self._restart()
+
+    def add(self, frames: "kernels.ptr16", at: int) -> None:
+        """Take the next frame, which is at cell `at` of `frames`."""
+        frame = self._frame = self._frame + 1
+        kernels.extend(frames, at, self._filters, self._path, frame)
+        turned = kernels.watch(self._path, self._watchers, frame)
+        if turned:
+            self._turn(turned)
+        if self._running and frame % _FOLLOW_EVERY == 0:
+            self._follow(frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
+
+    def finish(self) -> None:
+        """End the stream, as at a gap. The next frame is number 0."""
+        self._turn((1 << WATCHERS) - 1)
+        if self._running:
+            self._follow(True)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._frame = -1
+        self._counted = 0  # the frame at which the last repetition ended
+        self._running = False
+        for cell in range(kernels.FILTERS):
+            self._filters[cell] = ZERO32
+        for cell in range(WATCHERS * WATCHER):
+            self._watchers[cell] = 0
+
+    def _turn(self, turned: int) -> None:
+        watchers = self._watchers
+        for index in range(WATCHERS):
+            if turned >> index & 1:
+                at = index * WATCHER
+                before, turn, farthest = watchers[at + BEFORE], watchers[at + TURN], watchers[at + FARTHEST]
+                watchers[at + BEFORE] = turn
+                watchers[at + TURN] = farthest
+                watchers[at + FARTHEST] = max(self._frame, 0)
+                if before >= self._counted and farthest - before >= 2 * _SHORTEST_STROKE_FRAMES:
+                    self._look_back(before, turn, farthest)
+
+    def _look_back(self, before: int, turn: int, farthest: int) -> None:
+        """Start a run if the strokes between these turning points are the last of enough like them."""
+        path, axis, found = self._path, self._trial, self._found
+        kernels.blend(path, turn, before, axis, 1, 0)
+        if kernels.likeness(path, turn, farthest, axis, 1) < _ALIKE_TO_STAY:
+            return
+        size = kernels.blend(path, turn, farthest, axis, 1, 1)
+        usual = (farthest - before) >> 1
+        start = self._frame
+        oldest = max(self._counted, start - (HISTORY - 1))
+        sign = -1  # backwards in time, the last stroke goes against the axis
+        strokes = evidence = total_frames = last_frames = same_way_frames = 0
+        while kernels.find_stroke(path, start, oldest, axis, sign, usual, found):
+            end = found[FIRST]
+            alike = kernels.likeness(path, start if strokes else end, found[LAST], axis, sign)
+            if alike < _ALIKE_TO_START or start - end > _PAUSE_FRAMES:
+                break
+            start = found[LAST]
+            frames = end - start
+            evidence += alike - _ALIKE_TO_START
+            if same_way_frames:
+                evidence -= _UNEVEN * abs(frames - same_way_frames) // (max(frames, same_way_frames) + 2)
+            same_way_frames, last_frames = last_frames, frames
+            total_frames += frames
+            strokes += 1
+            sign = -sign
+        if evidence >= _EVIDENCE:
+            self._axis, self._trial = axis, self._axis
+            self._sign, self._size, self._usual = sign, size, total_frames // strokes
+            self._home = self._searched = start
+            self._alive = self._frame
+            self._ordinal = self._out_end = 0
+            self._running = True
+            self._follow(False)
+
+    def _follow(self, ending: bool) -> None:
+        """Take the run's strokes since the last one. If it is `ending`, an unfinished one will do."""
+        path, axis, found = self._path, self._axis, self._found
+        while True:
+            sign = -self._sign if self._out_end else self._sign
+            state = kernels.find_stroke(path, self._searched, self._frame, axis, sign, self._usual, found)
+            if state < (1 if ending else _OVER):
+                break
+            start, end = found[FIRST], found[LAST]
+            self._searched = end
+            if self._out_end:
+                if kernels.likeness(path, self._out_end, end, axis, sign) >= _ALIKE_TO_STAY:
+                    self._count(start, end)
+                self._out_end = 0
+            elif (
+                kernels.likeness(path, start, end, axis, sign) >= _ALIKE_TO_STAY
+                and kernels.reach(path, self._home, start, start, POINT, found) < self._size
+                and (end - start) * _QUICKEST > self._usual
+            ):
+                self._out_start, self._out_end = start, end
+                self._alive = max(self._alive, end)
+        if ending or self._frame - self._home >= HISTORY - _FOLLOW_EVERY:
+            self._running = False
+
+    def _count(self, back_start: int, end: int) -> None:
+        path, found, start, top = self._path, self._found, self._out_start, self._out_end
+        # Patients tire, so the run's stroke follows theirs.
+        kernels.blend(path, start, top, self._axis, self._sign, 3)
+        self._size = kernels.blend(path, end, top, self._axis, self._sign, 3)
+        self._usual = (6 * self._usual + (top - start) + (end - back_start) + 4) >> 3
+        self._counted = self._home = end
+        self._alive = max(self._alive, end)
+        self._ordinal += 1
+        # The range is between the two poses farthest apart, which need not be where the height turns.
+        kernels.reach(path, start, start, end, kernels.ANGLES, found)
+        turned = root(kernels.reach(path, found[LAST], start, end, kernels.ANGLES, found))
+        self._on_repetition(start, end, (10 * turned + 16) // kernels.PER_TEN_DEGREES, self._ordinal)

@@ -1,0 +1,210 @@
+"""The repetition counter, on made-up movements whose truth is known and on public recordings."""
+
+import sys
+from array import array
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from rehaband._device.compiler import compile_source
+from rehaband._paths import FIRMWARE
+from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
+from rehaband._runtime.native import band
+from rehaband._virtual.cortex_m0 import CortexM0
+from tests import counting_figures as figures
+from tests.counting_figures import CHANGES, DATA, repetitions, with_tremor
+
+ZERO16 = band["kernels"].ZERO16
+CELLS = 9  # of a frame, as far as the counter reads it
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"no recordings at {DATA}; set REHABAND_DATA")
+
+
+def rest(seconds):
+    return np.zeros(round(seconds * RATE_HZ))
+
+
+def lifts(count, stroke_s=1.0, hold_s=0.0, pause_s=0.0):
+    """From 0 to 1 and back, `count` times."""
+    out = (1 - np.cos(np.linspace(0, np.pi, round(stroke_s * RATE_HZ), endpoint=False))) / 2
+    return np.tile(np.concatenate([out, 1 + rest(hold_s), 1 - out, rest(pause_s)]), count)
+
+
+def movement(*parts, degrees=90, metres=0.0):
+    """A forearm that pitches and rises as `parts` say, between two rests, on a slightly noisy sensor."""
+    course = np.concatenate([rest(2), *parts, rest(3)])
+    angle = np.radians(degrees * course)
+    push_g = 1 + np.gradient(np.gradient(metres * course)) * RATE_HZ**2 / 9.81
+    imu = np.random.default_rng(0).normal(0, [16] * 3 + [2] * 3, (len(course), 6))
+    imu[:, 0] -= np.sin(angle) * push_g * COUNTS_PER_G
+    imu[:, 2] += np.cos(angle) * push_g * COUNTS_PER_G
+    imu[:, 4] += np.gradient(degrees * course) * RATE_HZ * COUNTS_PER_DPS
+    return Stream(to_counts(imu))
+
+
+def ordinals(stream):
+    return [one.ordinal for one in repetitions(stream)]
+
+
+def up_to(count):
+    return list(range(1, count + 1))
+
+
+def count_frames(counter, frames):
+    cells = array("H", (frames + ZERO16).astype(np.uint16).tobytes())
+    for at in range(0, len(cells), CELLS):
+        counter.add(cells, at)
+    counter.finish()
+
+
+def violent_frames():
+    """Full-scale square waves of several periods, a full-scale spin, and full-scale noise."""
+    signs = [np.where(np.arange(8 * frames) // frames % 2, 1, -1) for frames in (2, 4, 9, 30)]
+    frames = np.outer(np.concatenate([*signs, np.ones(550, int)]), np.ones(CELLS, int))
+    frames = np.vstack([frames * 32767, np.random.default_rng(0).integers(-32768, 32768, (300, CELLS))])
+    frames[:, 6:] = 2365  # a unit vector
+    return frames
+
+
+@pytest.mark.parametrize("degrees", [25, 90, 170])
+@pytest.mark.parametrize(
+    ("stroke_s", "hold_s", "pause_s"),
+    [(0.36, 0, 0), (1, 0, 0), (7, 0, 0), (2, 5, 5), (1, 7.5, 0), (1, 0, 7.5), (0.5, 3, 1)],
+)
+def test_counts_at_any_tempo_and_range(degrees, stroke_s, hold_s, pause_s):
+    assert ordinals(movement(lifts(8, stroke_s, hold_s, pause_s), degrees=degrees)) == up_to(8)
+
+
+@pytest.mark.parametrize("stroke_s", [0.6, 1.5, 3])
+def test_counts_a_press_that_does_not_turn_the_wrist(stroke_s):
+    found = repetitions(movement(lifts(8, stroke_s), degrees=0, metres=0.45))
+    assert len(found) == 8
+    assert max(one.range_degrees for one in found) <= 2
+
+
+@pytest.mark.parametrize("degrees", [25, 90, 170])
+def test_reports_range_and_times(degrees):
+    found = repetitions(movement(lifts(6, 1.5, 1, 2), degrees=degrees, metres=degrees / 300))
+    assert len(found) == 6
+    for index, one in enumerate(found):
+        assert one.range_degrees == pytest.approx(degrees, rel=0.05, abs=2)
+        assert one.start * FRAME_S == pytest.approx(2 + 6 * index, abs=0.7)
+        assert one.end * FRAME_S == pytest.approx(6 + 6 * index, abs=0.7)
+    assert all((one.reported - one.end) * FRAME_S < 1 for one in found[2:])
+
+
+def test_a_pause_is_bridged_and_a_rest_starts_a_new_run():
+    assert ordinals(movement(lifts(4), rest(7.5), lifts(4), rest(15), lifts(5))) == up_to(8) + up_to(5)
+
+
+def test_a_much_smaller_movement_is_a_new_run():
+    assert ordinals(movement(lifts(5), lifts(6) / 4, degrees=120)) == up_to(5) + up_to(6)
+
+
+def test_follows_a_patient_who_tires():
+    tiring = [lifts(1, 1 + index / 8) * (1 - index / 20) for index in range(14)]
+    assert ordinals(movement(*tiring)) == up_to(14)
+
+
+def test_a_hitch_in_each_stroke_does_not_double_the_count():
+    course = lifts(8, 2)
+    assert ordinals(movement(course + 0.22 * np.sin(4 * np.pi * course))) == up_to(8)
+
+
+def test_one_lift_is_no_repetition_and_three_are_three():
+    assert ordinals(movement(lifts(1))) == []
+    assert ordinals(movement(lifts(3), rest(20))) == up_to(3)
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_any_wearer_counts_the_same(change):
+    assert ordinals(CHANGES[change](movement(lifts(9, 1.2, 0.5, 0.5), metres=0.3))) == up_to(9)
+
+
+@pytest.mark.parametrize("size", [0, 1, 6])
+@pytest.mark.parametrize("hertz", [3.5, 4, 5, 6, 6.25, 8, 10, 12])
+def test_tremor_alone_is_no_repetition(hertz, size):
+    assert repetitions(with_tremor(movement(rest(60)), hertz, size)) == []
+
+
+def test_a_sensor_with_offsets_counts_the_same():
+    stream = movement(rest(60), lifts(8, 2, 2, 2), rest(60), degrees=45)
+    offsets = [0.05 * COUNTS_PER_G] * 3 + [2 * COUNTS_PER_DPS] * 3
+    assert ordinals(replace(stream, imu=to_counts(stream.imu + offsets))) == up_to(8)
+
+
+def test_finish_forgets_everything():
+    found = []
+    counter = band["activity.repetitions"].Counter(lambda *report: found.append(report))
+    counter.finish()
+    count_frames(counter, violent_frames())
+    first = found.copy()
+    count_frames(counter, violent_frames())
+    assert first
+    assert found == first + first
+
+
+def test_reports_are_in_order_on_aimless_movement():
+    random = np.random.default_rng(1)
+    found = repetitions(movement(np.convolve(random.normal(size=60_000), np.hanning(60), "same") / 10))
+    assert found
+    assert all(one.start < one.end <= one.reported for one in found)
+    for one, following in pairwise(found):
+        assert one.end <= following.start
+        assert following.ordinal in (1, one.ordinal + 1)
+
+
+def test_the_cortex_m0_agrees_and_has_time():
+    processor = CortexM0()
+    processor.count_instructions()
+    stream = with_tremor(movement(lifts(5, 1, 1, 1), rest(4), lifts(5) / 4, degrees=120, metres=0.3))
+    assert repetitions(stream, processor.firmware) == repetitions(stream) != []
+    assert processor.instructions / (len(stream) / RATE_HZ / FRAME_S) < 15_000
+
+
+@pytest.mark.parametrize("first_frame", [0, 90 * 24 * 3600 * 25 // 2])
+def test_nothing_overflows_at_full_scale_even_after_90_days(first_frame):
+    """The host computes in 64 bits, so it would differ from a Cortex-M0 that overflowed."""
+    reports = []
+    for firmware in (band, CortexM0().firmware):
+        reports.append([])
+        counter = firmware["activity.repetitions"].Counter(lambda *report: reports[-1].append(report))
+        counter._frame += first_frame
+        count_frames(counter, violent_frames())
+        assert all(abs(value) < 1 << 30 for value in vars(counter).values() if isinstance(value, int))
+    assert reports[0] == reports[1] != []
+
+
+def test_is_small():
+    names = ("band/activity/repetitions.py", "band/kernels/repetitions.py")
+    code = [compile_source((FIRMWARE / name).read_text(encoding="utf-8"), name, "armv6m") for name in names]
+    assert sum(map(len, code)) < 6500
+    counter = band["activity.repetitions"].Counter(print)
+    assert sum(sys.getsizeof(cells) for cells in vars(counter).values() if isinstance(cells, array)) < 6000
+
+
+@needs_data
+def test_gym_sets():
+    """The aim is 88 %. docs/repetitions.md says why it is missed; this keeps what has been reached."""
+    assert figures.gym_within_one(DATA) >= 0.8
+    assert figures.gym_within_one(DATA, cut=True) >= 0.8
+
+
+@needs_data
+def test_arm_blocks():
+    assert figures.arm_within_one(DATA) >= 0.93
+    assert min(figures.arm_range_and_tempo(DATA)) >= 14 / 15
+
+
+@needs_data
+def test_shoulder_sets():
+    assert figures.shoulder_18_to_21(DATA) >= 0.96
+    assert figures.shoulder_in_proportion(DATA) >= 0.95
+
+
+@needs_data
+@pytest.mark.parametrize("change", CHANGES)
+def test_shoulder_sets_of_any_wearer(change):
+    assert figures.shoulder_18_to_21(DATA, change=CHANGES[change]) >= figures.shoulder_18_to_21(DATA) - 0.03
