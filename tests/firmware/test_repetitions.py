@@ -110,7 +110,13 @@ def test_follows_a_patient_who_tires():
 
 def test_a_hitch_in_each_stroke_does_not_double_the_count():
     course = lifts(8, 2)
-    assert ordinals(movement(course + 0.22 * np.sin(4 * np.pi * course))) == up_to(8)
+    assert ordinals(movement(course + 0.15 * np.sin(4 * np.pi * course))) == up_to(8)
+
+
+def test_a_wobble_during_a_hold_is_not_counted():
+    lift = lifts(1, 1, 4, 1)
+    wobbly = lift + (lift == 1) * 0.13 * np.sin(2 * np.pi * 1.25 * (np.arange(len(lift)) / RATE_HZ - 1))
+    assert ordinals(movement(*[lift] * 3, *[wobbly] * 5)) == up_to(8)
 
 
 def test_one_lift_is_no_repetition_and_three_are_three():

@@ -13,19 +13,19 @@ from ..kernels.repetitions import BEFORE, FARTHEST, FIRST, HISTORY, LAST, POINT,
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable
 
-_PAUSE_FRAMES = const(100)  # 8 s, the longest hold or pause inside a run
+_PAUSE_FRAMES = const(112)  # 9 s, the longest hold or pause inside a run
 _SHORTEST_STROKE_FRAMES = const(3)  # 0.24 s; anything quicker is shaking
 _FOLLOW_EVERY = const(4)  # frames
-_QUICKEST = const(3)  # a stroke this many times quicker than its run's is something else
 _OVER = const(2)  # from `find_stroke`
 
 # Likenesses, in 256ths. Starting a run takes more than staying in one.
 _ALIKE_TO_START = const(180)
 _ALIKE_TO_STAY = const(154)
 # A stroke's evidence is its likeness above _ALIKE_TO_START, at most 76, less up to _UNEVEN for its time.
-_UNEVEN = const(64)
+_UNEVEN = const(96)
 _EVIDENCE = const(230)  # so four strokes at the least
 
 
@@ -53,7 +53,7 @@ class Counter:
         self._out_start = self._out_end = 0  # the end is 0 unless the stroke back is awaited
         self._restart()
 
-    def add(self, frames: "kernels.ptr16", at: int) -> None:
+    def add(self, frames: "array[int]", at: int) -> None:
         """Take the next frame, which is at cell `at` of `frames`."""
         frame = self._frame = self._frame + 1
         kernels.extend(frames, at, self._filters, self._path, frame)
@@ -98,6 +98,8 @@ class Counter:
         if kernels.likeness(path, turn, farthest, axis, 1) < _ALIKE_TO_STAY:
             return
         size = kernels.blend(path, turn, farthest, axis, 1, 1)
+        if self._running and self._out_end and size < self._size >> 2:
+            return  # a wobble during a hold
         usual = (farthest - before) >> 1
         start = self._frame
         oldest = max(self._counted, start - (HISTORY - 1))
@@ -143,7 +145,6 @@ class Counter:
             elif (
                 kernels.likeness(path, start, end, axis, sign) >= _ALIKE_TO_STAY
                 and kernels.reach(path, self._home, start, start, POINT, found) < self._size
-                and (end - start) * _QUICKEST > self._usual
             ):
                 self._out_start, self._out_end = start, end
                 self._alive = max(self._alive, end)

@@ -53,17 +53,17 @@ _NOISE = const(32 * 32)  # 10 degrees, squared: strokes as small as this are nev
 
 @micropython.viper
 def extend(frames: ptr16, at: int, filters: ptr32, path: ptr16, frame: int):
-    """Add the point of the frame at cell `at`. The filters' gains keep every state below 2**25."""
+    """Add the point of the frame at cell `at`. Every state is within 2**25 of ZERO32 or of 0."""
     point = (frame * POINT) & _RING
     push = 0
     cell = 0
     while cell < ANGLES:
         push += (frames[at] - _ZERO16) * (frames[at + _UP] - _ZERO16)
         # Weights of 1, 2, 1 leave a tenth of a 5 Hz tremor, and 0.9 of the fastest repetition.
-        rate = frames[at + _RATE] - _ZERO16 + _ZERO32
+        rate = frames[at + _RATE] + (_ZERO32 - _ZERO16)
         last = filters[cell + 3]
-        angle = (rate - _ZERO32) + 2 * (last - _ZERO32) + (filters[cell + 6] - _ZERO32)
-        angle = (angle + filters[cell]) & 0x3FFFFF
+        angle = filters[cell] + rate + filters[cell + 6] + 2 * (last - _ZERO32)
+        angle &= 0x3FFFFF  # which also drops the cells' offsets
         filters[cell] = angle
         filters[cell + 3] = rate
         filters[cell + 6] = last
