@@ -16,7 +16,8 @@ from .table import Table
 
 Side = Literal["left", "right"]
 
-_IMU = ("t_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps")
+_ACCEL = ("t_s", "ax_g", "ay_g", "az_g")
+_GYRO = ("gx_dps", "gy_dps", "gz_dps")
 _FIELD = ("mx_uT", "my_uT", "mz_uT")
 _PIXELS = tuple(f"p{pixel:02}_c" for pixel in range(16))
 
@@ -30,7 +31,7 @@ class Recording:
 
     t_s: NDArray[np.float64]
     accel_g: NDArray[np.float64]
-    gyro_dps: NDArray[np.float64]
+    gyro_dps: NDArray[np.float64] | None = None
     field_ut: NDArray[np.float64] | None = None
     pixels_c: NDArray[np.float64] | None = None
     labels: NDArray[np.object_] | None = None
@@ -66,9 +67,9 @@ class Recording:
 
     def save(self, path: PathLike) -> None:
         """Write it as CSV."""
-        names: list[str] = list(_IMU)
-        parts: list[NDArray[Any]] = [self.t_s[:, None], self.accel_g, self.gyro_dps]
-        for columns, values in ((_FIELD, self.field_ut), (_PIXELS, self.pixels_c)):
+        names: list[str] = list(_ACCEL)
+        parts: list[NDArray[Any]] = [self.t_s[:, None], self.accel_g]
+        for columns, values in ((_GYRO, self.gyro_dps), (_FIELD, self.field_ut), (_PIXELS, self.pixels_c)):
             if values is not None:
                 names += columns
                 parts.append(values)
@@ -88,8 +89,8 @@ def check_side(side: str) -> None:
 
 def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
     """Read a recording's CSV file, plain or gzip. Rows without a whole IMU sample are left out."""
-    table = Table(Path(path), "recording", _IMU)
-    groups = [_IMU, _optional(table, _FIELD), _optional(table, _PIXELS)]
+    table = Table(Path(path), "recording", _ACCEL)
+    groups = [_ACCEL + _optional(table, _GYRO), _optional(table, _FIELD), _optional(table, _PIXELS)]
     names = [name.casefold() for group in groups for name in group]
     chunks: list[NDArray[np.float64]] = [np.empty((0, len(names)))]
     labels: list[str] = []
@@ -100,7 +101,7 @@ def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
             at = table.index("label")
             labels += [known.setdefault(cells[at], cells[at].strip()) for _, cells in rows]
     values = np.concatenate(chunks)
-    whole = ~np.isnan(values[:, : len(_IMU)]).any(axis=1)
+    whole = ~np.isnan(values[:, : len(groups[0])]).any(axis=1)
     if whole.any() and not whole.all():
         notes.warning("%s: left out %d rows with an empty time or IMU cell.", path, (~whole).sum())
     imu, field, pixels = np.split(values[whole], np.cumsum([len(group) for group in groups[:2]]), axis=1)
@@ -109,7 +110,7 @@ def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
     return Recording(
         t_s=imu[:, 0],
         accel_g=imu[:, 1:4],
-        gyro_dps=imu[:, 4:],
+        gyro_dps=imu[:, 4:] if imu.shape[1] > 4 else None,
         field_ut=None if np.isnan(field).all() else field,
         pixels_c=None if np.isnan(pixels).all() else pixels,
         labels=np.array(labels, dtype=object)[whole] if labels else None,

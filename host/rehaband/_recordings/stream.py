@@ -72,6 +72,11 @@ def to_counts(values: NDArray[Any], limit: int = 32767) -> NDArray[np.int16]:
 
 def to_streams(recording: Recording, *, uses_field: bool = False, uses_thermal: bool = False) -> list[Stream]:
     """The stretches between a recording's gaps, with only the sensors asked for."""
+    if recording.gyro_dps is None:
+        raise RehabandError(
+            f"{recording.name} has no gyroscope (gx_dps, gy_dps, gz_dps), which this needs. "
+            "`rehaband measure use` and `measure progress` work without one."
+        )
     for used, values, columns in (
         (uses_field, recording.field_ut, "magnetometer (mx_uT, my_uT, mz_uT)"),
         (uses_thermal, recording.pixels_c, "thermal array (p00_c to p15_c)"),

@@ -50,7 +50,7 @@ def test_files_as_people_save_them(tmp_path, saved):
     ("content", "cause"),
     [
         ("", "has no column t_s"),
-        (CLEAN.replace("gx_dps", "gx"), "has no column gx_dps"),
+        (CLEAN.replace("gx_dps", "gx"), "lacks gx_dps"),
         (CLEAN.replace("-0.1", "oops"), "line 3, column ay_g: 'oops'"),
         (CLEAN.replace("-0.1", "inf"), "line 3, column ay_g"),
         (CLEAN.replace("-0.1", "-0,1"), "line 3: 9 cells under 8"),
