@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 GUEST := host/rehaband/_virtual/guest
 ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
 
-.PHONY: demo test lint bench figures clean
+.PHONY: demo test lint bench figures background clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rehaband demo
@@ -28,6 +28,10 @@ bench: $(VENV)/.dev
 DATA ?= ../shared/data
 figures: $(VENV)/.dev
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures
+
+# The everyday movement that every model rejects.
+background: $(VENV)/.installed
+	$(BIN)/python -m rehaband._learning.background $(DATA)/daily-life
 
 clean:
 	rm -rf $(VENV) build dist rehaband-demo

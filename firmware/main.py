@@ -1,9 +1,9 @@
 """Wires the board's parts into the loop."""
 
-from installed import BOARD, MODEL, RIGHT_WRIST
+from installed import MODEL
 
 # isort: split
 from band.loop import Loop
-from band.sensors import Sensors
+from settings import AFFECTED_ARM, BOARD, PATIENT, PLAN, RIGHT_WRIST
 
-Loop(MODEL, Sensors(BOARD, MODEL.recipe), RIGHT_WRIST).run()
+Loop(MODEL, BOARD, RIGHT_WRIST, AFFECTED_ARM, PATIENT, PLAN).run()

@@ -1,2 +1,5 @@
 BOARD: dict[str, int]
 RIGHT_WRIST: bool
+AFFECTED_ARM: bool
+PATIENT: str
+PLAN: dict[str, tuple[int, int]]

@@ -1,18 +1,57 @@
-"""Time since boot, which outlasts the wrap of the tick counter."""
+"""Time since boot, which outlasts the wrap of the tick counter, and the time of day."""
 
-from time import ticks_diff, ticks_ms
+from time import ticks_add, ticks_diff, ticks_ms
+
+from machine import I2C, RTC
+
+from . import records
+from .activity.block import SAMPLE_MS
+from .drivers.pcf8563 import PCF8563
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+_FIRST_YEAR = 2025  # after a reset a Pico's own clock starts in 2021, and an ESP32's in 2000
+
+
+def seconds_since_2000(moment: "Sequence[int]") -> int:
+    """From year to second. The ports' own functions do not agree on an epoch."""
+    year, month = moment[0] - 2000, moment[1]
+    days = year * 365 + (year + (4 if month > 2 else 3)) // 4 + (367 * month - 362) // 12 + moment[2] - 1
+    if month > 2:
+        days -= 2
+    return max(0, ((days * 24 + moment[3]) * 60 + moment[4]) * 60 + moment[5])
 
 
 class Clock:
-    def __init__(self) -> None:
-        self.seconds = 0
-        self.milliseconds = 0
+    def __init__(self, bus: I2C) -> None:
+        self._chip = PCF8563(bus)
+        self._samples = 0
         self._ticks = ticks_ms()
 
-    def update(self) -> None:
-        """Call it at least every six days, half the ticks' period."""
-        now = ticks_ms()
-        elapsed = self.milliseconds + ticks_diff(now, self._ticks)
-        self._ticks = now
-        self.seconds += elapsed // 1000
-        self.milliseconds = elapsed % 1000
+    def uptime(self) -> int:
+        """In samples. Call it at least every six days, half the ticks' period."""
+        samples = ticks_diff(ticks_ms(), self._ticks) // SAMPLE_MS
+        self._ticks = ticks_add(self._ticks, samples * SAMPLE_MS)
+        self._samples += samples
+        return self._samples
+
+    def read(self) -> "tuple[int, int]":
+        """The best clock there is, and its reading."""
+        try:
+            moment = self._chip.read()
+        except OSError:
+            moment = None
+        if moment and moment[0] >= _FIRST_YEAR:
+            return records.BATTERY_CLOCK, seconds_since_2000(moment)
+        own = RTC().datetime()
+        which = records.BOARD_CLOCK if own[0] >= _FIRST_YEAR else records.UNSET_CLOCK
+        return which, seconds_since_2000(own[:3] + own[4:7])
+
+    def set(self, moment: "tuple[int, ...]") -> None:
+        RTC().datetime(moment[:3] + (0,) + moment[3:] + (0,))
+        try:
+            self._chip.write(moment)
+        except OSError:  # the next block says which clock there is
+            pass

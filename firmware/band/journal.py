@@ -1,79 +1,152 @@
-"""The append-only journal on flash."""
+"""The journal on flash. littlefs makes each closed write whole or not at all, and this relies on it.
+
+The block being filled is kept in a small file of its own, the draft, and rewritten in place at each
+commit. Once large enough, it is sealed: appended to the newest segment, which is never rewritten.
+"""
 
 import os
+import struct
 
-from . import records
-from .clock import Clock
+from . import faults, records
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 FOLDER = "/journal"
-_SEGMENT_BYTES = 8000  # a file stays within two blocks, and can be read whole
+DRAFT = FOLDER + "/draft"
+_SEAL_BYTES = 380  # littlefs keeps a file of up to 512 bytes in its folder's log, where a write seldom erases
+_SEGMENT_BYTES = 8180  # two flash blocks, and small enough to read whole
+_SPARE_BLOCKS = 8  # littlefs needs room even to delete, and a host to set the clock
 
 
 class Journal:
-    """Records wait in memory until `commit`. littlefs makes a commit whole or not at all."""
+    """`stamp` gives a block's time, clock, reading and supply."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._waiting: list[tuple[int, int, int, bytes]] = []
+    def __init__(self, stamp: "Callable[[], tuple[int, int, int, int]]") -> None:
+        self.full = False
+        self._stamp = stamp
+        self._body = self._held = self._saved = b""
+        self._changed = False
         self._unsure = False
         self._segment = ""
         self._size = 0
         try:
             os.mkdir(FOLDER)
-        except OSError:  # it is there, or the flash is full and `commit` will say so
+        except OSError:  # it is there, or the flash is full and a commit will find that
             pass
-        self._number, boot = self._find_end()
-        self.boot = boot + 1
+        self._number, self.boot = self._find_end()
+        self._left = self._read_draft()  # by a power cut, or because the flash was full
+        self.boot += 1
 
-    def add(self, kind: int, payload: bytes = b"") -> None:
-        record = (kind, self._clock.seconds, self._clock.milliseconds, payload)
-        if record not in self._waiting:  # work that Ctrl-C cut short is done again
-            self._waiting.append(record)
+    def add(self, kind: int, payload: bytes) -> None:
+        record = records.record(kind, payload)
+        if not self.full and record not in self._body:  # work that Ctrl-C cut short is done again
+            self._body += record
+            self._changed = True
+
+    def hold(self, payload: bytes) -> None:
+        """Commit a set with the rest, until a later call replaces it."""
+        held = records.record(records.SET, payload) if payload else b""
+        if not self.full and held != self._held:
+            self._held = held
+            self._changed = True
 
     def commit(self) -> bool:
-        """Write what waits. False if the flash is full; those records are then given up."""
-        if not self._waiting:
-            return True
-        return self._write()
-
-    def _write(self) -> bool:
-        if self._unsure:  # Ctrl-C came during the last write
-            number = self._find_end()[0]
-            del self._waiting[: number - self._number]
-            self._number = number
-        if not self._segment or self._size >= _SEGMENT_BYTES:
-            self._segment, self._size = "%s/%010d" % (FOLDER, self._number + 1), 0
-        data = b"".join(
-            records.pack(kind, self._number + 1 + index, self.boot, seconds, milliseconds, payload)
-            for index, (kind, seconds, milliseconds, payload) in enumerate(self._waiting)
-        )
-        self._unsure = True
-        try:
-            with open(self._segment, "ab") as file:
-                file.write(data)
-        except OSError:
-            self._waiting = []
-            self._unsure = False
+        """Write what has changed. Returns whether anything had."""
+        if not self._changed:
             return False
-        self._size += len(data)
-        written, self._waiting = len(self._waiting), []
-        self._number += written
-        self._unsure = False
+        try:
+            self._recover()
+            if len(self._body) < _SEAL_BYTES or self._held:
+                self._save_draft()
+            elif self._has_room():
+                self._seal()
+            else:
+                self.add(records.FAULT, struct.pack(records.FAULT_FIELDS, self._stamp()[0], faults.FLASH_FULL, 0))
+                self._save_draft()
+                self.full = True
+        except OSError:
+            self.full = True
+        self._changed = False
         return True
 
-    def _find_end(self) -> "tuple[int, int]":
-        """The last record's number and boot. The next one goes into its file."""
+    def seal_apart(self) -> None:
+        """For a host: seal the block as the first of a new segment, with the spare room if need be."""
+        self._recover(True)
+        self._segment = ""
+        self._seal()
+
+    def _recover(self, forced: bool = False) -> None:
+        if self._unsure:  # Ctrl-C came while a block was being sealed
+            number = self._find_end()[0]
+            if number > self._number:
+                self._body = self._body[len(self._saved) :]
+                self._left = b""
+            self._number, self._unsure = number, False
+        if self._left:
+            if not (forced or self._has_room()):
+                raise OSError(28)
+            self._append(self._left, b"")
+            self._left = b""
+
+    def _has_room(self) -> bool:
+        return os.statvfs("/")[3] > _SPARE_BLOCKS
+
+    def _block(self, body: bytes) -> bytes:
+        return records.pack(self._number + 1, self.boot, *self._stamp(), body=body)
+
+    def _save_draft(self) -> None:
+        block = self._block(self._body + self._held)
         try:
-            names = sorted(os.listdir(FOLDER), reverse=True)
+            file = open(DRAFT, "r+b")  # noqa: SIM115  ("wb" could leave it empty)
+        except OSError:
+            file = open(DRAFT, "wb")  # noqa: SIM115
+        with file:
+            file.write(block)
+
+    def _seal(self) -> None:
+        self._append(self._block(self._body), self._body)
+
+    def _append(self, block: bytes, body: bytes) -> None:
+        if not self._segment or self._size + len(block) > _SEGMENT_BYTES:
+            self._segment, self._size = "%s/%010d" % (FOLDER, self._number + 1), 0
+        self._saved, self._unsure = body, True
+        with open(self._segment, "ab") as file:
+            file.write(block)
+        self._size += len(block)
+        self._body, self._saved = self._body[len(body) :], b""
+        self._number += 1
+        self._unsure = False
+
+    def _read_draft(self) -> bytes:
+        """The draft, unless it has been sealed since. After its end come the remains of longer ones."""
+        try:
+            with open(DRAFT, "rb") as file:
+                data = file.read()
+        except OSError:
+            return b""
+        for start, end in records.scan(data):
+            number, boot = struct.unpack_from(records.HEADER, data, start)[3:5]
+            if number > self._number:
+                self._number, self.boot = number - 1, boot
+                return data[start:end]
+        return b""
+
+    def _find_end(self) -> "tuple[int, int]":
+        """The last sealed block's number and boot. The next one goes into its segment."""
+        try:
+            names = sorted((name for name in os.listdir(FOLDER) if name.isdigit()), reverse=True)
         except OSError:
             names = []
         for name in names:
             with open(FOLDER + "/" + name, "rb") as file:
                 data = file.read()
-            end = None
-            for _, _, number, boot, _, _ in records.scan(data):
-                end = number, boot
-            if end:
+            last = -1
+            for start, _ in records.scan(data):
+                last = start
+            if last >= 0:
                 self._segment, self._size = FOLDER + "/" + name, len(data)
-                return end
+                header = struct.unpack_from(records.HEADER, data, last)
+                return header[3], header[4]
         return 0, 0

@@ -1,4 +1,4 @@
-"""The bytes of the journal's records, as docs/formats.md specifies them."""
+"""The bytes of the journal, as docs/journal.md specifies them. Times are samples (20 ms) since boot."""
 
 import struct
 from binascii import crc32
@@ -9,32 +9,57 @@ if TYPE_CHECKING:
 
 VERSION = 1
 MAGIC = b"\xb7R"
-HEADER = "<2sBBBIIIH"  # magic, version, kind, payload length, number, boot, seconds and ms since boot
-HEADER_BYTES = 19
+# magic, version, length of the records; block number, boot, time, which clock, its reading, supply in mV
+HEADER = "<2sBHIIIBIH"
+HEADER_BYTES = 24
 
-BOOT = 1  # model id, right wrist
-BOOT_FIELDS = "<8sB"
-STREAM = 2  # sampling began: IMU id, has a magnetometer
-STREAM_FIELDS = "<BB"
-FAULT = 3  # sampling ended or could not begin: fault, detail
-FAULT_FIELDS = "<BI"
-BOUT = 4  # first frame, frame after the last, the present frame, confidence; then the label
-BOUT_FIELDS = "<IIIH"
-STOP = 5  # a host interrupted the loop
+# Which clock. A reading is in seconds since 2000-01-01 UTC.
+UNSET_CLOCK = 0
+BOARD_CLOCK = 1
+BATTERY_CLOCK = 2
+
+BOOT = 1  # time, model id, right wrist, the affected arm; then the patient's id
+BOOT_FIELDS = "<I8sBB"
+PLAN = 2  # time, sets a day, repetitions a set; then the label
+PLAN_FIELDS = "<IHH"
+STREAM = 3  # sampling began: time, IMU id, has a magnetometer
+STREAM_FIELDS = "<IBB"
+FAULT = 4  # time, fault, detail
+FAULT_FIELDS = "<IBI"
+SET = 5
+MOTION = 6  # both: start, end, confidence, repetitions, their mean range and mean duration; then the label
+BOUT_FIELDS = "<IIHHHH"
+MINUTES = 7  # the first one's start; then for each: seconds awake, asleep, wear, seconds used, active, bursts
+MINUTE_FIELDS = "<6B"
+MINUTE_BYTES = 6
+HOUR = 8  # its start, the bins of two histograms; then their counts
+HOUR_FIELDS = "<IBB"
+STOP = 9  # a host interrupted the loop: time
+CONTACT = 10  # time, the host's clock, whether the band's clock has just been set to it
+CONTACT_FIELDS = "<IIB"
+
+# A minute's wear.
+UNSURE = 0
+WORN = 1
+NOT_WORN = 2
 
 
-def pack(kind: int, number: int, boot: int, seconds: int, milliseconds: int, payload: bytes) -> bytes:
-    body = struct.pack(HEADER, MAGIC, VERSION, kind, len(payload), number, boot, seconds, milliseconds) + payload
-    return body + struct.pack("<I", crc32(body))
+def record(kind: int, payload: bytes) -> bytes:
+    return bytes((kind, len(payload))) + payload
 
 
-def scan(data: bytes) -> "Iterator[tuple[int, int, int, int, int, bytes]]":
-    """Version, kind, number, boot, milliseconds since boot and payload of each whole record."""
+def pack(number: int, boot: int, time: int, clock: int, reading: int, supply_mv: int, body: bytes) -> bytes:
+    data = struct.pack(HEADER, MAGIC, VERSION, len(body), number, boot, time, clock, reading, supply_mv) + body
+    return data + struct.pack("<I", crc32(data))
+
+
+def scan(data: bytes) -> "Iterator[tuple[int, int]]":
+    """The start and end of each whole block."""
+    view = memoryview(data)
     at = data.find(MAGIC)
     while 0 <= at <= len(data) - HEADER_BYTES:
-        _, version, kind, length, number, boot, seconds, milliseconds = struct.unpack_from(HEADER, data, at)
-        end = at + HEADER_BYTES + length
-        if data[end : end + 4] == struct.pack("<I", crc32(data[at:end])):
-            yield version, kind, number, boot, seconds * 1000 + milliseconds, data[at + HEADER_BYTES : end]
+        end = at + HEADER_BYTES + (data[at + 3] | data[at + 4] << 8)
+        if end + 4 <= len(data) and data[end : end + 4] == struct.pack("<I", crc32(view[at:end])):
+            yield at, end + 4
             at = end + 3
         at = data.find(MAGIC, at + 1)

@@ -1,80 +1,113 @@
-"""The three chips as one source of blocks."""
+"""The three sensors as one source of blocks."""
 
-from time import sleep_ms
+from array import array
 
 from machine import I2C, Pin
 
-from . import faults
-from .activity.block import BLOCK_SAMPLES, RATE_HZ, SAMPLE_BYTES, Block
-from .activity.model import Recipe
+from . import faults, records
+from .activity.block import BLOCK_SAMPLES, SAMPLE_BYTES, SAMPLE_MS, WAKE_DELAY_MS, WAKE_MG, Block
+from .activity.summaries import judge_warmth
+from .calibration import Calibration
 from .drivers import d6t
 from .drivers.ak8963 import AK8963
 from .drivers.mpu9250 import MPU9250
 from .faults import Fault
 
-_SAMPLE_MS = 1000 // RATE_HZ
-_THERMAL_TIMEOUT_US = 100_000  # the D6T stretches the clock
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .activity.model import Recipe
+    from .power import Power
+
 _THERMAL_TRIES = 5  # in a row; until then the last good frame stands
 
 
-class Sensors:
-    """Opens only what the model needs, and raises a Fault sooner than deliver a made-up value."""
+def open_imu_bus(board: "dict[str, int]") -> I2C:
+    return I2C(board["imu_bus"], sda=Pin(board["imu_sda"]), scl=Pin(board["imu_scl"]), freq=400_000)
 
-    def __init__(self, board: "dict[str, int]", recipe: Recipe) -> None:
-        bus = I2C(board["imu_bus"], sda=Pin(board["imu_sda"]), scl=Pin(board["imu_scl"]), freq=400_000)
+
+class Sensors:
+    """Raises a Fault sooner than deliver a made-up value, and OSError when the IMU's bus fails."""
+
+    def __init__(self, board: "dict[str, int]", recipe: "Recipe", power: "Power") -> None:
+        self.bus = open_imu_bus(board)
         self.block = Block()
-        self.imu = MPU9250(bus)
+        self.imu = MPU9250(self.bus)
         self.has_magnetometer = False
-        self._compass = AK8963(bus)
-        self._uses_field = recipe.uses_field
+        self.calibration = Calibration()
+        self._compass = AK8963(self.bus)
+        self._recipe = recipe
+        self._power = power
+        sda, scl = Pin(board["thermal_sda"]), Pin(board["thermal_scl"])
+        self.thermal = d6t.D6T(I2C(board["thermal_bus"], sda=sda, scl=scl, freq=100_000, timeout=d6t.TIMEOUT_US))
         self._thermal_power = Pin(board["thermal_power"], Pin.OUT, value=0)
         self._thermal_misses = 0
-        self.thermal = None
-        if recipe.uses_thermal:
-            sda, scl = Pin(board["thermal_sda"]), Pin(board["thermal_scl"])
-            self.thermal = d6t.D6T(
-                I2C(board["thermal_bus"], sda=sda, scl=scl, freq=100_000, timeout=_THERMAL_TIMEOUT_US)
-            )
+        self._warming = False
+        self._glimpse = array("h", self.block.pixels)
 
     def start(self) -> None:
         """Bring the chips up. `begin` then starts the samples."""
-        try:
-            if not self.imu.start():
-                raise Fault(faults.IMU_UNSUPPORTED, self.imu.chip_id)
-            self.has_magnetometer = self._compass.start()
-        except OSError as error:
-            raise Fault(faults.IMU_SILENT, error.errno) from None
-        if self._uses_field and not self.has_magnetometer:
+        if not self.imu.start():
+            raise Fault(faults.IMU_UNSUPPORTED, self.imu.chip_id)
+        self.has_magnetometer = self._compass.start()
+        if self._recipe.uses_field and not self.has_magnetometer:
             raise Fault(faults.NO_MAGNETOMETER, self.imu.chip_id)
-        if self.thermal:
+        if self._recipe.uses_field and not self.calibration.has_field():
+            raise Fault(faults.NOT_CALIBRATED, 0)
+        if self._recipe.uses_thermal:
             self._thermal_power.value(1)
-            sleep_ms(d6t.WARM_UP_MS)
+            self._power.wait(d6t.WARM_UP_MS)
             self._thermal_misses = 0
-            while not self._read_thermal(self.thermal):
-                sleep_ms(300)
+            self._warming = False
+            while not self._read_thermal():
+                self._power.wait(300)
 
     def begin(self) -> None:
-        try:
-            self.imu.restart_fifo()
-        except OSError as error:
-            raise Fault(faults.IMU_SILENT, error.errno) from None
+        self.imu.restart_fifo()
 
     def read(self, count: int = BLOCK_SAMPLES) -> Block:
         """Sleep until `count` samples are there, and return them."""
         block = self.block
-        try:
-            self._wait_for(count)
-            fifo = block.fifo if count == BLOCK_SAMPLES else memoryview(block.fifo)[: count * SAMPLE_BYTES]
-            if not self.imu.read_into(fifo):
-                raise Fault(faults.FIFO_OVERFLOW, 0)
-            if self._uses_field:
-                self._compass.read_into(block.field)
-        except OSError as error:  # each port has its own numbers for the same failure
-            raise Fault(faults.IMU_SILENT, error.errno) from None
-        if self.thermal:
-            self._read_thermal(self.thermal)
+        self._wait_for(count)
+        fifo = block.fifo if count == BLOCK_SAMPLES else memoryview(block.fifo)[: count * SAMPLE_BYTES]
+        if not self.imu.read_into(fifo):
+            raise Fault(faults.FIFO_OVERFLOW, 0)
+        if self._recipe.uses_field:
+            self._compass.read_into(block.field)
+        if self._warming:  # the wrist has hardly moved since the frame before the sleep
+            self._warming = False
+        elif self._recipe.uses_thermal:
+            self._read_thermal()
         block.count = count
+        self.calibration.apply(block)
         return block
+
+    def sleep(self) -> None:
+        """Switch off all but the watch for motion."""
+        self.imu.watch_for_motion(WAKE_MG)
+        self._thermal_power.value(0)
+
+    def wake(self) -> None:
+        self._warming = self._recipe.uses_thermal
+        self._thermal_power.value(self._warming)
+        self.imu.wake(WAKE_DELAY_MS)
+        self.begin()
+
+    def switch_off(self) -> None:
+        self._thermal_power.value(0)
+        try:
+            self.imu.switch_off()
+        except OSError:
+            pass
+
+    def light_thermal(self) -> None:
+        """While asleep: `glance` works d6t.WARM_UP_MS after this."""
+        self._thermal_power.value(1)
+
+    def glance(self) -> int:
+        """Whether the band is worn, by one thermal frame."""
+        verdict = self.thermal.read_into(self._glimpse)
+        self._thermal_power.value(0)
+        return judge_warmth(self._glimpse) if verdict == d6t.GOOD else records.UNSURE
 
     def _wait_for(self, count: int) -> None:
         before = -1
@@ -89,11 +122,11 @@ class Sensors:
             if idle == 3:  # it answers but does not sample: a dip in its supply has reset it
                 raise Fault(faults.IMU_STALLED, 0)
             before = waiting
-            sleep_ms((count - waiting) * _SAMPLE_MS)
+            self._power.wait((count - waiting) * SAMPLE_MS)
 
-    def _read_thermal(self, thermal: d6t.D6T) -> bool:
-        verdict = thermal.read_into(self.block.pixels)
+    def _read_thermal(self) -> bool:
+        verdict = self.thermal.read_into(self.block.pixels)
         self._thermal_misses = 0 if verdict == d6t.GOOD else self._thermal_misses + 1
         if self._thermal_misses == _THERMAL_TRIES:
-            raise Fault(faults.THERMAL_SILENT + verdict - d6t.SILENT, thermal.dropped)
+            raise Fault(faults.THERMAL_SILENT + verdict - d6t.SILENT, self.thermal.dropped)
         return verdict == d6t.GOOD

@@ -10,7 +10,9 @@ from ._device.parity import Parity as Parity
 from ._device.parity import RecordingParity as RecordingParity
 from ._device.parity import verify as verify
 from ._errors import RehabandError as RehabandError
-from ._learning.classification import Bout as Bout
+from ._journal.records import Bout as Bout
+from ._journal.records import Hour as Hour
+from ._journal.records import Minute as Minute
 from ._learning.classification import Classification as Classification
 from ._learning.classification import classify as classify
 from ._learning.evaluation import Evaluation as Evaluation
@@ -20,6 +22,9 @@ from ._learning.model import load_model as load_model
 from ._learning.training import train as train
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
+from ._measures.repetitions import Repetition as Repetition
+from ._measures.repetitions import Repetitions as Repetitions
+from ._measures.repetitions import measure_reps as measure_reps
 from ._recordings.dataset import Entry as Entry
 from ._recordings.dataset import read_dataset as read_dataset
 from ._recordings.recording import Recording as Recording

@@ -1,10 +1,17 @@
-"""What the sensors deliver at a time."""
+"""What the sensors deliver at a time. The band counts time in samples, so 50 make a second."""
 
 from array import array
 
 RATE_HZ = 50
+SAMPLE_MS = 1000 // RATE_HZ
 BLOCK_SAMPLES = 20
 SAMPLE_BYTES = 12
+
+# Asleep, the IMU wakes the band when an axis changes this much between two looks, and sampling
+# resumes after the gyro has started. The host replays a recording by the same figures.
+WAKE_MG = 32
+WAKE_PERIOD_MS = 128
+WAKE_DELAY_MS = 41
 
 
 class Block:

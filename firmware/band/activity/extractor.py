@@ -4,6 +4,7 @@ from ..kernels import ZERO16, cells16, cells32, frames, fusion
 from .block import Block
 from .cutting import Cutter, Motions, SlidingWindows
 from .features import DefaultFeatures, ThesisFeatures
+from .gate import GROUP
 from .model import Recipe
 from .orientation import Orientation
 
@@ -17,11 +18,14 @@ class Extractor:
         self.orientation = Orientation(recipe.uses_field, mirrored)
         self.cutter: Cutter = SlidingWindows() if recipe.unit == "set" else Motions(precut)
         kind = ThesisFeatures if recipe.feature_set == "thesis" else DefaultFeatures
-        self.features = kind(recipe, self.cutter.longest)
+        self.features = kind(recipe.groups, self.cutter.longest)
+        shared = recipe.groups[0] == GROUP
+        self.gate_features = self.features if shared else DefaultFeatures((GROUP,), self.cutter.longest)
         self.frame = 0
         self._uses_thermal = recipe.uses_thermal
         self._mirrored = mirrored
         self._zones = cells16(frames.ZONES)
+        self.smoothed = cells16(3 * frames.SMOOTHED)
         self._scratch = cells32(frames.DERIVED)
 
     def feed(self, block: Block) -> None:
@@ -33,7 +37,8 @@ class Extractor:
         for index in range(block.count // frames.SAMPLES):
             at = cutter.place()
             row = index * frames.SAMPLES * fusion.ROW
-            movement = frames.make_frame(rows, row, self._zones, self._scratch, cutter.frames, at)
+            frames.average(rows, row, cutter.frames, at, self.smoothed, 0 if self.frame else 1)
+            movement = frames.derive(self.smoothed, self._zones, self._scratch, cutter.frames, at)
             self.on_frame(at, movement)
             length = cutter.add(self.frame, movement)
             self.frame += 1
@@ -52,7 +57,7 @@ class Extractor:
         """Frame number `self.frame` is at cell `at` of the cutter's frames."""
 
     def on_window(self, start: int, length: int) -> None:
-        self.features.compute(self.cutter.frames, length)
+        """The cutter's first `length` frames are a window."""
 
     def _take_zones(self, block: Block) -> None:
         """Row, column and quadrant means of the thermal frame, 160 counts a degree."""

@@ -5,7 +5,10 @@ from array import array
 from ..kernels import ZERO16, ZERO32, cells16, cells32, spectrum, statistics
 from ..kernels.arithmetic import root, scaled_square
 from ..kernels.frames import WIDTH
-from .model import Recipe
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .model import Groups
 
 # fmt: off
 _QUARTER_COSINE = (
@@ -30,15 +33,15 @@ def _cosine_table() -> "array[int]":
 class DefaultFeatures:
     """For each group of channels: every channel's figures, then the correlations of its pairs."""
 
-    def __init__(self, recipe: Recipe, longest: int) -> None:
-        self._groups = recipe.groups
+    def __init__(self, groups: "Groups", longest: int) -> None:
+        self._groups = groups
         self._moments = cells32(statistics.MOMENTS)
         self._cosines = _cosine_table()
-        self._series = cells16(longest * max(len(channels) + orders for channels, orders, _ in recipe.groups))
+        self._series = cells16(longest * max(len(channels) + orders for channels, orders, _ in groups))
         self.values = cells32(
             sum(
                 len(channels) * (5 + orders) + (len(channels) * (len(channels) - 1) // 2 if paired else 0)
-                for channels, orders, paired in recipe.groups
+                for channels, orders, paired in groups
             )
         )
 
@@ -75,8 +78,8 @@ class DefaultFeatures:
 class ThesisFeatures:
     """Lui's seven figures of each median-filtered channel."""
 
-    def __init__(self, recipe: Recipe, longest: int) -> None:
-        self._channels = recipe.groups[0][0]
+    def __init__(self, groups: "Groups", longest: int) -> None:
+        self._channels = groups[0][0]
         self._moments = cells32(statistics.MOMENTS)
         self._cosines = _cosine_table()
         self._smooth = cells16(longest)

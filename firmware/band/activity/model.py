@@ -4,6 +4,13 @@ from array import array
 
 from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .gate import Gate
+
+    # frame channels, cosine orders, and whether pairs are correlated
+    Groups = tuple[tuple[tuple[int, ...], int, bool], ...]
+
 _INPUT_BITS = 12  # a scaled input lies within 2**12 of its centre
 
 
@@ -14,13 +21,13 @@ class Recipe:
         self,
         unit: str,
         feature_set: str,
-        groups: "tuple[tuple[tuple[int, ...], int, bool], ...]",
+        groups: "Groups",
         uses_field: bool,
         uses_thermal: bool,
     ) -> None:
         self.unit = unit
         self.feature_set = feature_set
-        self.groups = groups  # frame channels, cosine orders, and whether pairs are correlated
+        self.groups = groups
         self.uses_field = uses_field
         self.uses_thermal = uses_thermal
 
@@ -28,28 +35,30 @@ class Recipe:
 class Scorer:
     """score[row] = intercept + sum of weight * input, in units of 2**-fraction_bits.
 
-    Each line of `table` is a feature's centre, its shift and its weight in every row.
     An input is (feature - centre) / 2**shift, rounded down and clamped to 4096 either way.
     """
 
-    def __init__(self, fraction_bits: int, intercepts: "tuple[int, ...]", table: "tuple[tuple[int, ...], ...]") -> None:
+    def __init__(self, fraction_bits: int, features: int, intercepts: "tuple[int, ...]") -> None:
         self.fraction_bits = fraction_bits
         self.rows = len(intercepts)
         self.scores = cells32(self.rows)
-        self._count = len(table)
-        self._padded = (self._count + 3) & ~3
+        self._count = 0
+        self._padded = (features + 3) & ~3
         self._inputs = cells16(self._padded)
-        self._limits = cells32(3 * self._count)
+        self._limits = cells32(3 * features)
         self._weights = cells16(self._padded * self.rows)
         self._starts = array("i", (ZERO32 + intercept for intercept in intercepts))
-        for feature, line in enumerate(table):
-            reach = 1 << (_INPUT_BITS + line[1])
-            self._limits[3 * feature] = ZERO32 + line[0] - reach
-            self._limits[3 * feature + 1] = 2 * reach
-            self._limits[3 * feature + 2] = 16 + line[1]
-            for row in range(self.rows):
-                self._weights[row * self._padded + feature] = ZERO16 + line[2 + row]
-                self._starts[row] -= line[2 + row] << _INPUT_BITS  # the kernel's inputs centre on 4096
+
+    def add(self, centre: int, shift: int, *weights: int) -> None:
+        """The next feature. As a call, a line of the table takes half the memory that a tuple would."""
+        feature, reach = self._count, 1 << (_INPUT_BITS + shift)
+        self._limits[3 * feature] = ZERO32 + centre - reach
+        self._limits[3 * feature + 1] = 2 * reach
+        self._limits[3 * feature + 2] = 16 + shift
+        for row, weight in enumerate(weights):
+            self._weights[row * self._padded + feature] = ZERO16 + weight
+            self._starts[row] -= weight << _INPUT_BITS  # the kernel's inputs centre on 4096
+        self._count += 1
 
     def score(self, features: "array[int]") -> int:
         """Fill `scores`, and return the best row."""
@@ -65,6 +74,7 @@ class Model:
         row_labels: "tuple[int, ...]",
         recipe: Recipe,
         scorer: Scorer,
+        gate: "Gate",
     ) -> None:
         self.id = id
         self.labels = labels
@@ -72,6 +82,7 @@ class Model:
         self.row_labels = bytes(row_labels)  # a label may have several rows
         self.recipe = recipe
         self.scorer = scorer
+        self.gate = gate
 
     def confidence(self, best: int) -> int:
         """How sure the last scores are of row `best`'s label, in thousandths."""

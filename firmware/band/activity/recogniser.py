@@ -1,47 +1,91 @@
 """Blocks in, sets or single motions out."""
 
-from .bouts import NOTHING, Sets
+from ..kernels import frames
+from .block import Block
 from .cutting import MOVING
 from .extractor import Extractor
 from .model import Model
+from .sets import STILL, Sets, Tally
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .bouts import OnBout
-
-_FEWEST_MOVING_FRAMES = 6  # in a window's newer half; with fewer, the wrist is at rest
+_FEWEST_MOVING_FRAMES = 6  # in a window; with fewer, the wrist is at rest
+# One window counts for no more than these. See gate.py for the distances.
+_MOST_DISTANCE = 150
+_MOST_LEAD = 30
+# The belief in which way up the band is moves with each exercise, between these limits. A motion has
+# one window in which to turn it, where a set has many.
+_MOST_BELIEF = {"set": 10, "motion": 30}
+_FARTHEST_MOTION = 90
+_LEAST_MOTION_LEAD = -10
 
 
 class Recogniser(Extractor):
-    def __init__(self, model: Model, mirrored: bool, on_bout: "OnBout") -> None:
+    """Subclasses hear of each set, motion and repetition. Times are frames since the stream began."""
+
+    def __init__(self, model: Model, mirrored: bool) -> None:
         super().__init__(model.recipe, mirrored)
         self.model = model
-        self.label = NOTHING  # of the last window
-        self.confidence = 0
-        self._on_bout = on_bout
-        self._sets = Sets(len(model.labels), on_bout) if model.recipe.unit == "set" else None
-        self._moving_frames = 0
+        self.label = self.confidence = 0  # of the last window
+        self.upside_down = False
+        self._sets = None
+        if model.recipe.unit == "set":
+            self._sets = Sets(len(model.labels), model.other, self.on_set, self.on_repetition)
+        self._upright = self._most_belief = _MOST_BELIEF[model.recipe.unit]
+        self._moving = self._moved = 0  # frames in the window's newer and older half
+
+    def on_set(self, tally: "Tally | None", final: bool) -> None:
+        """See `Sets`."""
+
+    def on_repetition(self, label: int, reps: int) -> None:
+        """The set under way has grown to `reps`."""
+
+    def on_motion(self, start: int, end: int) -> None:
+        """The last window was an exercise."""
+
+    def feed(self, block: Block) -> None:
+        super().feed(block)
+        if self._sets:
+            self._sets.advance(self.frame)
 
     def on_frame(self, at: int, movement: int) -> None:
-        if movement >= MOVING and self._sets:
-            self._moving_frames += 1
+        if self._sets:
+            self._sets.counter.add(self.cutter.frames, at)
+            if movement >= MOVING:
+                self._moving += 1
 
     def on_window(self, start: int, length: int) -> None:
-        model = self.model
-        self.features.compute(self.cutter.frames, length)
+        model, gate = self.model, self.model.gate
+        moving = not self._sets or self._moving + self._moved >= _FEWEST_MOVING_FRAMES
+        self._moved, self._moving = self._moving, 0
+        self.gate_features.compute(self.cutter.frames, length)
+        gate.measure(self.gate_features.values)
+        belief = self._upright + gate.inverted - gate.upright
+        self.upside_down = belief < 0
+        distance = gate.inverted if self.upside_down else gate.upright
+        lead = gate.everyday - distance
+        if moving and lead > 0:
+            self._upright = max(-self._most_belief, min(self._most_belief, belief))
+
+        self._classify(length)
+        if self._sets:
+            lead = max(-_MOST_LEAD, min(_MOST_LEAD, lead))
+            self._sets.add_window(self.label if moving else STILL, self.confidence, min(distance, _MOST_DISTANCE), lead)
+        elif self.label != model.other and distance < _FARTHEST_MOTION and lead > _LEAST_MOTION_LEAD:
+            self.on_motion(start, start + length)
+
+    def finish(self) -> None:
+        if self._sets:
+            self._sets.finish()
+        super().finish()
+        self._moving = self._moved = 0
+
+    def _classify(self, length: int) -> None:
+        model, held = self.model, self.cutter.frames
+        if self.upside_down:
+            frames.flip(held, 0, length)
+            self.features.compute(held, length)
+            frames.flip(held, 0, length)  # the next window overlaps this one
+        elif self.gate_features is not self.features:
+            self.features.compute(held, length)
         best = model.scorer.score(self.features.values)
         self.label = model.row_labels[best]
         self.confidence = model.confidence(best)
-        exercise = self.label != model.other
-        if self._sets:
-            exercise = exercise and self._moving_frames >= _FEWEST_MOVING_FRAMES
-            self._moving_frames = 0
-            self._sets.add(self.label if exercise else NOTHING, start, start + length, self.confidence)
-        elif exercise:
-            self._on_bout(self.label, start, start + length, self.confidence)
-
-    def finish(self) -> None:
-        super().finish()
-        self._moving_frames = 0
-        if self._sets:
-            self._sets.finish()

@@ -63,6 +63,9 @@ class Counter:
         if self._running and frame % _FOLLOW_EVERY == 0:
             self._follow(frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
 
+    def is_running(self) -> bool:
+        return self._running
+
     def finish(self) -> None:
         """End the stream, as at a gap. The next frame is number 0."""
         self._turn((1 << WATCHERS) - 1)

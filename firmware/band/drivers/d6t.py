@@ -15,6 +15,7 @@ SILENT = const(1)
 CORRUPT = const(2)
 IMPLAUSIBLE = const(3)
 WARM_UP_MS = const(620)
+TIMEOUT_US = const(100_000)  # for its bus: the D6T stretches the clock
 
 _ADDRESS = const(0x0A)
 _READ_FRAME = b"\x4c"

@@ -17,10 +17,13 @@ _CONFIG = const(0x1A)
 _GYRO_CONFIG = const(0x1B)
 _ACCEL_CONFIG = const(0x1C)
 _ACCEL_CONFIG2 = const(0x1D)
+_LP_ACCEL_ODR = const(0x1E)
+_WOM_THR = const(0x1F)
 _FIFO_EN = const(0x23)
 _INT_PIN_CFG = const(0x37)
 _INT_ENABLE = const(0x38)
 _INT_STATUS = const(0x3A)
+_MOT_DETECT_CTRL = const(0x69)
 _USER_CTRL = const(0x6A)
 _PWR_MGMT_1 = const(0x6B)
 _PWR_MGMT_2 = const(0x6C)
@@ -29,6 +32,8 @@ _FIFO_R_W = const(0x74)
 _WHO_AM_I = const(0x75)
 
 _OVERFLOW = const(0x10)
+_MOTION = const(0x40)
+_CYCLE = const(0x20)
 _SAMPLE_BYTES = const(12)
 _FULL_BYTES = const(504)  # 42 samples; the next one would push bytes out
 _MPU6050 = const(0x68)
@@ -39,7 +44,7 @@ _SETTINGS = (
     (_GYRO_CONFIG, 0x18),
     (_ACCEL_CONFIG, 0x10),
     (_ACCEL_CONFIG2, 4),  # 20 Hz filter
-    (_INT_PIN_CFG, 0x02),  # bypass: the magnetometer joins our bus
+    (_INT_PIN_CFG, 0x22),  # the pin stays high until the status is read; the magnetometer joins our bus
     (_INT_ENABLE, _OVERFLOW),
 )
 
@@ -65,12 +70,40 @@ class MPU9250:
         sleep_ms(10)
         self._write(_PWR_MGMT_1, 0x80)
         sleep_ms(100)
+        self.wake(50)
+        return all(self._read(register) == value for register, value in _SETTINGS)
+
+    def wake(self, wait_ms: int) -> None:
+        """Run all six axes. The gyro needs 35 ms to start."""
         self._write(_PWR_MGMT_1, 0x01)  # awake, on the PLL
         self._write(_PWR_MGMT_2, 0)
+        self._write(_MOT_DETECT_CTRL, 0)
         for register, value in _SETTINGS:
             self._write(register, value)
-        sleep_ms(50)  # the gyro needs 35 ms
-        return all(self._read(register) == value for register, value in _SETTINGS)
+        sleep_ms(wait_ms)
+
+    def watch_for_motion(self, threshold_mg: int) -> None:
+        """Stop the FIFO and the gyro, and compare accelerations 7.8 times a second, at about 10 uA."""
+        self._write(_FIFO_EN, 0)
+        self._write(_PWR_MGMT_1, 0)
+        self._write(_PWR_MGMT_2, 0x07)
+        self._write(_ACCEL_CONFIG2, 0x01)
+        self._write(_INT_ENABLE, _MOTION)
+        self._write(_MOT_DETECT_CTRL, 0xC0)
+        self._write(_WOM_THR, threshold_mg >> 2)
+        self._write(_LP_ACCEL_ODR, 5)
+        self._write(_PWR_MGMT_1, _CYCLE)
+        self._read(_INT_STATUS)
+
+    def has_moved(self) -> bool:
+        return bool(self._read(_INT_STATUS) & _MOTION)
+
+    def is_watching(self) -> bool:
+        """False if a dip in its supply has reset it, after which it would never report motion."""
+        return self._read(_PWR_MGMT_1) == _CYCLE
+
+    def switch_off(self) -> None:
+        self._write(_PWR_MGMT_1, 0x40)
 
     def restart_fifo(self) -> None:
         """Empty the FIFO and fill it afresh. It has no frame marks, so only this puts it back in step."""

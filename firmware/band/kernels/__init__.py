@@ -16,9 +16,17 @@ ZERO32 = 1 << 29
 
 def cells16(count: int) -> "array[int]":
     """`count` 16-bit cells, each standing for zero."""
-    return array("H", b"\x00\x80" * count)
+    return _filled("H", ZERO16, count)
 
 
 def cells32(count: int) -> "array[int]":
     """`count` 32-bit cells, each standing for zero."""
-    return array("i", b"\x00\x00\x00\x20" * count)
+    return _filled("i", ZERO32, count)
+
+
+def _filled(kind: str, value: int, count: int) -> "array[int]":
+    """A range has a length, so the array is allocated once, and no second copy strains a small heap."""
+    cells = array(kind, range(count))
+    for at in range(count):
+        cells[at] = value
+    return cells

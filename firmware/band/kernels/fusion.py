@@ -46,6 +46,25 @@ _BIAS_STEP = const(1 << 17)  # 0.12 deg/s a rest, so that one slow turn cannot s
 
 
 @micropython.viper
+def correct(fifo: ptr8, count: int, table: ptr16):
+    """Calibrate big-endian FIFO frames in place. `table` has each axis's offset, and its gain in Q14."""
+    at = 0
+    while at < count * 12:
+        cell = 0
+        while cell < 12:
+            value = (((fifo[at] << 8) | fifo[at + 1]) ^ _ZERO16) - table[cell]
+            value = (value * (table[cell + 1] - _ZERO16) + 8192) >> 14
+            if value > 32767:
+                value = 32767
+            if value < -32768:
+                value = -32768
+            fifo[at] = (value >> 8) & 255
+            fifo[at + 1] = value & 255
+            at += 2
+            cell += 2
+
+
+@micropython.viper
 def unpack(fifo: ptr8, count: int, mirrored: int, rows: ptr16):
     """Big-endian FIFO frames into rows. A right wrist becomes a left one: ax, gy and gz change sign."""
     source = 0

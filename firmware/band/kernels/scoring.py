@@ -82,3 +82,48 @@ def confidence(scores: ptr32, rows: int, row_labels: ptr8, best: int, fraction_b
                 own += share
         row += 1
     return (own * 1000 + (total >> 1)) // total
+
+
+@micropython.viper
+def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
+    """Scores with at least four fraction bits as coordinates within 2**11 sixteenths."""
+    at = 0
+    while at < count:
+        value = (scores[at] - _ZERO32) >> (fraction_bits - 4)
+        if value > 2047:
+            value = 2047
+        if value < -2047:
+            value = -2047
+        point[at] = value + _ZERO16
+        at += 1
+
+
+@micropython.viper
+def nearest(point: ptr16, axes: int, odd: int, centres: ptr16, first: int, end: int, found: ptr32):
+    """The least squared distance to centres `first` to `end`; then the same with `odd` axes negated.
+
+    Differences have 13 signed bits, so 32 squares stay within 2**29.
+    """
+    straight = _ZERO32
+    negated = _ZERO32
+    at = first * axes
+    end *= axes
+    while at < end:
+        total = 0
+        across = 0
+        axis = 0
+        while axis < axes:
+            here = point[axis] - _ZERO16
+            there = centres[at] - _ZERO16
+            total += (here - there) * (here - there)
+            if axis < odd:
+                across += here * there
+            axis += 1
+            at += 1
+        if total < straight:
+            straight = total
+        total += across << 2
+        if total < negated:
+            negated = total
+    found[0] = (straight >> 8) + _ZERO32
+    found[1] = (negated >> 8) + _ZERO32

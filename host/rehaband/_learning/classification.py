@@ -1,56 +1,63 @@
 """What the band would log."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from .._files import PathLike
+from .._journal.records import RATE_HZ, Bout, Hour, Minute, Record, decode
+from .._journal.wear import settle_wear
 from .._progress import track
 from .._recordings.dataset import Recordings, gather_recordings
 from .._recordings.recording import Side
-from .._recordings.stream import FRAME_S, Stream
+from .._recordings.stream import Stream, to_streams
 from .._runtime.native import band
 from .model import Design, Model, design_of
-
-
-@dataclass(frozen=True)
-class Bout:
-    """A set, or a single motion. `confidence` is 0 to 1; `reps` is None where nothing was counted."""
-
-    label: str
-    start_s: float
-    end_s: float
-    reps: int | None
-    confidence: float
+from .wearing import Wearer
 
 
 @dataclass(frozen=True)
 class Classification:
-    """Bouts are timed on the recording's own `t_s`."""
+    """Times are on the recording's own `t_s`."""
 
     file: str
     duration_s: float
     bouts: list[Bout]
+    minutes: list[Minute]
+    hours: list[Hour]
 
 
 def classify(model: Model | PathLike, recordings: Recordings, *, side: Side | None = None) -> list[Classification]:
     """What a band with this model would log, for each recording. A file's side is left unless given."""
     design = design_of(model)
-    return [
-        Classification(
-            recording.name,
-            round(recording.duration_s, 3),
-            [bout for stream in design.recipe.streams(recording) for bout in recognise(design, stream)],
-        )
-        for recording in track(gather_recordings(recordings, side), "Classifying")
-    ]
+    results = []
+    for recording in track(gather_recordings(recordings, side), "Classifying"):
+        thermal = design.recipe.uses_thermal or recording.pixels_c is not None  # it also tells wear
+        streams = to_streams(recording, uses_field=design.recipe.uses_field, uses_thermal=thermal)
+        logged = recognise(design, ((stream, False) for stream in streams), recording.side == "right")
+        results.append(Classification(recording.name, round(recording.duration_s, 3), *logged))
+    return results
 
 
-def recognise(design: Design, stream: Stream) -> list[Bout]:
-    bouts = []
+def recognise(
+    design: Design, pieces: Iterable[tuple[Stream, bool]], mirrored: bool
+) -> tuple[list[Bout], list[Minute], list[Hour]]:
+    records: list[Record] = []
+    monitor = band["activity.monitor"].Monitor(
+        design.on_host(), mirrored, lambda kind, payload: records.extend(decode(kind, payload)), lambda _: None
+    )
+    wearer = Wearer(monitor)
+    wearer.wear(pieces)
 
-    def keep(label: int, start: int, end: int, confidence: int) -> None:
-        start_s, end_s = (round(stream.start_s + frame * FRAME_S, 3) for frame in (start, end))
-        reps = 1 if design.recipe.unit == "motion" else None
-        bouts.append(Bout(design.labels[label], start_s, end_s, reps, confidence / 1000))
+    def seconds(band_s: float, within_s: float = 0) -> float:
+        return wearer.seconds(round(band_s * RATE_HZ), round(within_s * RATE_HZ))
 
-    stream.play(band["activity.recogniser"].Recogniser(design.on_host(), stream.mirrored, keep))
-    return bouts
+    minutes = [replace(one, start_s=seconds(one.start_s, 59.98)) for one in records if isinstance(one, Minute)]
+    return (
+        [
+            replace(one, start_s=seconds(one.start_s), end_s=seconds(one.end_s, -0.02))
+            for one in records
+            if isinstance(one, Bout)
+        ],
+        settle_wear(minutes),
+        [replace(one, start_s=seconds(one.start_s, 3599.98)) for one in records if isinstance(one, Hour)],
+    )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._errors import RehabandError
 from .._progress import notes, track
 from .._recordings.dataset import Datasets, gather_entries
+from .background import load_background
 from .examples import Examples, choose_recipe, collect
 from .recipe import FeatureSet, Recipe, Unit, check_choice
 from .training import Classifier, fit, note_constant_features
@@ -68,7 +69,7 @@ def evaluate(
 
 
 def _predict(training: Examples, testing: Examples, recipe: Recipe, classifier: Classifier) -> NDArray[np.object_]:
-    design = fit(training, recipe, classifier)
+    design = fit(training, recipe, classifier, load_background(recipe.unit))
     if unseen := sorted(set(testing.label) - set(design.labels)):
         notes.warning("No training example of %s; its tests count as wrong.", ", ".join(unseen))
     return design.label_of_rows(design.scores(testing.features).argmax(axis=1))

@@ -24,6 +24,7 @@ class Examples:
     """A row a window or motion. A piece is one stretch of one recording with one label."""
 
     features: NDArray[np.int32]
+    gate_features: NDArray[np.int32]
     label: NDArray[np.object_]
     subject: NDArray[np.object_]
     trial: NDArray[np.object_]
@@ -62,7 +63,8 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
                     break
                 texts = (np.full(count, text, dtype=object) for text in (label, entry.subject, entry.trial))
                 recorded = np.full(count, copy is stream)
-                parts.append((windows.features, *texts, np.full(count, piece), windows.spans * speed, recorded))
+                vectors = (windows.features, windows.gate_features)
+                parts.append((*vectors, *texts, np.full(count, piece), windows.spans * speed, recorded))
             else:
                 piece += 1
         if piece == before:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import LinearModel
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import Table, build_table
@@ -17,32 +18,40 @@ from _rehaband_codegen.table import Table, build_table
 from .._errors import RehabandError
 from .._files import PathLike, read_text, write_whole
 from .._runtime.native import band
-from .recipe import FeatureSet, Recipe, Unit
+from .recipe import GATE_RECIPE, FeatureSet, Recipe, Unit
 from .windows import ZERO32
 
 _FORMAT = "rehaband-model"
 _VERSION = 1
 _LONGEST_LABEL_BYTES = 200  # a journal record holds the label
-_MOST_LABELS = 255
+_MOST_LABELS = 250  # a call in generated source has one argument a label
 
 
 class Design:
     """All there is to a model. Users get the narrow `Model` instead."""
 
     def __init__(
-        self, recipe: Recipe, labels: list[str], row_labels: list[int], linear: LinearModel, trained_on: Any
+        self,
+        recipe: Recipe,
+        labels: list[str],
+        row_labels: list[int],
+        linear: LinearModel,
+        gate: GateModel,
+        trained_on: Any,
     ) -> None:
         check_labels(labels)
         if len(row_labels) != linear.class_count or sorted(set(row_labels)) != list(range(len(labels))):
             raise ValueError("the labels do not fit the weights")
-        if len(linear.mean) != len(recipe.feature_names):
+        if len(linear.mean) != len(recipe.feature_names) or len(gate.projection.mean) != len(GATE_RECIPE.feature_names):
             raise ValueError("the weights do not fit the feature set")
         self.recipe = recipe
         self.labels = labels
         self.row_labels = row_labels
         self.linear = linear
+        self.gate = gate
         self.trained_on = trained_on
         self.table: Table = build_table(linear)
+        self._gate_table = gate.table()
 
     def content(self) -> dict[str, Any]:
         return {
@@ -54,7 +63,13 @@ class Design:
             "row_labels": self.row_labels,
             "trained_on": self.trained_on,
             "feature_names": self.recipe.feature_names,
-            **{field.name: getattr(self.linear, field.name).tolist() for field in fields(self.linear)},
+            **_linear_content(self.linear),
+            "gate": {
+                **_linear_content(self.gate.projection),
+                "odd": self.gate.odd,
+                "exercises": self.gate.exercises.tolist(),
+                "everyday": self.gate.everyday.tolist(),
+            },
         }
 
     @cached_property
@@ -63,21 +78,24 @@ class Design:
 
     def source(self) -> str:
         recipe = self.recipe
-        return model_source(self.id, self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table)
+        scorer = (self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table)
+        return model_source(self.id, *scorer, self.gate, GATE_RECIPE.feature_names)
 
     def float_source(self) -> str:
         return float_source([self.labels[label] for label in self.row_labels], self.linear)
 
     def on_host(self) -> Any:
         """The firmware's Model, made without generated source, so that `verify` checks the generator too."""
-        module, table = band["activity.model"], self.table
-        scorer = module.Scorer(table.fraction_bits, table.intercepts, table.lines)
+        module, centres = band["activity.model"], self.gate.whole_centres()
+        gate = band["activity.gate"].Gate(_scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres))
+        for centre in centres:
+            gate.add(*centre)
         recipe = module.Recipe(**self.recipe.arguments())
-        return module.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, scorer)
+        return module.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, _scorer(self.table), gate)
 
     def scores(self, features: NDArray[np.int32]) -> NDArray[np.float64]:
         """The band's integer scores of each row of features, in the float model's units."""
-        scorer = self.on_host().scorer
+        scorer = _scorer(self.table)
         cells = bytearray()
         for row in np.ascontiguousarray(features + ZERO32, dtype=np.int32):
             scorer.score(row)
@@ -95,6 +113,17 @@ class Design:
         classifier.coef_, classifier.intercept_ = self.linear.weights, self.linear.intercepts
         classifier.classes_ = np.arange(self.linear.class_count)
         return classifier
+
+
+def _scorer(table: Table) -> Any:
+    scorer = band["activity.model"].Scorer(table.fraction_bits, len(table.lines), table.intercepts)
+    for line in table.lines:
+        scorer.add(*line)
+    return scorer
+
+
+def _linear_content(linear: LinearModel) -> dict[str, Any]:
+    return {field.name: getattr(linear, field.name).tolist() for field in fields(linear)}
 
 
 def check_labels(labels: list[str]) -> None:
@@ -173,8 +202,15 @@ def load_model(path: PathLike) -> Model:
 def _parse(content: dict[str, Any]) -> Design:
     sensors = content["sensors"]
     recipe = Recipe(content["unit"], content["features"], "magnetometer" in sensors, "thermal" in sensors)
-    linear = LinearModel(*(np.array(content[field.name], dtype=np.float64) for field in fields(LinearModel)))
-    return Design(recipe, list(content["labels"]), list(content["row_labels"]), linear, content["trained_on"])
+    part = content["gate"]
+    centres = (np.array(part[name], dtype=np.float64) for name in ("exercises", "everyday"))
+    gate = GateModel(_parse_linear(part), part["odd"], *centres)
+    labels, row_labels = list(content["labels"]), list(content["row_labels"])
+    return Design(recipe, labels, row_labels, _parse_linear(content), gate, content["trained_on"])
+
+
+def _parse_linear(content: dict[str, Any]) -> LinearModel:
+    return LinearModel(*(np.array(content[field.name], dtype=np.float64) for field in fields(LinearModel)))
 
 
 def design_of(model: Model | PathLike) -> Design:

@@ -16,7 +16,7 @@ _QUATERNION = ("qw", "qx", "qy", "qz")
 _DERIVED = (
     *("w_across", "u_across", "tilt_rate", "level_acceleration"),
     *("w_cross_u", "l_cross_u", "l_cross_w"),
-    *("w_dot_u_across", "w_dot_u", "l_dot_u_across", "l_dot_u", "l_dot_w_across", "lx"),
+    *("w_dot_u_across", "w_dot_u", "l_dot_u_across", "l_dot_u", "l_dot_w_across", "lx", "w_along"),
 )
 _ZONES = tuple(f"{zone}{index}" for zone in ("row", "column", "quadrant") for index in range(4))
 CHANNELS = (*_RAW, *_QUATERNION, *_DERIVED, *_ZONES)  # a frame, as band/kernels/frames.py writes it
@@ -50,7 +50,7 @@ class Recipe:
         if self.features == "thesis":
             return [Group((*_RAW[:6], *_QUATERNION, *(_ZONES if self.uses_thermal else ())))]
         if self.unit == "set":  # a window starts anywhere in a repetition, so order says nothing
-            groups = [Group(("wx", "ux", *_DERIVED), paired=True)]
+            groups = [Group(("ux", *_DERIVED), paired=True)]
         else:
             unturned = ("lx", "w_across", "l_dot_u", "w_dot_u", "w_cross_u", "l_cross_u")
             groups = [Group(_RAW, 5, paired=True), Group(unturned, 5, paired=True)]
@@ -94,3 +94,6 @@ class Recipe:
 def check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise RehabandError(f"There is no {what} {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+GATE_RECIPE = Recipe("set", "default")  # whatever the model's own unit and features; see band/activity/gate.py

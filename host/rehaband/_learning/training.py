@@ -10,8 +10,10 @@ from _rehaband_codegen.linear import ConversionError, from_estimator
 
 from .._errors import RehabandError
 from .._progress import notes
-from .._recordings.dataset import Datasets, gather_entries
+from .._recordings.dataset import OTHER, Datasets, Entry, gather_entries
+from .background import Background, everyday_examples, load_background
 from .examples import Examples, choose_recipe, collect
+from .gate import fit_gate
 from .model import Design, Model, check_labels
 from .recipe import FeatureSet, Recipe, Unit, check_choice
 
@@ -27,22 +29,34 @@ def train(
     unit: Unit = "set",
     features: FeatureSet = "default",
     classifier: Classifier = "lda",
+    other: Datasets | None = None,
 ) -> Model:
-    """Fit a model to dataset folders, or to a list of `Entry`."""
+    """Fit a model to dataset folders, or to a list of `Entry`.
+
+    `other` is everyday movement to reject beside the built-in kinds. Its labels play no part.
+    """
     check_choice("classifier", classifier, get_args(Classifier))
     entries = gather_entries(datasets)
     recipe = choose_recipe(entries, unit, features)
+    others = [] if other is None else gather_entries(other)
+    everyday = everyday_examples(others, unit)
+    if len(labels := {entry.label for entry in entries}) == 1 and labels != {""}:  # it needs a rival to score against
+        entries += [replace(entry, label=OTHER, recording=replace(entry.recording, labels=None)) for entry in others]
     examples = collect(entries, recipe)
-    design = fit(examples, recipe, classifier)
+    design = fit(examples, recipe, classifier, load_background(unit), everyday)
     note_constant_features(examples, recipe)
+    _note_stuck_axes(entries)
     return Model(design)
 
 
-def fit(examples: Examples, recipe: Recipe, classifier: Classifier) -> Design:
+def fit(
+    examples: Examples, recipe: Recipe, classifier: Classifier, background: Background, everyday: Any = ()
+) -> Design:
+    """`everyday` has the gate's features of the user's own everyday movement, a row an example."""
     labels = sorted(set(examples.label))
     if len(labels) < 2:
         raise RehabandError(
-            f"The training data has one label only, {labels[0]!r}. Add recordings of a second exercise."
+            f"The training data has one label only, {labels[0]!r}. Add a second exercise, or everyday movement with --other."
         )
     check_labels(labels)
     constant = _constant(examples)
@@ -63,7 +77,8 @@ def fit(examples: Examples, recipe: Recipe, classifier: Classifier) -> Design:
         linear = from_estimator(estimator, features)
         # The last digits depend on the machine's linear algebra, and should not change the model's id.
         linear = replace(linear, weights=linear.weights.round(7) + 0.0, intercepts=linear.intercepts.round(7) + 0.0)
-        return Design(recipe, labels, list(range(len(labels))), linear, trained_on)
+        gate = fit_gate(examples, background, everyday)
+        return Design(recipe, labels, list(range(len(labels))), linear, gate, trained_on)
     except ConversionError as error:
         raise RehabandError(f"The model cannot run on the band: {error}.") from None
 
@@ -72,10 +87,18 @@ def note_constant_features(examples: Examples, recipe: Recipe) -> None:
     names = np.array(recipe.feature_names)[_constant(examples)]
     if len(names):
         notes.warning(
-            "%d features are constant and get no weight (%s). If a sensor axis is stuck, record again.",
+            "%d features are constant and get no weight (%s). Check the sensors.",
             len(names),
             ", ".join([*names[:3], "..."] if len(names) > 3 else names),
         )
+
+
+def _note_stuck_axes(entries: list[Entry]) -> None:
+    """Fusion mixes the axes, so one that is stuck need not make any feature constant."""
+    for sensor, name in (("accel_g", "accelerometer"), ("gyro_dps", "gyroscope")):
+        spans = np.max([np.ptp(getattr(entry.recording, sensor), axis=0) for entry in entries], axis=0)
+        for axis in np.array(["x", "y", "z"])[spans == 0]:
+            notes.warning("The %s's %s axis is constant in every recording. If it is stuck, record again.", name, axis)
 
 
 def _constant(examples: Examples) -> Any:

@@ -9,7 +9,7 @@ from .._measures.orientation import upward_vectors
 from .._recordings.stream import Stream, interpolate, to_counts
 from .recipe import Unit
 
-_SPEEDS = (0.7, 1.25)
+_SPEEDS = {"set": (0.5, 0.7, 1.25), "motion": (0.7, 1.25)}
 # Axis and degrees. The default features of a set ignore a turn about x, so it gains from the others.
 _TURNS = {"set": ((1, 10), (1, -10), (2, 10), (2, -10)), "motion": ((0, 20), (0, -20))}
 
@@ -37,7 +37,7 @@ def turned(stream: Stream, axis: int, degrees: float) -> Stream:
 
 def variations(stream: Stream, unit: Unit) -> Iterator[tuple[Stream, float]]:
     """Each copy, and its speed."""
-    for speed in _SPEEDS:
+    for speed in _SPEEDS[unit]:
         yield at_speed(stream, speed), speed
     for axis, degrees in _TURNS[unit]:
         yield turned(stream, axis, degrees), 1.0

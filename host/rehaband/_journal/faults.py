@@ -21,7 +21,12 @@ _ADVICE = {
     _faults.THERMAL_IMPLAUSIBLE: (
         "The D6T's own temperature is implausible. Check that its supply is 5 V: on 3.3 V it reads about 60 C."
     ),
-    _faults.FLASH_FULL: "The band's flash is full, so nothing more is logged.",
+    _faults.FLASH_FULL: "The band's flash is full, so nothing more is logged. Run `rehaband sync`.",
+    _faults.NOT_CALIBRATED: "The model needs the heading, which is unusable until you run `rehaband calibrate`.",
+    _faults.CALIBRATION_DAMAGED: "The calibration file is damaged, and is ignored. Run `rehaband calibrate`.",
+    _faults.BATTERY_LOW: "The battery is low ({0} mV). Charge the band.",
+    _faults.BATTERY_FLAT: "The battery is flat ({0} mV). Nothing is logged until the band is charged.",
+    _faults.CRASH: "The firmware failed, and the watchdog restarted it. Flash it again if this recurs.",
 }
 
 

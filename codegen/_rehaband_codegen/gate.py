@@ -1,0 +1,43 @@
+"""The part of a model that tells its exercises from everyday movement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .linear import ConversionError, LinearModel
+from .table import Table, build_table
+
+# The firmware's gate fixes these; see band/kernels/scoring.py.
+_MOST_AXES = 32
+_FRACTION_BITS = 4
+_LIMIT = 2047
+
+
+@dataclass(frozen=True, eq=False)
+class GateModel:
+    """A projection, and centres in its space. The first `odd` axes change sign with the band upside down."""
+
+    projection: LinearModel
+    odd: int
+    exercises: NDArray[np.float64]
+    everyday: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        axes = len(self.projection.intercepts)
+        if type(self.odd) is not int or not 0 <= self.odd <= axes <= _MOST_AXES:
+            raise ConversionError("the gate's axes are out of range")
+        for centres in (self.exercises, self.everyday):
+            if centres.shape[1:] != (axes,) or not np.isfinite(centres).all():
+                raise ConversionError("the gate's centres do not fit its projection")
+
+    def table(self) -> Table:
+        table = build_table(self.projection)
+        if table.fraction_bits < _FRACTION_BITS:
+            raise ConversionError("the gate's weights are too large for integer scores")
+        return table
+
+    def whole_centres(self) -> list[list[int]]:
+        """In sixteenths: the exercises, then everyday movement."""
+        centres = np.rint(np.vstack([self.exercises, self.everyday]) * 2**_FRACTION_BITS)
+        return [[int(value) for value in centre] for centre in centres.clip(-_LIMIT, _LIMIT)]

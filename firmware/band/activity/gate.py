@@ -1,0 +1,46 @@
+"""Is a window an exercise at all, and which way up is the band? docs/recognition.md has the method."""
+
+from array import array
+
+from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .model import Scorer
+
+# The turn-invariant channels of a frame, with no cosines, in pairs: the default features of a set.
+GROUP = ((6, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26), 0, True)
+
+
+class Gate:
+    """Projects features onto a few axes, on which an exercise spreads by about 1, and finds the nearest centres.
+
+    The first `odd` axes change sign when the band is upside down. The first `exercises` centres are
+    exercises, and the rest everyday movement. Squared distances are in whole units.
+    """
+
+    def __init__(self, projection: "Scorer", odd: int, exercises: int, centres: int) -> None:
+        self.projection = projection
+        self.upright = self.inverted = self.everyday = 0
+        self._odd = odd
+        self._exercises = exercises
+        self._centres = cells16(centres * projection.rows)
+        self._added = 0
+        self._point = cells16(projection.rows)
+        self._found = cells32(2)
+
+    def add(self, *coordinates: int) -> None:
+        """The next centre, in sixteenths."""
+        for axis, value in enumerate(coordinates):
+            self._centres[self._added * len(coordinates) + axis] = ZERO16 + value
+        self._added += 1
+
+    def measure(self, features: "array[int]") -> None:
+        """Set the distances to the nearest exercise either way up, and to the nearest everyday movement."""
+        projection, point, found = self.projection, self._point, self._found
+        projection.score(features)
+        scoring.to_sixteenths(projection.scores, projection.rows, projection.fraction_bits, point)
+        scoring.nearest(point, projection.rows, self._odd, self._centres, 0, self._exercises, found)
+        self.upright, self.inverted = found[0] - ZERO32, found[1] - ZERO32
+        scoring.nearest(point, projection.rows, self._odd, self._centres, self._exercises, self._added, found)
+        self.everyday = min(found[0], found[1]) - ZERO32

@@ -1,0 +1,67 @@
+"""Faults and a low battery: logged, printed, and shown to the wearer, without flooding any of them."""
+
+import struct
+
+from . import faults, feedback, records
+from .activity.summaries import MINUTE
+from .faults import Fault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .journal import Journal
+    from .power import Power
+
+_LOW_MV = 3500
+_FLAT_MV = 3250  # stop before a flash write can brown the board out
+_RECOVERED_MV = 200  # above either
+_RECORDS_AN_HOUR = 12  # a loose wire must not fill the flash; the minutes still show each gap
+
+
+class Alarms:
+    def __init__(self, journal: "Journal", power: "Power", signals: feedback.Feedback) -> None:
+        self.fault = 0  # the one that keeps the band from sampling
+        self._journal = journal
+        self._power = power
+        self._signals = signals
+        self._low = False
+        self._told_full = False
+        self._felt = False
+        self._next = 0
+        self._hour = self._records = 0
+
+    def may_log(self, now: int) -> bool:
+        if now // (60 * MINUTE) != self._hour:
+            self._hour, self._records = now // (60 * MINUTE), 0
+        self._records += 1
+        return self._records <= 2 * _RECORDS_AN_HOUR  # a fault, and the stream that follows it
+
+    def report(self, now: int, code: int, detail: int) -> None:
+        if self.may_log(now) or code >= faults.BATTERY_LOW:
+            self._journal.add(records.FAULT, struct.pack(records.FAULT_FIELDS, now, code, detail))
+        print("rehaband: fault", code, detail)
+
+    def is_flat(self) -> bool:
+        limit_mv = _FLAT_MV + (_RECOVERED_MV if self.fault == faults.BATTERY_FLAT else 0)
+        return self._power.on_battery() and self._power.supply_mv < limit_mv
+
+    def check(self, now: int, awake: bool) -> None:
+        """Once a minute the LED repeats what is wrong. The motor does so once, and never wakes the band."""
+        if self._journal.full and not self._told_full:
+            self._told_full = True
+            print("rehaband: fault", faults.FLASH_FULL, 0)
+        if now < self._next:
+            return
+        self._next = now + MINUTE
+        supply_mv = self._power.supply_mv
+        if self.is_flat():
+            raise Fault(faults.BATTERY_FLAT, supply_mv)
+        low = self._power.on_battery() and supply_mv < _LOW_MV + (_RECOVERED_MV if self._low else 0)
+        if low and not self._low:
+            self.report(now, faults.BATTERY_LOW, supply_mv)
+        self._low = low
+        if self.fault or self._journal.full or low:
+            signal = feedback.FAULT if self.fault or self._journal.full else feedback.LOW_BATTERY
+            self._signals.show(signal, awake and not self._felt)
+            self._felt = self._felt or awake
+        else:
+            self._felt = False

@@ -1,0 +1,60 @@
+"""The sensors' own offsets and gains, which `rehaband calibrate` stores on the band."""
+
+import json
+from array import array
+
+from .activity.block import Block
+from .kernels import ZERO16
+from .kernels.fusion import correct
+
+PATH = "/calibration.json"
+VERSION = 1
+ONE = 1 << 14
+_LARGEST_OFFSET = 8191  # with the largest gain, this keeps every product within 2**30
+_LARGEST_GAIN = ONE * 3 // 2
+
+
+class Calibration:
+    """corrected = (counts - offset) * gain / ONE. A sensor that the file leaves out stays as it reads."""
+
+    def __init__(self) -> None:
+        self.damaged = False
+        self._field: list[int] = []
+        self._imu = None
+        try:
+            with open(PATH) as file:
+                content = json.loads(file.read())
+            if content["version"] != VERSION:
+                raise ValueError
+            imu = _axes(content, "accelerometer") + _axes(content, "gyro")
+            self._field = _axes(content, "magnetometer") if "magnetometer" in content else []
+            self._imu = array("H", (ZERO16 + value for value in imu))
+        except OSError:
+            pass
+        except (ValueError, KeyError, TypeError, IndexError):
+            self.damaged = True
+
+    def has_field(self) -> bool:
+        """Uncorrected, a magnetometer's offset can be several times the Earth's field."""
+        return bool(self._field)
+
+    def apply(self, block: Block) -> None:
+        if self._imu:
+            correct(block.fifo, block.count, self._imu)
+        field = block.field
+        if self._field and (field[0] or field[1] or field[2]):
+            for axis in range(3):
+                value = ((field[axis] - self._field[2 * axis]) * self._field[2 * axis + 1] + ONE // 2) >> 14
+                field[axis] = max(-32767, min(32767, value))
+
+
+def _axes(content: "dict[str, dict[str, list[int]]]", sensor: str) -> "list[int]":
+    """Offset and gain of each axis in turn."""
+    part = content.get(sensor, {"offsets": [0] * 3, "gains": [ONE] * 3})
+    values = []
+    for axis in range(3):
+        offset, gain = int(part["offsets"][axis]), int(part["gains"][axis])
+        if abs(offset) > _LARGEST_OFFSET or not 0 < gain <= _LARGEST_GAIN:
+            raise ValueError
+        values += [offset, gain]
+    return values

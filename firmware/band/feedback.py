@@ -1,0 +1,60 @@
+"""What the LED and the motor tell the wearer."""
+
+from machine import Pin
+
+from .power import Power
+
+# Pulses, and each one's length in ms.
+REPETITION = (1, 60)
+SET_DONE = (3, 200)
+LOW_BATTERY = (2, 100)
+FAULT = (5, 60)
+
+
+class Feedback:
+    """One pulse a call to `pulse`, so that the FIFO never waits long."""
+
+    def __init__(self, board: "dict[str, int]", power: Power, plan: "dict[str, tuple[int, int]]") -> None:
+        self.left = 0
+        self._led = Pin(board["led"], Pin.OUT, value=0)
+        self._motor = Pin(board["motor"], Pin.OUT, value=0)
+        self._power = power
+        self._plan = plan
+        self._length_ms = 0
+        self._buzzing = False
+        self._label = ""
+        self._reps = 0
+
+    def show(self, signal: "tuple[int, int]", buzzing: bool = True) -> None:
+        if signal[0] > self.left:
+            self.left, self._length_ms = signal
+            self._buzzing = buzzing
+
+    def repetition(self, label: str, reps: int) -> None:
+        """`reps` is the set's count so far, or 0 for a single motion: those in a row make a set."""
+        target = self._plan[label][1] if label in self._plan else 0
+        before = self._reps if label == self._label else 0
+        if not reps:
+            before = before % target if target else 0
+            reps = before + 1
+        elif reps <= before:  # a new set
+            before = 0
+        self._label, self._reps = label, reps
+        self.show(SET_DONE if before < target <= reps else REPETITION)
+
+    def pulse(self) -> None:
+        if self.left:
+            self.left -= 1
+            try:
+                self._led.value(1)
+                self._motor.value(self._buzzing)
+                self._power.wait(self._length_ms)
+            finally:  # Ctrl-C must not leave the motor running
+                self._motor.value(0)
+                self._led.value(0)
+
+    def finish(self) -> None:
+        """All that is left, for when no samples are waiting."""
+        while self.left:
+            self.pulse()
+            self._power.wait(200)

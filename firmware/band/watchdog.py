@@ -1,0 +1,54 @@
+"""A watchdog cannot be stopped, and mpremote stops the loop. So a timer feeds it whenever the loop does not.
+
+boot.py starts that timer, since a soft reset ends timers and runs boot.py, but not main.py.
+"""
+
+from machine import ADC, WDT, Pin, Timer
+
+TIMEOUT_MS = 8000  # an RP2040 allows 8388
+USB_MV = 4400
+UNWIRED_MV = 2500  # no board runs on less, so the divider is missing
+
+
+class Supply:
+    """The supply rail, through a divider of two equal resistors."""
+
+    def __init__(self, board: "dict[str, int]") -> None:
+        self._adc = ADC(Pin(board["battery"]))
+
+    def read_mv(self) -> int:
+        if hasattr(self._adc, "read_uv"):  # an ESP32, whose full scale is not its supply
+            self._adc.atten(ADC.ATTN_11DB)  # type: ignore[attr-defined]
+            return self._adc.read_uv() // 500
+        return self._adc.read_u16() * 6600 >> 16
+
+
+class Watchdog:
+    shared: "Watchdog"
+
+    def __init__(self, board: "dict[str, int]") -> None:
+        self.supply = Supply(board)
+        self.feed = WDT(timeout=TIMEOUT_MS).feed
+        try:
+            self._timer = Timer(-1)
+        except ValueError:  # an ESP32 has hardware timers only
+            self._timer = Timer(0)
+        self._plugged_in = False
+        self.stand_by()
+        Watchdog.shared = self
+
+    def stand_by(self) -> None:
+        self.feed()
+        self._timer.init(period=1000, callback=self._tick)
+
+    def guard(self) -> None:
+        """From now on the caller feeds it."""
+        self._timer.deinit()
+        self._plugged_in = False
+
+    def _tick(self, _: Timer) -> None:
+        """A band that is unplugged while stopped goes unfed, restarts, and so logs again."""
+        supply_mv = self.supply.read_mv()
+        self._plugged_in = self._plugged_in or supply_mv >= USB_MV
+        if not (self._plugged_in and UNWIRED_MV <= supply_mv < USB_MV - 150):
+            self.feed()

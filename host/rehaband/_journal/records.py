@@ -1,0 +1,149 @@
+"""A record's bytes as an object. Times are in seconds since the boot."""
+
+import struct
+from dataclasses import dataclass, replace
+
+from .._runtime.native import band
+
+_records = band["records"]
+RATE_HZ: int = band["activity.block"].RATE_HZ
+UNIX_2000 = 946_684_800
+
+
+@dataclass(frozen=True)
+class Bout:
+    """A set, or a single motion. `confidence` is 0 to 1.
+
+    `range_deg` is how far the wrist turned in a repetition, and `rep_s` how long one took, both as means.
+    A single motion has no range.
+    """
+
+    label: str
+    start_s: float
+    end_s: float
+    reps: int
+    confidence: float
+    range_deg: int | None
+    rep_s: float
+
+
+@dataclass(frozen=True)
+class Minute:
+    """Seconds that are neither awake nor asleep are a gap.
+
+    `use_s` is functional use by GMAC; `active_s` and `bursts` are Doshi's use and activity count.
+    `worn` is None only in a band's raw journal, where it could not tell.
+    """
+
+    start_s: float
+    awake_s: int
+    asleep_s: int
+    worn: bool | None
+    use_s: int
+    active_s: int
+    bursts: int
+
+
+@dataclass(frozen=True)
+class Hour:
+    """Counts of 5 s windows by distance, as docs/arm-use.md defines them."""
+
+    start_s: float
+    doshi: tuple[int, ...]
+    steady: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Boot:
+    start_s: float
+    model_id: str
+    side: str
+    affected: bool
+    patient: str
+
+
+@dataclass(frozen=True)
+class Planned:
+    start_s: float
+    sets: int
+    reps: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Sampling:
+    start_s: float
+    chip_id: int
+    has_magnetometer: bool
+
+
+@dataclass(frozen=True)
+class Fault:
+    start_s: float
+    code: int
+    detail: int
+
+
+@dataclass(frozen=True)
+class Stop:
+    start_s: float
+
+
+@dataclass(frozen=True)
+class Contact:
+    start_s: float
+    host_utc: int  # Unix time
+    clock_was_set: bool
+
+
+Record = Bout | Minute | Hour | Boot | Planned | Sampling | Fault | Stop | Contact
+
+
+def decode(kind: int, payload: bytes) -> list[Record]:
+    """Nothing for a kind that is not known, or a payload too short for it."""
+    try:
+        return _decode(kind, payload)
+    except struct.error:
+        return []
+
+
+def _decode(kind: int, payload: bytes) -> list[Record]:
+    def split(layout: str) -> tuple[float, list[int], str]:
+        time, *numbers = struct.unpack_from(layout, payload)
+        return time / RATE_HZ, numbers, payload[struct.calcsize(layout) :].decode(errors="replace")
+
+    match kind:
+        case _records.BOOT:
+            at, (_, right, affected), patient = split(_records.BOOT_FIELDS)
+            return [Boot(at, payload[4:12].hex(), "right" if right else "left", bool(affected), patient)]
+        case _records.PLAN:
+            at, (sets, reps), label = split(_records.PLAN_FIELDS)
+            return [Planned(at, sets, reps, label)]
+        case _records.STREAM:
+            at, (chip_id, magnetometer), _ = split(_records.STREAM_FIELDS)
+            return [Sampling(at, chip_id, bool(magnetometer))]
+        case _records.FAULT:
+            at, (code, detail), _ = split(_records.FAULT_FIELDS)
+            return [Fault(at, code, detail)]
+        case _records.SET | _records.MOTION:
+            at, (end, confidence, reps, degrees, samples), label = split(_records.BOUT_FIELDS)
+            bout = Bout(label, at, end / RATE_HZ, reps, confidence / 1000, degrees, samples / RATE_HZ)
+            return [bout if kind == _records.SET else replace(bout, range_deg=None)]
+        case _records.MINUTES:
+            at, wear = split("<I")[0], {_records.WORN: True, _records.NOT_WORN: False}
+            minutes = enumerate(struct.iter_unpack(_records.MINUTE_FIELDS, payload[4:]))
+            return [
+                Minute(at + 60 * number, awake, asleep, wear.get(worn), *use)
+                for number, (awake, asleep, worn, *use) in minutes
+                if awake + asleep
+            ]
+        case _records.HOUR:
+            at, (doshi, steady), _ = split(_records.HOUR_FIELDS)
+            counts = struct.unpack_from(f"<{doshi + steady}H", payload, struct.calcsize(_records.HOUR_FIELDS))
+            return [Hour(at, counts[:doshi], counts[doshi:])]
+        case _records.STOP:
+            return [Stop(split("<I")[0])]
+        case _records.CONTACT:
+            at, (host, was_set), _ = split(_records.CONTACT_FIELDS)
+            return [Contact(at, UNIX_2000 + host, bool(was_set))]
+    return []

@@ -1,0 +1,55 @@
+"""The band's repetition counter, run on a recording with no model."""
+
+from dataclasses import dataclass
+from statistics import mean
+
+from .._progress import track
+from .._recordings.dataset import Recordings, gather_recordings
+from .._recordings.recording import Side
+from .._recordings.stream import FRAME_S, Stream, to_streams
+from .._runtime.native import band
+
+
+@dataclass(frozen=True)
+class Repetition:
+    start_s: float
+    end_s: float
+    range_deg: int
+
+
+@dataclass(frozen=True)
+class Repetitions:
+    """`range_deg` and `rep_s` are means, or None if nothing was counted."""
+
+    file: str
+    reps: int
+    range_deg: float | None
+    rep_s: float | None
+    repetitions: list[Repetition]
+
+
+def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Repetitions]:
+    """Count the repetitions in each recording, of whatever movement."""
+    results = []
+    for recording in track(gather_recordings(recordings, side), "Counting"):
+        found = [one for stream in to_streams(recording) for one in count(stream)]
+        degrees = round(mean(one.range_deg for one in found), 1) if found else None
+        seconds = round(mean(one.end_s - one.start_s for one in found), 2) if found else None
+        results.append(Repetitions(recording.name, len(found), degrees, seconds, found))
+    return results
+
+
+def count(stream: Stream) -> list[Repetition]:
+    found = []
+
+    def keep(start: int, end: int, degrees: int, _: int) -> None:
+        start_s, end_s = (round(stream.start_s + frame * FRAME_S, 3) for frame in (start, end))
+        found.append(Repetition(start_s, end_s, degrees))
+
+    recipe = band["activity.model"].Recipe("set", "default", (band["activity.gate"].GROUP,), False, False)
+    extractor = band["activity.extractor"].Extractor(recipe, stream.mirrored)
+    counter = band["activity.repetitions"].Counter(keep)
+    extractor.on_frame = lambda at, _: counter.add(extractor.cutter.frames, at)
+    stream.play(extractor)
+    counter.finish()
+    return found
