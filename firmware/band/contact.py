@@ -26,5 +26,7 @@ class Contact:
             self._clock.set(moment)
         which, reading = self._clock.read()
         self._stamp = (0, which, reading, self._supply.read_mv())
-        self._journal.add(records.CONTACT, struct.pack(records.CONTACT_FIELDS, 0, seconds_since_2000(moment), set_clock))
+        self._journal.add(
+            records.CONTACT, struct.pack(records.CONTACT_FIELDS, 0, seconds_since_2000(moment), set_clock)
+        )
         self._journal.seal_apart()

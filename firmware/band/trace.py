@@ -28,7 +28,9 @@ class Tracer(Monitor):
         self._block = Block()
 
     def feed(self, block: Block) -> None:
-        self._emit("samples", bytes(block.fifo[: block.count * SAMPLE_BYTES]) + bytes(block.field) + bytes(block.pixels))
+        self._emit(
+            "samples", bytes(block.fifo[: block.count * SAMPLE_BYTES]) + bytes(block.field) + bytes(block.pixels)
+        )
         super().feed(block)
         self._emit("quaternions", bytes(self.orientation.rows)[: block.count * ROW * 2])
         if self.drowsy:

@@ -1,6 +1,10 @@
 from ._demo import DemoResult as DemoResult
 from ._demo import demo as demo
+from ._device.calibration import SensorCalibration as SensorCalibration
+from ._device.calibration import calibrate as calibrate
 from ._device.comparison import Mismatch as Mismatch
+from ._device.doctor import Check as Check
+from ._device.doctor import doctor as doctor
 from ._device.export import export as export
 from ._device.flash import FlashResult as FlashResult
 from ._device.flash import flash as flash
@@ -9,6 +13,8 @@ from ._device.journal import read_log as read_log
 from ._device.parity import Parity as Parity
 from ._device.parity import RecordingParity as RecordingParity
 from ._device.parity import verify as verify
+from ._device.sync import SyncResult as SyncResult
+from ._device.sync import sync as sync
 from ._errors import RehabandError as RehabandError
 from ._journal.records import Bout as Bout
 from ._journal.records import Hour as Hour
@@ -30,4 +36,5 @@ from ._recordings.dataset import read_dataset as read_dataset
 from ._recordings.recording import Recording as Recording
 from ._recordings.recording import read_recording as read_recording
 from ._recordings.shoulder import shoulder_sets as shoulder_sets
+from ._records.intake import LoggedSet as LoggedSet
 from ._virtual.band import VirtualBand as VirtualBand

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from ._device.export import export
 from ._device.flash import flash
-from ._device.journal import read_log
 from ._device.parity import Parity, verify
+from ._device.sync import sync
 from ._device.targets import CORTEX_M0
 from ._errors import RehabandError
 from ._files import PathLike
-from ._learning.classification import Bout
 from ._learning.evaluation import evaluate
 from ._learning.training import train
 from ._recordings.shoulder import shoulder_sets
+from ._records.intake import LoggedSet
 from ._virtual.band import VirtualBand
 
 _LEFT_OUT = "s10"
@@ -25,7 +25,7 @@ class DemoResult:
     folder: str
     accuracy: float  # of the left-out person's windows
     played: list[str]
-    logged: list[Bout]
+    logged: list[LoggedSet]
     parity: list[Parity]
 
 
@@ -51,11 +51,11 @@ def demo(folder: PathLike = "rehaband-demo", *, say: Callable[[str], None] = lam
     with VirtualBand() as band:
         say(f"3. Flashing a virtual band ({band.runtime} on {band.port}) with mpremote")
         band.replay([entry.recording for entry in played])
-        if problem := flash(model, port=band.port).problem:
+        if problem := flash(model, port=band.port, patient="demo").problem:
             raise RehabandError(problem)
-        say(f"4. Playing it that person's {len(played)} left-arm sets, and reading its journal")
+        say(f"4. Playing it that person's {len(played)} left-arm sets, and syncing its journal")
         band.wait()
-        logged = [entry.bout for entry in read_log(port=band.port) if entry.bout]
+        logged = sync(port=band.port, database=folder / "rehaband.db", zone="UTC").sets
 
     say(f"5. Comparing band and host on all {len(unseen)} of that person's sets")
     recordings = [entry.recording for entry in unseen]

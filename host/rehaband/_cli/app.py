@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import device, learning, measures, virtual
+from . import care, device, learning, measures, virtual
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -23,11 +23,13 @@ app = Typer(**_STYLE)
 measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: rehaband measure orientation a.csv")
 for command in (
     *(virtual.demo, learning.train, learning.evaluate, learning.classify),
-    *(device.export, device.flash, device.verify, device.log, virtual.virtual),
+    *(device.export, device.flash, device.verify, virtual.virtual),
+    *(care.doctor, care.calibrate, care.sync, device.log),
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
 app.add_typer(measure, name="measure")
-measure.command()(measures.orientation)
+for command in (measures.orientation, measures.reps):
+    measure.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -38,21 +38,34 @@ def export(
 def flash(
     model: options.ModelFile,
     port: options.Port = None,
-    board: Annotated[str | None, Option(help=f"{BOARD_HELP} [default: ask the board]")] = None,
-    side: options.Wrist = Side.left,
+    board: options.FoundBoard = None,
+    patient: Annotated[str | None, Option(metavar="ID", help="A pseudonym, which the journal carries.")] = None,
+    side: Annotated[
+        Side | None, Option(case_sensitive=False, help="The wrist that will wear it; at first, left.")
+    ] = None,
+    plan: Annotated[Path | None, Option(metavar="FILE", help="Exercises, sets and repetitions a day, as TOML.")] = None,
+    affected: Annotated[
+        bool | None, Option("--affected/--unaffected", help="Which arm that is; at first, the affected one.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Install the firmware with a model, check it, and start it.
 
-    Exits with 1 if it is installed but the band cannot recognise, as when a sensor is missing.
+    The journal and the calibration are kept. So are the patient, side and plan, until you give others;
+    a new patient starts afresh. Exits with 1 if it is installed but the band cannot recognise, as when a sensor is missing.
 
-    Example: rehaband flash model.json --port /dev/ttyACM0 --side right
+    Example: rehaband flash model.json --port /dev/ttyACM0 --patient P017 --side right --plan plan.toml
     """
-    result = rehaband.flash(model, port=port, board=board, side=side.value)
+    result = rehaband.flash(
+        model, port=port, board=board, side=side.value if side else None, patient=patient, plan=plan, affected=affected
+    )
     if json:
         print_json(result)
     else:
         print(f"Installed model {result.model_id} on {result.port} ({result.board}, {result.code})")
+        print(
+            f"For the {result.side} wrist of {f'patient {result.patient}' if result.patient else 'an unnamed patient'}"
+        )
         print(f"The band is not recognising. {result.problem}" if result.problem else "The band is running")
     if port == "virtual":
         note("That virtual band is gone now. `rehaband virtual` starts one that stays.")
@@ -85,12 +98,16 @@ def verify(
     raise Exit(1 if result.mismatches else 0)
 
 
-def log(port: options.Port = None, json: options.Json = False) -> None:
+def log(
+    port: options.Port = None,
+    minutes: Annotated[bool, Option("--minutes", help="Show each minute's summary too.")] = False,
+    json: options.Json = False,
+) -> None:
     """Show the band's journal. The band keeps it.
 
     Example: rehaband log --port /dev/ttyACM0
     """
-    entries = rehaband.read_log(port=port)
+    entries = [entry for entry in rehaband.read_log(port=port) if minutes or not entry.minute]
     if json:
         print_json({"records": entries})
     elif entries:

@@ -10,7 +10,7 @@ import rehaband
 from .._files import refuse_overwriting
 from . import options
 from .options import Classifier, Features, Split, Unit
-from .output import print_bouts, print_json, print_table, printable
+from .output import note, print_bouts, print_json, print_table, printable
 
 
 def train(
@@ -19,6 +19,7 @@ def train(
     unit: options.UnitOption = Unit.set,
     features: options.FeaturesOption = Features.default,
     classifier: options.ClassifierOption = Classifier.lda,
+    other: options.Other = None,
     json: options.Json = False,
 ) -> None:
     """Fit a model to labelled recordings.
@@ -26,9 +27,10 @@ def train(
     Example: rehaband train my-dataset -o model.json
     """
     entries = [entry for dataset in datasets for entry in rehaband.read_dataset(dataset)]
-    indexes = [dataset / "index.csv" if dataset.is_dir() else dataset for dataset in datasets]
-    refuse_overwriting(output, [*indexes, *(Path(entry.recording.name) for entry in entries)])
-    model = rehaband.train(entries, unit=unit.value, features=features.value, classifier=classifier.value)
+    others = [entry for dataset in other or [] for entry in rehaband.read_dataset(dataset)]
+    indexes = [dataset / "index.csv" if dataset.is_dir() else dataset for dataset in (*datasets, *(other or []))]
+    refuse_overwriting(output, [*indexes, *(Path(entry.recording.name) for entry in (*entries, *others))])
+    model = rehaband.train(entries, unit=unit.value, features=features.value, classifier=classifier.value, other=others)
     model.save(output)
     if json:
         facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound")
@@ -48,12 +50,15 @@ def evaluate(
     unit: options.UnitOption = Unit.set,
     features: options.FeaturesOption = Features.default,
     classifier: options.ClassifierOption = Classifier.lda,
+    other: options.Other = None,
     json: options.Json = False,
 ) -> None:
     """Measure accuracy on data left out of training, with the band's own arithmetic.
 
     Example: rehaband evaluate my-dataset --split subject
     """
+    if other:
+        note("note: accuracy is measured before rejection, so --other plays no part in it.")
     result = rehaband.evaluate(
         datasets,
         split=split.value,
@@ -92,5 +97,6 @@ def classify(
         print_json({"recordings": results})
         return
     for result in results:
-        print(f"{printable(result.file)} ({result.duration_s:.1f} s)")
+        use_s = sum(minute.use_s for minute in result.minutes)
+        print(f"{printable(result.file)} ({result.duration_s:.1f} s, of which {use_s} s of arm use)")
         print_bouts(result.bouts)

@@ -9,7 +9,7 @@ import rehaband
 
 from .._files import refuse_overwriting, write_whole
 from . import options
-from .output import print_json
+from .output import print_json, print_table
 
 
 def orientation(
@@ -33,3 +33,16 @@ def orientation(
         print_json({"recordings": [{"file": str(recording), **columns}]})
     elif not output:
         print(text, end="")
+
+
+def reps(recordings: options.Recordings, side: options.RecordedSide = None, json: options.Json = False) -> None:
+    """Count repetitions with the band's counter, and no model.
+
+    Example: rehaband measure reps set1.csv set2.csv
+    """
+    results = rehaband.measure_reps(recordings, side=side.value if side else None)
+    if json:
+        print_json({"recordings": results})
+    else:
+        rows = [(one.file, one.reps, *((one.range_deg, one.rep_s) if one.reps else ("", ""))) for one in results]
+        print_table(("file", "reps", "range (deg)", "s a rep"), rows)

@@ -51,3 +51,10 @@ RecordedSide = Annotated[
 ]
 Port = Annotated[str | None, Option(help="A serial port, or `virtual`. [default: the one band plugged in]")]
 BOARD_HELP = "pico, pico-w, pico2, esp32-s3, or a .toml board file."
+FoundBoard = Annotated[str | None, Option(help=f"{BOARD_HELP} [default: ask the board]")]
+Database = Annotated[Path, Option(metavar="FILE", envvar="REHABAND_DB", help="The patient database.")]
+DEFAULT_DATABASE = Path("rehaband.db")
+Other = Annotated[
+    list[Path] | None,
+    Option(metavar="DATASET", help="Your own everyday movement, for the band to reject beside the built-in kinds."),
+]

@@ -4,11 +4,18 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
+
+_FIGURES = ("reps", "range (deg)", "s a rep", "confidence")
 
 
 def print_json(result: Any) -> None:
-    print(json.dumps(result, default=asdict), flush=True)
+    print(json.dumps(result, default=_plain), flush=True)
+
+
+def _plain(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime) else asdict(value)
 
 
 def note(text: str) -> None:
@@ -37,8 +44,17 @@ def print_bouts(bouts: Sequence[Any]) -> None:
     if not bouts:
         print("  nothing recognised")
         return
-    rows = [(bout.label, f"{bout.start_s:.1f}", f"{bout.end_s:.1f}", f"{bout.confidence:.0%}") for bout in bouts]
-    print_table(("exercise", "from (s)", "to (s)", "confidence"), rows)
+    rows = [(bout.label, f"{bout.start_s:.1f}", f"{bout.end_s:.1f}", *_figures(bout)) for bout in bouts]
+    print_table(("exercise", "from (s)", "to (s)", *_FIGURES), rows)
+
+
+def print_sets(sets: Sequence[Any]) -> None:
+    rows = [(f"{one.start:%Y-%m-%d %H:%M}" if one.start else "unknown", one.label, *_figures(one)) for one in sets]
+    print_table(("start", "exercise", *_FIGURES), rows, text_columns=(0, 1))
+
+
+def _figures(bout: Any) -> tuple[Any, ...]:
+    return bout.reps, "" if bout.range_deg is None else bout.range_deg, f"{bout.rep_s:.1f}", f"{bout.confidence:.0%}"
 
 
 def print_parity(parity: Any) -> None:

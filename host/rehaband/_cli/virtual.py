@@ -12,7 +12,7 @@ import rehaband
 
 from . import options
 from .options import BOARD_HELP, Side
-from .output import note, print_bouts, print_json, print_parity
+from .output import note, print_json, print_parity, print_sets
 
 
 def virtual(
@@ -63,6 +63,6 @@ def demo(
         for parity in result.parity:
             print_parity(parity)
         print(f"\nPlayed: {', '.join(result.played)}\nThe band logged:")
-        print_bouts(result.logged)
+        print_sets(result.logged)
         print(f"\nThe model, its firmware and the recordings are in {result.folder}")
     raise Exit(1 if any(parity.mismatches for parity in result.parity) else 0)

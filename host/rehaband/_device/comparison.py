@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from .._learning.model import Design
 from .._learning.recipe import CHANNELS
 from .._learning.windows import ZERO16, ZERO32
-from .._recordings.stream import FRAME_S
+from .._recordings.stream import RATE_HZ
 from .targets import Trace
 
-_STAGES = ("samples", "quaternions", "features", "scores", "label", "events")
+_STAGES = ("samples", "rest", "quaternions", "features", "gate", "scores", "label", "events")
 _ROW = 13
 _SPAN = struct.Struct("<II")
 
@@ -25,7 +25,7 @@ class Mismatch:
     file: str
     window: int
     start_s: float
-    stage: str  # samples, quaternions, features, scores, label or events
+    stage: str  # samples, rest, quaternions, features, gate, scores, label or events
     detail: str
 
     def __str__(self) -> str:
@@ -43,7 +43,7 @@ class Window:
 
     @property
     def start_s(self) -> float | None:
-        return _SPAN.unpack_from(self["features"])[0] * FRAME_S if self["features"] else None
+        return _SPAN.unpack_from(self["features"])[0] / RATE_HZ if self["features"] else None
 
     @property
     def features(self) -> NDArray[np.int32]:
@@ -89,6 +89,9 @@ def _detail(stage: str, host: Window, device: Window, design: Design) -> str:
         return _first_difference([CHANNELS[cell % _ROW] for cell in range(len(rows[0]))], *rows)
     if stage == "features" and host.start_s == device.start_s and (host.features != device.features).any():
         return _first_difference(design.recipe.feature_names, host.features, device.features)
+    if stage == "gate":
+        names = [f"the distance to {what}" for what in ("an exercise", "an exercise upside down", "everyday movement")]
+        return _first_difference(names, *(np.frombuffer(side[stage], np.int32) for side in (host, device)))
     if stage == "scores":
         names = [f"the score of {design.labels[label]!r}" for label in design.row_labels]
         return _first_difference(names, host.scores, device.scores)

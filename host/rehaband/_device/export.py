@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
-from _rehaband_codegen.source import settings_source
-
 from .._errors import RehabandError
 from .._files import PathLike, write_whole
 from .._learning.model import Design, Model, design_of
 from .._paths import FIRMWARE
-from .._recordings.recording import Side, check_side
+from .._recordings.recording import Side
 from .boards import DEFAULT_BOARD, Board, known_boards, load_board
 from .compiler import compile_source, without_viper
+from .settings import Settings
 
+# A board looks for the first two by name, and a host reads the third back.
+_KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
 _LISTING = "files.txt"
 
 
-def firmware_sources(design: Design, board: Board, side: Side, *, viper: bool = True) -> dict[str, str]:
-    check_side(side)
+def firmware_sources(design: Design, board: Board, settings: Settings, *, viper: bool = True) -> dict[str, str]:
     weights = design.table.weight_count
     if weights > board.most_weights:
         larger = " or ".join(known.name for known in known_boards() if known.most_weights >= weights)
@@ -30,18 +30,16 @@ def firmware_sources(design: Design, board: Board, side: Side, *, viper: bool = 
     }
     if not viper:
         sources = {name: without_viper(source) for name, source in sources.items()}
-    settings = settings_source({"BOARD": board.pins, "RIGHT_WRIST": side == "right"})
-    return sources | {"model.py": design.source(), "settings.py": settings}
+    return sources | {"model.py": design.source(), "settings.py": settings.source(board)}
 
 
 def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:
-    """main.py stays source, since a board looks for it by that name."""
     files = {
         name.removesuffix(".py") + ".mpy": compile_source(source, name, architecture)
         for name, source in sources.items()
-        if name != "main.py"
+        if name not in _KEPT_AS_SOURCE
     }
-    return files | {"main.py": sources["main.py"].encode()}
+    return files | {name: sources[name].encode() for name in _KEPT_AS_SOURCE}
 
 
 def export(
@@ -57,7 +55,7 @@ def export(
     `float_model` adds model_float.py, m2cgen's stock Python.
     """
     design, target, folder = design_of(model), load_board(board), Path(folder)
-    sources = firmware_sources(design, target, side)
+    sources = firmware_sources(design, target, Settings(side=side))
     files: dict[str, str | bytes] = {f"source/{name}": source for name, source in sources.items()}
     files |= {f"mpy/{name}": data for name, data in compiled(sources, target.architectures[0]).items()}
     if float_model:

@@ -1,22 +1,24 @@
 """Installing the firmware on a board."""
 
-import hashlib
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
+from typing import Any
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
 from .._recordings.recording import Side
 from .boards import Board, load_board
 from .connection import connect
+from .contact import set_clock
 from .export import compiled, firmware_sources
-from .faults import explain_fault
 from .identity import choose_board, identify
 from .link import BoardError, Link
-from .slots import SLOTS, launcher, live_slot, use_slot
+from .settings import Settings, installed_settings, read_plan
+from .slots import MAIN, SLOTS, launcher, live_slot, use_slot
 
 _START_S = 15
 _REMOVE_TREE = """\
@@ -38,11 +40,11 @@ _TRY_OUT = """\
 from installed import MODEL
 import band.loop
 from band.activity.block import Block
-from band.activity.recogniser import Recogniser
-_recogniser, _block = Recogniser(MODEL, False, print), Block()
+from band.activity.monitor import Monitor
+_monitor, _block = Monitor(MODEL, False, print, print), Block()
 _block.count = 20
 for _ in range(10):
- _recogniser.feed(_block)
+ _monitor.feed(_block)
 """
 
 
@@ -56,27 +58,51 @@ class FlashResult:
     code: str  # what was sent: machine code, bytecode or source
     size_bytes: int
     problem: str | None
+    patient: str
+    side: Side
 
 
 def flash(
-    model: Model | PathLike, *, port: str | None = None, board: PathLike | None = None, side: Side = "left"
+    model: Model | PathLike,
+    *,
+    port: str | None = None,
+    board: PathLike | None = None,
+    side: Side | None = None,
+    patient: str | None = None,
+    plan: PathLike | None = None,
+    affected: bool | None = None,
 ) -> FlashResult:
-    """Install the firmware with a model, check it, and start it. The journal is kept.
+    """Install the firmware with a model, check it, set the clock, and start it. Journal and calibration are kept.
 
+    What is None stays as the band has it, unless the patient changes: then the wrist is the left and the
+    affected one, and there is no plan.
     The board keeps its old firmware unless the new one has arrived whole and has been tried out.
     """
     design = design_of(model)
     wanted = load_board(board) if board else None
+    asked = {"side": side, "patient": patient, "affected": affected, "plan": plan and read_plan(plan, design.labels)}
+    changes: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
+    Settings(**changes)  # checked before the band is disturbed
     with connect(port, wanted) as link:
-        target, code, size = install(link, design, wanted, side)
-        return FlashResult(link.port, target.name, design.id, code, size, _start(link))
+        settings = _settle(installed_settings(link)[0], changes, design)
+        target, code, size = install(link, design, wanted, settings)
+        set_clock(link)
+        return FlashResult(link.port, target.name, design.id, code, size, _start(link), settings.patient, settings.side)
 
 
-def install(link: Link, design: Design, wanted: Board | None, side: Side) -> tuple[Board, str, int]:
+def _settle(installed: Settings, changes: dict[str, Any], design: Design) -> Settings:
+    same_patient = changes.get("patient", installed.patient) == installed.patient or not installed.patient
+    settings = replace(installed if same_patient else Settings(), **changes)
+    if dropped := sorted(settings.plan.keys() - design.labels):
+        notes.warning("This model does not know %s, which is dropped from the band's plan.", ", ".join(dropped))
+    return replace(settings, plan={label: goal for label, goal in settings.plan.items() if label not in dropped})
+
+
+def install(link: Link, design: Design, wanted: Board | None, settings: Settings) -> tuple[Board, str, int]:
     """Returns the board, the kind of code sent, and its bytes."""
     identity = identify(link)
     board = choose_board(identity, wanted)
-    sources = firmware_sources(design, board, side, viper=identity.architecture is not None)
+    sources = firmware_sources(design, board, settings, viper=identity.architecture is not None)
     if identity.loads_our_mpy:
         files = compiled(sources, identity.architecture)
     else:
@@ -95,10 +121,9 @@ def install(link: Link, design: Design, wanted: Board | None, side: Side) -> tup
             link.run(_REMOVE_TREE.format(slot))
         raise
     link.reset()
-    if old is None:
-        _keep_foreign_main(link)
-    _write_checked(link, "/main.new", launcher(slot))
-    link.run("import os\nos.rename('/main.new', '/main.py')")
+    _replace(link, "main.py", MAIN, [MAIN])
+    _replace(link, "boot.py", launcher(slot), [launcher(each) for each in SLOTS])
+    link.reset()
     if old:
         link.run(_REMOVE_TREE.format(old))
     return board, identity.code, sum(map(len, files.values()))
@@ -111,7 +136,7 @@ def _check_room(link: Link, files: dict[str, bytes]) -> None:
     if needed > free:
         raise RehabandError(
             f"The board has {free * block // 1024} KiB free, and the firmware needs {needed * block // 1024}. "
-            "Nothing was written. Free some of its flash."
+            "Nothing was written. Run `rehaband sync` to free its journal, or remove other files."
         )
 
 
@@ -120,16 +145,11 @@ def _folders(files: dict[str, bytes]) -> list[PurePosixPath]:
 
 
 def _copy(link: Link, slot: str, files: dict[str, bytes]) -> None:
+    link.run("import os")
     for folder in _folders(files):
         link.run(f"os.mkdir({str(slot / folder)!r})")
     for name in track(list(files), "Copying the firmware"):
-        _write_checked(link, f"{slot}/{name}", files[name])
-
-
-def _write_checked(link: Link, path: str, data: bytes) -> None:
-    link.write_file(path, data)
-    if link.sha256(path) != hashlib.sha256(data).digest():
-        raise RehabandError(f"{path} did not arrive whole. The board is as it was. Check the cable and try again.")
+        link.write_file(f"{slot}/{name}", files[name])
 
 
 def _try_out(link: Link, slot: str, board: Board) -> None:
@@ -146,12 +166,16 @@ def _try_out(link: Link, slot: str, board: Board) -> None:
         raise RehabandError(f"{error}. The board is as it was. Reinstall MicroPython and try again.") from None
 
 
-def _keep_foreign_main(link: Link) -> None:
+def _replace(link: Link, name: str, content: bytes, ours: list[bytes]) -> None:
+    """In one step, and keeping a copy of a file that is not one of `ours`."""
     names = link.list_folder("/")
-    if "main.py" in names:
-        backup = next(name for number in range(1, 1000) if (name := f"main.py.{number}.bak") not in names)
-        _write_checked(link, f"/{backup}", link.read_file("/main.py"))
-        notes.warning("The board had a main.py of its own, which is kept as %s.", backup)
+    before = link.read_file(f"/{name}") if name in names else None
+    if before and before not in ours:
+        backup = next(free for number in range(1, 1000) if (free := f"{name}.{number}.bak") not in names)
+        link.write_file(f"/{backup}", before)
+        notes.warning("The board had a %s of its own, which is kept as %s.", name, backup)
+    if before != content:
+        link.replace_file(f"/{name}", content)
 
 
 def _start(link: Link) -> str | None:

@@ -1,22 +1,22 @@
 """Reading what a band has logged."""
 
-import struct
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
-from .._errors import RehabandError
-from .._learning.classification import Bout
-from .._recordings.stream import FRAME_S
-from .._runtime.native import band
+from .._journal.blocks import FOLDER, parse_journal
+from .._journal.faults import explain_fault
+from .._journal.records import Boot, Bout, Contact, Fault, Hour, Minute, Planned, Record, Sampling
+from .._progress import track
 from .connection import connect
-from .faults import explain_fault
-
-_records = band["records"]
-_FOLDER = "/journal"
+from .link import Link
 
 
 @dataclass(frozen=True)
 class LogEntry:
-    """`kind` is boot, stream, fault, bout or stop. A bout's times count from the stream before it."""
+    """A record of block `number`. Its times count from the boot.
+
+    `kind` is boot, plan, stream, fault, bout, minute, hour, stop or contact.
+    """
 
     number: int
     boot: int
@@ -24,43 +24,50 @@ class LogEntry:
     kind: str
     text: str
     bout: Bout | None = None
+    minute: Minute | None = None
 
 
 def read_log(*, port: str | None = None) -> list[LogEntry]:
     """The band's journal, oldest first. The band keeps it, and is left running."""
     with connect(port) as link:
-        return parse_journal(b"".join(link.read_file(f"{_FOLDER}/{name}") for name in link.list_folder(_FOLDER)))
+        blocks = parse_journal(copy_journal(link)).blocks
+    return [
+        LogEntry(
+            block.number,
+            block.boot,
+            record.start_s,
+            *_describe(record),
+            record if isinstance(record, Bout) else None,
+            record if isinstance(record, Minute) else None,
+        )
+        for block in blocks
+        for record in block.records
+    ]
 
 
-def parse_journal(data: bytes) -> list[LogEntry]:
-    entries = []
-    for version, kind, number, boot, uptime_ms, payload in _records.scan(data):
-        if version > _records.VERSION:
-            raise RehabandError(f"The journal is from a newer Rehaband (format {version}). Upgrade to read it.")
-        entries.append(LogEntry(number, boot, uptime_ms / 1000, *_describe(kind, payload)))
-    return entries
+def copy_journal(link: Link) -> dict[str, bytes]:
+    return {name: link.read_file(f"{FOLDER}/{name}") for name in track(link.list_folder(FOLDER), "Reading the journal")}
 
 
-def _describe(kind: int, payload: bytes) -> tuple[str, str, Bout | None]:
-    match kind:
-        case _records.BOOT:
-            model_id, right = struct.unpack(_records.BOOT_FIELDS, payload)
-            return "boot", f"model {model_id.hex()}, {'right' if right else 'left'} wrist", None
-        case _records.STREAM:
-            chip_id, magnetometer = struct.unpack(_records.STREAM_FIELDS, payload)
-            return (
-                "stream",
-                f"IMU {chip_id:#04x}, {'with a' if magnetometer else 'six axes, no'} magnetometer",
-                None,
-            )
-        case _records.FAULT:
-            return "fault", explain_fault(*struct.unpack(_records.FAULT_FIELDS, payload)), None
-        case _records.BOUT:
-            start, end, _, confidence = struct.unpack_from(_records.BOUT_FIELDS, payload)
-            label = payload[struct.calcsize(_records.BOUT_FIELDS) :].decode(errors="replace")
-            return (
-                "bout",
-                label,
-                Bout(label, round(start * FRAME_S, 3), round(end * FRAME_S, 3), None, confidence / 1000),
-            )
-    return "stop", "interrupted by a host", None
+def _describe(record: Record) -> tuple[str, str]:
+    match record:
+        case Boot():
+            return "boot", f"model {record.model_id}, {record.side} wrist, patient {record.patient or 'not named'}"
+        case Planned():
+            return "plan", f"{record.label}, {record.sets} x {record.reps} a day"
+        case Sampling():
+            magnetometer = "with a" if record.has_magnetometer else "six axes, no"
+            return "stream", f"IMU {record.chip_id:#04x}, {magnetometer} magnetometer"
+        case Fault():
+            return "fault", explain_fault(record.code, record.detail)
+        case Bout():
+            return "bout", f"{record.label} x {record.reps}"
+        case Minute():
+            wear = {True: "worn", False: "not worn", None: "still"}[record.worn]
+            return "minute", f"{wear}; {record.awake_s} s awake, {record.asleep_s} s asleep, {record.use_s} s of use"
+        case Hour():
+            return "hour", f"progress histograms of {sum(record.doshi)} windows"
+        case Contact():
+            moment = f"{datetime.fromtimestamp(record.host_utc, UTC):%Y-%m-%d %H:%M:%S} UTC"
+            return "contact", f"clock {'set to' if record.clock_was_set else 'read at'} {moment}"
+    return "stop", "interrupted by a host"

@@ -1,6 +1,8 @@
 """A board's raw REPL, through mpremote. Real and virtual boards are reached alike."""
 
 import ast
+import base64
+import hashlib
 import io
 import time
 from collections.abc import Iterator
@@ -19,6 +21,13 @@ _ATTEMPT_S = 2  # a board that reset when its port was opened needs a moment
 _ATTEMPTS = 4
 _SILENCE_S = 30
 _CHUNK_BYTES = 1024
+# In one round trip, where mpremote's own way takes one a chunk: a month's journal is half a megabyte.
+_READ = """\
+from binascii import b2a_base64
+with open({!r}, 'rb') as _file:
+ while _chunk := _file.read(768):
+  print(b2a_base64(_chunk).decode(), end='')
+"""
 
 
 class BoardError(RehabandError):
@@ -76,14 +85,21 @@ class Link:
     def write_file(self, path: str, data: bytes) -> None:
         with self._guarded():
             self._transport.fs_writefile(path, data, _CHUNK_BYTES)
+        self._check(path, data)
+
+    def replace_file(self, path: str, data: bytes) -> None:
+        """Whenever the link or the power fails, the file is the old one or the new."""
+        self.write_file(f"{path}.new", data)
+        self.run(f"import os\nos.rename({f'{path}.new'!r}, {path!r})")
 
     def read_file(self, path: str) -> bytes:
-        with self._guarded():
-            return bytes(self._transport.fs_readfile(path, _CHUNK_BYTES))
-
-    def sha256(self, path: str) -> bytes:
-        with self._guarded():
-            return bytes(self._transport.fs_hashfile(path, "sha256"))
+        printed = self.run(_READ.format(path))
+        try:
+            data = b"".join(map(base64.b64decode, printed.split()))
+        except ValueError:
+            data = b"garbled"
+        self._check(path, data)
+        return data
 
     def list_folder(self, path: str) -> list[str]:
         """Empty if there is no such folder."""
@@ -99,6 +115,12 @@ class Link:
             while time.monotonic() < deadline:
                 *lines, pending = (pending + self._serial.read(max(1, self._serial.in_waiting))).split(b"\n")
                 yield from (line.decode(errors="replace").strip() for line in lines)
+
+    def _check(self, path: str, data: bytes) -> None:
+        with self._guarded():
+            digest = bytes(self._transport.fs_hashfile(path, "sha256"))
+        if digest != hashlib.sha256(data).digest():
+            raise RehabandError(f"{path} was damaged on its way. Nothing is lost. Check the cable and try again.")
 
     def _follow(self) -> tuple[str, str]:
         """As mpremote's `follow`, which reads a byte at a time: too slow for a parity trace."""

@@ -98,8 +98,8 @@ def _verify_one(
     windows = 0
     mismatches = []
     for stream in streams:
-        host = split_windows(trace_in_process(band, design.on_host(), stream))
-        device = split_windows(target.trace(stream))
+        expected = trace_in_process(band, design.on_host(), stream)
+        host, device = split_windows(expected), split_windows(target.trace(stream, expected))
         starts = [window.start_s for window in host[:-1]] or [0.0]
         for number, stage, detail in differences(host, device, design):
             start_s = round(stream.start_s + (starts[min(number, len(starts) - 1)] or 0.0), 3)

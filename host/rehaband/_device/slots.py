@@ -1,22 +1,30 @@
-"""Firmware lives in one of two folders, and /main.py names the live one.
+"""Firmware lives in one of two folders, and /boot.py puts the live one on the import path.
 
-Replacing /main.py by a rename is the only step of an install that changes what boots.
+Replacing /boot.py by a rename is the only step of an install that changes what boots.
 """
 
 from .link import Link
 
 SLOTS = ("/rehaband_a", "/rehaband_b")
+MAIN = b"# Written by rehaband flash. boot.py has put the firmware's folder on the path.\nimport main\n"
+_SWITCH = """\
+import sys
+sys.path.insert(0, {!r})
+for _name in list(sys.modules):
+ if _name.split('.')[0] in ('band', 'settings'):
+  del sys.modules[_name]
+"""
 
 
 def launcher(slot: str) -> bytes:
-    return f"# Written by rehaband flash.\nimport sys\nsys.path.insert(0, {slot!r})\nimport main\n".encode()
+    return f"# Written by rehaband flash.\nimport sys\nsys.path.insert(0, {slot!r})\nimport boot\n".encode()
 
 
 def live_slot(link: Link) -> str | None:
-    main = link.read_file("/main.py") if "main.py" in link.list_folder("/") else b""
-    return next((slot for slot in SLOTS if main == launcher(slot)), None)
+    boot = link.read_file("/boot.py") if "boot.py" in link.list_folder("/") else b""
+    return next((slot for slot in SLOTS if boot == launcher(slot)), None)
 
 
 def use_slot(link: Link, slot: str) -> None:
-    """Make the slot's modules importable from the raw REPL."""
-    link.run(f"import sys\nsys.path.insert(0, {slot!r})")
+    """Until the next reset, import from this slot instead of the live one."""
+    link.run(_SWITCH.format(slot))

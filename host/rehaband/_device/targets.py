@@ -1,41 +1,50 @@
 """The places where `verify` runs the firmware. Each turns a stream into a trace of its stages."""
 
 import base64
-from collections.abc import Callable, Iterator
+import struct
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import Any
 
 from .._errors import RehabandError
 from .._learning.model import Design
+from .._learning.wearing import Wearer
 from .._progress import notes
-from .._recordings.stream import Stream
+from .._recordings.stream import RATE_HZ, Stream
 from .._runtime.loader import Firmware
-from .._runtime.native import band
 from .._virtual.band import Simulation
 from .boards import Board
 from .connection import VIRTUAL, connect
 from .flash import install
 from .link import BoardError, Link
-from .slots import live_slot, use_slot
+from .settings import Settings
 
 CORTEX_M0 = "cortex-m0"
 Trace = list[tuple[str, bytes]]
 
-_BLOCKS_A_CALL = 10  # 4 KB of source, which a board compiles with ease
-_PREPARE = "from installed import BOARD, MODEL, gc\nfrom band.trace import Tracer"
+_SAMPLE_BYTES, _SLOW_SENSOR_BYTES = 12, 38
+_CALLS_AT_ONCE = 10  # 4 KB of source, which a board compiles with ease
+_PREPARE = "from installed import MODEL, gc\nfrom band.trace import Tracer"
+PREPARE_DRIVERS = """\
+from settings import BOARD
+from band.power import Power, Watchdog
+from band.sensors import Sensors
+power = Power(BOARD, Watchdog.shared)
+"""
 
 
 @dataclass(frozen=True)
 class Target:
     description: str
-    trace: Callable[[Stream], Trace]
+    trace: Callable[[Stream, Trace], Trace]  # given the host's own, for when the band sleeps
 
 
 def trace_in_process(firmware: Firmware, model: Any, stream: Stream) -> Trace:
     trace: Trace = []
-    stream.play(firmware["trace"].Tracer(model, stream.mirrored, lambda *stage: trace.append(stage)))
+    tracer = firmware["trace"].Tracer(model, stream.mirrored, lambda *stage: trace.append(stage))
+    Wearer(tracer).wear([(stream, False)])
     return trace
 
 
@@ -46,25 +55,24 @@ def open_target(port: str | None, design: Design, board: Board | None) -> Iterat
 
         firmware = CortexM0().firmware
         model = firmware.run(design.source())["MODEL"]
-        yield Target("cortex-m0", lambda stream: trace_in_process(firmware, model, stream))
+        yield Target("cortex-m0", lambda stream, _: trace_in_process(firmware, model, stream))
     elif port == VIRTUAL:
         with Simulation(board) as virtual, Link(virtual.port) as link:
-            install(link, design, board, "left")
+            install(link, design, board, Settings())
             _prepare(link, design)
-            link.run("from band.sensors import Sensors")
+            link.run(PREPARE_DRIVERS)
             yield Target(
                 f"the virtual band ({virtual.runtime.name}), through its drivers",
-                lambda stream: _through_drivers(virtual, link, stream),
+                lambda *given: _through_drivers(virtual, link, *given),
             )
     else:
         with connect(port, board) as link:
             _prepare(link, design)
-            yield Target(f"the board on {link.port}", lambda stream: _behind_drivers(link, stream))
+            yield Target(f"the board on {link.port}", lambda *given: _behind_drivers(link, *given))
 
 
 def _prepare(link: Link, design: Design) -> None:
     """Load what is installed, whatever it is: that is what the band would run."""
-    use_slot(link, live_slot(link) or "/")
     try:
         link.run(_PREPARE)
     except BoardError as error:
@@ -73,31 +81,44 @@ def _prepare(link: Link, design: Design) -> None:
         notes.warning("The band has model %s, not %s. `rehaband flash` installs it.", installed, design.id)
 
 
-def _new_tracer(link: Link, stream: Stream) -> None:
+def _run(link: Link, stream: Stream, calls: Iterable[str]) -> Trace:
     link.run(f"tracer = None\ngc.collect()\ntracer = Tracer(MODEL, {stream.mirrored})")
-
-
-def _through_drivers(virtual: Simulation, link: Link, stream: Stream) -> Trace:
-    _new_tracer(link, stream)
-    virtual.hardware.wrist.play(stream)
-    return _decode(link.run(f"tracer.feed_from(Sensors(BOARD, MODEL.recipe), {len(stream)})\ntracer.finish()"))
-
-
-def _behind_drivers(link: Link, stream: Stream) -> Trace:
-    _new_tracer(link, stream)
-    encode = band["trace"].encode_block
-    calls = (
-        f"tracer.feed_encoded({base64.b64encode(encode(block)).decode()!r})\n"
-        for block in stream.blocks(band["activity.block"].Block())
-    )
+    pending = chain(calls, ["tracer.finish()", "tracer.summaries.close()"])
     printed = []
-    while code := "".join(islice(calls, _BLOCKS_A_CALL)):
+    while code := "\n".join(islice(pending, _CALLS_AT_ONCE)):
         printed.append(link.run(code))
-    return _decode("".join(printed) + link.run("tracer.finish()"))
-
-
-def _decode(printed: str) -> Trace:
     try:
-        return [(stage, base64.b64decode(data)) for stage, data in map(str.split, printed.splitlines())]
+        return [(stage, base64.b64decode(data)) for stage, data in map(str.split, "".join(printed).splitlines())]
     except ValueError:
         raise RehabandError("The board's answer arrived garbled. Check the cable and try again.") from None
+
+
+def _stretches(host: Trace) -> Iterator[tuple[bool, list[bytes]]]:
+    """Whether the band is awake, and the host's blocks or rests meanwhile."""
+    inputs = (item for item in host if item[0] in ("samples", "rest"))
+    for stage, items in groupby(inputs, key=lambda item: item[0]):
+        yield stage == "samples", [data for _, data in items]
+
+
+def _resting(rests: list[bytes]) -> list[str]:
+    return ["tracer.finish()", *(f"tracer.rest{struct.unpack('<IB', rest)}" for rest in rests)]
+
+
+def _through_drivers(virtual: Simulation, link: Link, stream: Stream, host: Trace) -> Trace:
+    """The band sleeps until its own IMU wakes it, so a wrong moment shows in the samples that follow."""
+    virtual.hardware.wrist.play(stream)
+    calls = ["sensors = Sensors(BOARD, MODEL.recipe, power)", "sensors.start()", "sensors.begin()"]
+    for number, (awake, items) in enumerate(_stretches(host)):
+        if awake and number:
+            calls.append(f"tracer.sleep_on(sensors, power, {len(stream) // RATE_HZ})")
+        samples = sum((len(block) - _SLOW_SENSOR_BYTES) // _SAMPLE_BYTES for block in items)
+        calls += [f"tracer.feed_from(sensors, {samples})"] if awake else _resting(items)
+    return _run(link, stream, calls)
+
+
+def _behind_drivers(link: Link, stream: Stream, host: Trace) -> Trace:
+    calls = []
+    for awake, items in _stretches(host):
+        blocks = (f"tracer.feed_encoded({base64.b64encode(block).decode()!r})" for block in items)
+        calls += blocks if awake else _resting(items)
+    return _run(link, stream, calls)

@@ -12,9 +12,7 @@ _ADVICE = {
         "The model needs a magnetometer, and this IMU (id {0:#04x}) has none. "
         "Fit a real MPU9250, or train with the default features."
     ),
-    _faults.THERMAL_SILENT: (
-        "The model needs the D6T, which does not answer. Check its 5 V supply and the level shifter."
-    ),
+    _faults.THERMAL_SILENT: "The D6T does not answer. Check its 5 V supply and the level shifter.",
     _faults.THERMAL_CORRUPT: (
         "The D6T's frames fail their checksum ({0} dropped). Check that it is a D6T-44L, and its wiring."
     ),

@@ -51,7 +51,9 @@ def moving_examples(stream: Stream, unit: Unit) -> NDArray[np.int32]:
 
 def everyday_examples(entries: Sequence[Entry], unit: Unit) -> NDArray[np.int32]:
     """A user's own everyday recordings, cut as the band would cut them."""
-    streams = (stream for entry in track(entries, "Reading everyday movement") for stream in to_streams(entry.recording))
+    streams = (
+        stream for entry in track(entries, "Reading everyday movement") for stream in to_streams(entry.recording)
+    )
     examples = np.vstack([np.empty((0, GATE_FEATURES), np.int32), *(moving_examples(one, unit) for one in streams)])
     if entries and not len(examples):
         raise RehabandError("The --other recordings hold no movement. Record some minutes of everyday activity.")

@@ -57,7 +57,9 @@ def fit_gate(examples: Examples, background: Background, everyday: Any) -> GateM
     covariance += _SHRINKAGE * (np.diag(np.diag(covariance)) - covariance)
     whitening = linalg.solve_triangular(linalg.cholesky(covariance, lower=True), np.eye(GATE_FEATURES), lower=True)
 
-    own = np.vstack([features[(examples.label == OTHER) & examples.recorded], np.reshape(everyday, (-1, GATE_FEATURES))])
+    own = np.vstack(
+        [features[(examples.label == OTHER) & examples.recorded], np.reshape(everyday, (-1, GATE_FEATURES))]
+    )
     others = np.vstack([background.means, _clusters(own, whitening)])
     axes, odd = _axes(exercises, others, covariance, whitening)
 

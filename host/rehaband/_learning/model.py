@@ -87,7 +87,9 @@ class Design:
     def on_host(self) -> Any:
         """The firmware's Model, made without generated source, so that `verify` checks the generator too."""
         module, centres = band["activity.model"], self.gate.whole_centres()
-        gate = band["activity.gate"].Gate(_scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres))
+        gate = band["activity.gate"].Gate(
+            _scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres)
+        )
         for centre in centres:
             gate.add(*centre)
         recipe = module.Recipe(**self.recipe.arguments())

@@ -1,5 +1,7 @@
 """The virtual band."""
 
+from datetime import datetime
+
 from .._device.boards import DEFAULT_BOARD, Board, load_board
 from .._errors import RehabandError
 from .._files import PathLike
@@ -36,10 +38,13 @@ class Simulation:
 
 
 class VirtualBand:
-    """A blank board with modelled sensors, behind a serial port. Close it, or use it in a `with` block."""
+    """A blank board with modelled sensors, behind a serial port. Close it, or use it in a `with` block.
 
-    def __init__(self, *, board: PathLike = DEFAULT_BOARD) -> None:
-        self._simulation = Simulation(load_board(board))
+    It lives in a time of its own, which begins at `start` (by default, now) and which `sync` goes by.
+    """
+
+    def __init__(self, *, board: PathLike = DEFAULT_BOARD, start: datetime | None = None) -> None:
+        self._simulation = Simulation(hardware=Hardware(load_board(board), start.timestamp() if start else None))
 
     @property
     def port(self) -> str:

@@ -1,4 +1,12 @@
-"""The modelled board: chips, flash and clock, wired as its board file says."""
+"""The modelled board: chips, flash, clocks, watchdog and supply, wired as its board file says."""
+
+import json
+import secrets
+import time
+from collections import Counter, deque
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Any
 
 from .._device.boards import Board
 from .chips.ak8963 import AK8963
@@ -6,51 +14,155 @@ from .chips.bus import Bus, Time
 from .chips.d6t import D6T
 from .chips.flash import BLOCK_BYTES, Flash
 from .chips.mpu9250 import MPU9250
+from .chips.pcf8563 import PCF8563
 from .chips.wrist import Wrist
 from .guest import wire
 
+_BOOT_US = 200_000
+_UNSET_CLOCK = datetime(2021, 1, 1, tzinfo=UTC).timestamp()
+_IDEAL = {"version": 1, "magnetometer": {"offsets": [0] * 3, "gains": [1 << 14] * 3}}
+_ACTIVITIES = {
+    wire.SLEEP: "waiting",
+    wire.LIGHT_SLEEP: "light sleep",
+    wire.FLASH_PROGRAM: "flash",
+    wire.FLASH_ERASE: "flash",
+}
+
+
+class Restart(Exception):
+    """The processor stops here, and boots again."""
+
 
 class Hardware:
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, start_utc: float | None = None) -> None:
         self.board = board
         self.time = Time(now_us=0)
+        self.start_utc = time.time() if start_utc is None else start_utc
+        self.unique_id = secrets.token_hex(8)
+        self.calibration: dict[str, Any] | None = _IDEAL  # stored at the first boot; the chips are ideal
+        self.supply_mv = 3900
+        self.first_tick = 0
         self.wrist = Wrist()
         self.flash = Flash(self.time, board.filesystem_kib)
         self.imu = MPU9250(self.time, self.wrist)
         self.compass = AK8963(self.time, self.wrist, self.imu)
         self.thermal = D6T(self.time, self.wrist)
-        self.imu_bus = Bus(self.time, [self.imu, self.compass])
+        self.clock = PCF8563(self.time)
+        self.imu_bus = Bus(self.time, [self.imu, self.compass, self.clock])
         self.thermal_bus = Bus(self.time, [self.thermal])
-        self.time.now_us += 200_000  # MicroPython boots
+        self.interrupt_wired = True
+        self.high_pins: set[str] = set()
+        self.spent_us: Counter[str] = Counter()  # by what was drawing current
+        self.restarts: list[str] = []
+        self.events: deque[tuple[float, Callable[[], None]]] = deque()  # true time, and what happens then
+        self._pin_names = {number: name for name, number in board.pins.items() if not name.endswith("_bus")}
         self._buses: dict[int, Bus] = {}
+        self._boot()
+
+    @property
+    def utc(self) -> float:
+        """The true time in the band's world."""
+        return self.start_utc + self.time.now_us / 1e6
 
     @property
     def ticks_ms(self) -> int:
-        return self.time.now_us // 1000 % wire.TICKS_PERIOD
+        return (self.first_tick + (self.time.now_us - self._boot_us) // 1000) % wire.TICKS_PERIOD
+
+    @property
+    def adc(self) -> int:
+        return min(0xFFFF, (self.supply_mv << 16) // 6600)
+
+    def cut_power(self, seconds: float) -> None:
+        """From within a request or an event."""
+        self.time.now_us += int(seconds * 1e6)
+        self.imu.reset()
+        self._restart("power")
+
+    def feed_watchdog(self) -> None:
+        self._fed_us = self.time.now_us
 
     def serve(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> bytes:
         """Carry out one of the guest's requests; guest/wire.py lists them. Raises OSError as a bus does."""
+        began_us = self.time.now_us
+        try:
+            answer = self._serve(operation, unit, count, value, payload)
+        finally:
+            if spent_us := self.time.now_us - began_us:
+                for user in (_ACTIVITIES.get(operation, "bus"), self.imu.state, *self.high_pins):
+                    self.spent_us[user] += spent_us
+        if self._watchdog_us and self.time.now_us - self._fed_us > self._watchdog_us:
+            self._restart("watchdog")
+        while self.events and operation in (wire.SLEEP, wire.LIGHT_SLEEP) and self.events[0][0] <= self.utc:
+            self.events.popleft()[1]()
+        return answer
+
+    def _serve(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> bytes:
         match operation:
-            case wire.SLEEP:
-                self.time.now_us += value * 1000
-                self.wrist.advance(self.time.now_us)
-            case wire.I2C_OPEN:
-                self._open_bus(unit, *map(int, payload.split()))
-            case wire.I2C_TRANSFER:
-                return self._buses[unit].transfer(value, payload, count)
             case wire.I2C_REGISTER:
                 return self._buses[unit].transfer(value >> 8, bytes([value & 0xFF]) + payload, count)
-            case wire.PIN_WRITE if unit == self.board.pins["thermal_power"]:
-                self.thermal.power(bool(value))
-            case wire.FLASH_BLOCKS:
-                return (len(self.flash.data) // BLOCK_BYTES).to_bytes(count, "little")
+            case wire.SLEEP | wire.LIGHT_SLEEP:
+                end_us = self.time.now_us + value * 1000
+                if operation == wire.LIGHT_SLEEP and self._is_interrupt(unit):
+                    end_us = self.imu.next_motion(end_us) or end_us
+                self.time.now_us = max(self.time.now_us, end_us)
+                self.wrist.advance(self.time.now_us)
             case wire.FLASH_READ:
                 return self.flash.read(value, count)
             case wire.FLASH_PROGRAM:
                 self.flash.program(value, payload)
             case wire.FLASH_ERASE:
                 self.flash.erase(value)
+            case wire.I2C_OPEN:
+                self._open_bus(unit, *map(int, payload.split()))
+            case wire.I2C_TRANSFER:
+                return self._buses[unit].transfer(value, payload, count)
+            case wire.PIN_WRITE if unit in self._pin_names:
+                (self.high_pins.add if value else self.high_pins.discard)(self._pin_names[unit])
+                self.thermal.power("thermal_power" in self.high_pins)
+            case wire.PIN_READ:
+                return bytes([self._is_interrupt(unit) and self.imu.interrupting()])
+            case wire.FACT:
+                return json.dumps(self._fact(unit)).encode().ljust(count)
+            case wire.SET_CLOCK:
+                year, month, day, _, hour, minute, second, _ = json.loads(payload)
+                reading = datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
+                self._clock_offset = reading - self.utc
+            case wire.WATCHDOG:
+                self._watchdog_us = value * 1000
+                self.feed_watchdog()
+            case wire.RESET:
+                self._restart("reset")
         return b""
+
+    def _fact(self, which: int) -> Any:
+        match which:
+            case wire.FLASH_BLOCKS:
+                return len(self.flash.data) // BLOCK_BYTES
+            case wire.BOARD_CLOCK:
+                now = time.gmtime(self.utc + self._clock_offset)
+                return [*now[:3], now.tm_wday, *now[3:6], 0]
+            case wire.UNIQUE_ID:
+                return self.unique_id
+            case wire.TRUE_TIME:
+                return round(self.utc)
+        calibration, self.calibration = self.calibration, None
+        return calibration
+
+    def _is_interrupt(self, pin: int) -> bool:
+        return self.interrupt_wired and pin == self.board.pins["imu_interrupt"]
+
+    def _restart(self, cause: str) -> None:
+        self.restarts.append(cause)
+        self._boot()
+        raise Restart
+
+    def _boot(self) -> None:
+        self._boot_us = self._fed_us = self.time.now_us
+        self._watchdog_us = 0
+        self._clock_offset = _UNSET_CLOCK - self.utc
+        self.high_pins.clear()
+        self.thermal.power(False)
+        self.time.now_us += _BOOT_US
 
     def _open_bus(self, number: int, sda: int, scl: int, frequency_hz: int, timeout_us: int) -> None:
         pins = self.board.pins

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from .._errors import RehabandError
 from .guest import wire
-from .hardware import Hardware
+from .hardware import Hardware, Restart
 from .runtime import Runtime
 
 _BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
@@ -96,22 +96,25 @@ class Interpreter:
     def _serve(self) -> None:
         with suppress(OSError, struct.error), self._link.makefile("rb") as requests:
             while True:
-                operation, unit, size, count, value = _REQUEST.unpack(requests.read(_REQUEST.size))
+                fed, operation, unit, size, count, value = _REQUEST.unpack(requests.read(_REQUEST.size))
                 self._heard_s, self.at_prompt = None, False
+                if fed:
+                    self._hardware.feed_watchdog()
                 status, data = self._answer(operation, unit, count, value, requests.read(size))
-                self._link.sendall(_REPLY.pack(status, self._hardware.ticks_ms) + data)
+                self._link.sendall(_REPLY.pack(status, self._hardware.ticks_ms, self._hardware.adc) + data)
                 self._heard_s = time.monotonic()
 
     def _answer(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> tuple[int, bytes]:
-        if operation == wire.SLEEP and self._hardware.wrist.played.is_set():
+        if operation in (wire.SLEEP, wire.LIGHT_SLEEP) and self._hardware.wrist.played.is_set():
             self._interrupt.wait(value / 1000)  # with nothing to play, time passes at its real pace
         if operation >= wire.SLEEP and self._interrupt.is_set():
             self._interrupt.clear()
             return wire.INTERRUPT, b""
-        if operation == wire.RESET:
-            self.hard_reset = True
-            self._process.kill()
         try:
             return 0, self._hardware.serve(operation, unit, count, value, payload)
+        except Restart:
+            self.hard_reset = True
+            self._process.kill()
+            return 1, b""
         except OSError as error:
             return error.errno or 1, b""

@@ -1,6 +1,7 @@
 """The MPU9250's accelerometer and gyro."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .bus import Time
 from .wrist import Wrist
@@ -9,7 +10,9 @@ _SMPLRT_DIV, _CONFIG, _GYRO_CONFIG, _ACCEL_CONFIG = 0x19, 0x1A, 0x1B, 0x1C
 _FIFO_EN, _INT_PIN_CFG, _INT_ENABLE, _INT_STATUS = 0x23, 0x37, 0x38, 0x3A
 _USER_CTRL, _PWR_MGMT_1, _PWR_MGMT_2 = 0x6A, 0x6B, 0x6C
 _FIFO_COUNT_H, _FIFO_COUNT_L, _FIFO_R_W, _WHO_AM_I = 0x72, 0x73, 0x74, 0x75
+_LP_ACCEL_ODR, _WOM_THR, _MOT_DETECT_CTRL = 0x1E, 0x1F, 0x69
 _FIFO_BYTES = 512
+_GYRO_START_US = 35_000
 _RESET_US = 11_000
 # The FIFO_EN bit of each word of a full frame: acceleration, temperature, rate.
 _FRAME_BITS = np.array([0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10])
@@ -28,6 +31,10 @@ class MPU9250:
         self._pointer = 0
         self._last_byte = 0
         self._sampled_us = 0.0
+        self._gyro_ready_us = 0
+        self._read_us = 0  # when the last sample to leave the FIFO was taken
+        self._looked_us = 0
+        self._last_look: NDArray[np.int16] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -40,6 +47,34 @@ class MPU9250:
     def bypassed(self) -> bool:
         return bool(self.registers[_INT_PIN_CFG] & 0x02) and not self.registers[_USER_CTRL] & 0x20
 
+    @property
+    def state(self) -> str:
+        power = self.registers[_PWR_MGMT_1]
+        return "imu off" if power & 0x40 else "imu watching" if power & 0x20 else "imu on"
+
+    def interrupting(self) -> bool:
+        """The level of its pin."""
+        self._sample()
+        return bool(self.registers[_INT_STATUS] and self.registers[_INT_PIN_CFG] & 0x20)
+
+    def next_motion(self, until_us: int) -> int | None:
+        """Run the watch for motion up to a time, or until it fires. Returns when it did."""
+        if not self._watching() or self.registers[_INT_STATUS] & 0x40:
+            return None
+        period_us = self._look_period_us()
+        looks = (until_us - self._looked_us) // period_us
+        if looks > 0 and (self._last_look is None or not self._wrist.is_still(self._looked_us, until_us)):
+            seen = self._wrist.imu(self._looked_us + period_us * np.arange(1, looks + 1))[:, :3]
+            before = seen[:1] if self._last_look is None else self._last_look
+            change_mg = np.abs(np.diff(seen.astype(np.int32), axis=0, prepend=before)).max(axis=1) / 4.096
+            moved = np.flatnonzero(change_mg > 4 * self.registers[_WOM_THR])
+            if len(moved):
+                looks = int(moved[0]) + 1
+                self.registers[_INT_STATUS] |= 0x40
+            self._last_look = seen[looks - 1 : looks]
+        self._looked_us += max(0, looks) * period_us
+        return self._looked_us if self.registers[_INT_STATUS] & 0x40 else None
+
     def answers(self) -> bool:
         return self._time.now_us >= self._ready_us and not self.registers[_USER_CTRL] & 0x10
 
@@ -47,7 +82,7 @@ class MPU9250:
         self._sample()
         self._pointer = data[0]
         for value in data[1:]:
-            was_filling = self._filling()
+            was_filling, was_watching, had_gyro = self._filling(), self._watching(), self._has_gyro()
             self.registers[self._pointer] = value
             if self._pointer == _PWR_MGMT_1 and value & 0x80:
                 self.reset()
@@ -56,8 +91,15 @@ class MPU9250:
                     self._fifo.clear()
                 self.registers[_USER_CTRL] &= 0xF8
             if self._filling() and not was_filling:
-                self._sampled_us = self._time.now_us
-                self._wrist.sampling_began(self._time.now_us)
+                now_us = self._time.now_us  # the sample clock has run on meanwhile
+                phase_us = 0 if self._wrist.start_us is None else (now_us - self._sampled_us) % self._period_us()
+                self._sampled_us = now_us - phase_us
+                self._wrist.sampling_began(int(self._sampled_us))
+            if self._watching() and not was_watching:  # at a phase that the host can reproduce
+                self._looked_us = self._time.now_us - (self._time.now_us - self._read_us) % self._look_period_us()
+                self._last_look = None
+            if self._has_gyro() and not had_gyro:
+                self._gyro_ready_us = self._time.now_us + _GYRO_START_US
             self._pointer = (self._pointer + 1) & 0xFF
 
     def read(self, count: int) -> bytes:
@@ -65,6 +107,7 @@ class MPU9250:
         if self._pointer == _FIFO_R_W:
             data = bytes(self._fifo[:count])
             del self._fifo[:count]
+            self._read_us = int(self._sampled_us - len(self._fifo) // 12 * self._period_us())
             self._last_byte = data[-1] if data else self._last_byte
             return data.ljust(count, bytes([self._last_byte]))  # an empty FIFO repeats itself
         return bytes(self._read_register() for _ in range(count))
@@ -80,26 +123,42 @@ class MPU9250:
 
     def _filling(self) -> bool:
         registers = self.registers
-        return bool(registers[_USER_CTRL] & 0x40 and registers[_FIFO_EN] and not registers[_PWR_MGMT_1] & 0x40)
+        return bool(registers[_USER_CTRL] & 0x40 and registers[_FIFO_EN] and not registers[_PWR_MGMT_1] & 0x60)
+
+    def _watching(self) -> bool:
+        registers = self.registers
+        armed = registers[_MOT_DETECT_CTRL] & 0xC0 == 0xC0 and registers[_INT_ENABLE] & 0x40
+        return bool(armed and registers[_PWR_MGMT_1] & 0x60 == 0x20 and not registers[_PWR_MGMT_2] & 0x38)
+
+    def _has_gyro(self) -> bool:
+        return not self.registers[_PWR_MGMT_1] & 0x70 and not self.registers[_PWR_MGMT_2] & 0x07
+
+    def _period_us(self) -> float:
+        registers = self.registers
+        divided = 1 <= registers[_CONFIG] & 7 <= 6 and not registers[_GYRO_CONFIG] & 3
+        return (1000 * (1 + registers[_SMPLRT_DIV]) if divided else 125) / (1 + self.clock_error)
+
+    def _look_period_us(self) -> int:
+        return 4_096_000 >> (self.registers[_LP_ACCEL_ODR] & 15)
 
     def _sample(self) -> None:
         """Put into the FIFO every sample that is due."""
         if not self._filling():
+            self.next_motion(self._time.now_us)
             return
-        registers = self.registers
-        divided = 1 <= registers[_CONFIG] & 7 <= 6 and not registers[_GYRO_CONFIG] & 3
-        period_us = (1000 * (1 + registers[_SMPLRT_DIV]) if divided else 125) / (1 + self.clock_error)
+        registers, period_us = self.registers, self._period_us()
         due = int((self._time.now_us - self._sampled_us) // period_us)
         if not due:
             return
         times = self._sampled_us + period_us * np.arange(max(1, due - _FIFO_BYTES), due + 1)
         self._sampled_us += due * period_us
 
+        registers[_INT_STATUS] |= registers[_INT_ENABLE] & 0x01
         sensed = self._wrist.imu(times.astype(np.int64))
         frames = np.zeros((len(sensed), 7))
         if not registers[_PWR_MGMT_2] & 0x38:
             frames[:, :3] = sensed[:, :3] * 2.0 ** (2 - (registers[_ACCEL_CONFIG] >> 3 & 3))
-        if not registers[_PWR_MGMT_2] & 0x07:
+        if self._has_gyro() and times[0] >= self._gyro_ready_us:
             frames[:, 4:] = sensed[:, 3:] * 2.0 ** (3 - (registers[_GYRO_CONFIG] >> 3 & 3))
         self._fifo += frames[:, _FRAME_BITS & registers[_FIFO_EN] > 0].clip(-32768, 32767).astype(">i2").tobytes()
         if len(self._fifo) > _FIFO_BYTES:

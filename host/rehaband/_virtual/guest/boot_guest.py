@@ -1,11 +1,13 @@
 """The virtual band's boot. Arguments: socket port, scratch folder, board, run main.py, needs a REPL."""
 
+import json
 import sys
 
 
 def _boot(port: str, folder: str, board: str, run_main: str, needs_repl: str) -> None:
     import guest_machine
     import guest_time
+    import wire
 
     # Everything from the host's disk is imported before `prepare` hides that disk.
     repl = __import__("raw_repl") if needs_repl == "1" else None
@@ -13,6 +15,9 @@ def _boot(port: str, folder: str, board: str, run_main: str, needs_repl: str) ->
     guest_machine.VIRTUAL_BOARD = board
     sys.modules["machine"] = guest_machine
     sys.modules["time"] = guest_time
+    if calibration := wire.fact(wire.CALIBRATION):
+        with open("/calibration.json", "w") as file:
+            file.write(json.dumps(calibration))
 
     for script in ("/boot.py", "/main.py") if run_main == "1" else ("/boot.py",):
         try:

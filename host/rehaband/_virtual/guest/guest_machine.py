@@ -1,8 +1,29 @@
 """Stands in for `machine`. The chips are on the host's side, so they take none of the firmware's heap."""
 
+import json
+from binascii import unhexlify
+
+import guest_time
 import wire
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 VIRTUAL_BOARD = ""
+
+
+def virtual_time() -> int:
+    """The true Unix time in the band's world, which a host goes by instead of its own clock."""
+    return int(wire.fact(wire.TRUE_TIME))
+
+
+def unique_id() -> bytes:
+    return unhexlify(wire.fact(wire.UNIQUE_ID))
+
+
+def lightsleep(milliseconds: int) -> None:
+    wire.ask(wire.LIGHT_SLEEP, Pin.waking, milliseconds)
 
 
 def reset() -> None:
@@ -12,14 +33,67 @@ def reset() -> None:
 class Pin:
     IN = 0
     OUT = 1
+    PULL_DOWN = 2
+    IRQ_RISING = 8
+    waking = 255
 
-    def __init__(self, number: int, mode: int = IN, value: "int | None" = None) -> None:
+    def __init__(self, number: int, mode: int = IN, pull: int = 0, *, value: "int | None" = None) -> None:
         self.number = number
         if value is not None:
             self.value(value)
 
-    def value(self, level: int) -> None:
-        wire.ask(wire.PIN_WRITE, self.number, level)
+    def value(self, level: "int | None" = None) -> "int | None":
+        if level is not None:
+            wire.ask(wire.PIN_WRITE, self.number, level)
+            return None
+        read = bytearray(1)
+        wire.ask(wire.PIN_READ, self.number, into=read)
+        return read[0]
+
+    def irq(self, handler: "Callable[[Pin], None]", trigger: int) -> None:
+        Pin.waking = self.number
+
+
+class ADC:
+    def __init__(self, pin: Pin) -> None:
+        pin.value()  # any request brings a reading
+
+    def read_u16(self) -> int:
+        return wire.adc
+
+
+class RTC:
+    def datetime(self, moment: "tuple[int, ...] | None" = None) -> "tuple[int, ...]":
+        if moment:
+            wire.ask(wire.SET_CLOCK, sent=json.dumps(moment).encode())
+        return tuple(wire.fact(wire.BOARD_CLOCK))
+
+
+class WDT:
+    def __init__(self, *, timeout: int) -> None:
+        wire.ask(wire.WATCHDOG, 0, timeout)
+
+    def feed(self) -> None:
+        wire.fed = True
+
+
+class Timer:
+    """One periodic timer. Virtual time passes only in requests, so it fires just after them."""
+
+    def __init__(self, number: int) -> None:
+        pass
+
+    def init(self, *, period: int, callback: "Callable[[Timer], None]") -> None:
+        self._period, self._callback, self._fired = period, callback, wire.ticks_ms
+        wire.after_request = self._fire_if_due
+
+    def deinit(self) -> None:
+        wire.after_request = None
+
+    def _fire_if_due(self) -> None:
+        if guest_time.ticks_diff(wire.ticks_ms, self._fired) >= self._period:
+            self._fired = wire.ticks_ms
+            self._callback(self)
 
 
 class I2C:

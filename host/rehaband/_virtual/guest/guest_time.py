@@ -6,7 +6,9 @@ _HALF = wire.TICKS_PERIOD >> 1
 
 
 def sleep_ms(milliseconds: int) -> None:
-    wire.ask(wire.SLEEP, 0, max(0, milliseconds))
+    while milliseconds > 0:  # in pieces, so that a timer can fire meanwhile
+        wire.ask(wire.SLEEP, 0, min(milliseconds, 1000))
+        milliseconds -= 1000
 
 
 def sleep(seconds: float) -> None:

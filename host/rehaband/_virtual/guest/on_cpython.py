@@ -33,9 +33,7 @@ def prepare(port: int, folder: str) -> None:
             yield ((entry.name, 0x4000, 0, 0) if entry.is_dir() else (entry.name, 0x8000, 0, entry.stat().st_size))
 
     def statvfs(_: str) -> tuple[int, ...]:
-        count = bytearray(4)
-        wire.ask(wire.FLASH_BLOCKS, into=count)
-        blocks = int.from_bytes(count, "little")
+        blocks = wire.fact(wire.FLASH_BLOCKS)
         sizes = [os.path.getsize(os.path.join(at, name)) for at, _, names in os.walk(folder) for name in names]
         free = blocks - sum(size // _BLOCK_BYTES + 1 for size in sizes)
         return _BLOCK_BYTES, _BLOCK_BYTES, blocks, free, free, 0, 0, 0, 0, 255

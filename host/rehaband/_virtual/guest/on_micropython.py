@@ -20,9 +20,7 @@ class _Flash:
 
     def ioctl(self, operation: int, block: int) -> int:
         if operation == 4:
-            count = bytearray(4)
-            wire.ask(wire.FLASH_BLOCKS, into=count)
-            return int.from_bytes(count, "little")
+            return int(wire.fact(wire.FLASH_BLOCKS))
         if operation == 6:
             wire.ask(wire.FLASH_ERASE, 0, block)
         return _BLOCK_BYTES if operation == 5 else 0

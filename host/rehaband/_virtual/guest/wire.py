@@ -1,28 +1,45 @@
-"""The guest's requests to the modelled hardware, over a socket. A request allocates nothing."""
+"""The guest's requests to the modelled hardware, over a socket. A request allocates nothing.
 
+The watchdog's feed and the supply's reading ride along with other requests, which halves their number.
+"""
+
+import json
 import struct
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-REQUEST = "<BBHHi"  # operation, unit, bytes that follow, bytes wanted, value
-REPLY = "<BI"  # 0, an errno or INTERRUPT; the millisecond ticks. With 0, the bytes wanted follow.
+REQUEST = "<BBBHHi"  # the watchdog was fed, operation, unit, bytes that follow, bytes wanted, value
+REPLY = "<BIH"  # 0, an errno or INTERRUPT; the millisecond ticks; the ADC. With 0, the bytes wanted follow.
 INTERRUPT = 255
 TICKS_PERIOD = 1 << 30
 
-FLASH_BLOCKS = 1
-FLASH_READ = 2  # value: address
-FLASH_PROGRAM = 3  # value: address
-FLASH_ERASE = 4  # value: block
-SLEEP = 5  # value: milliseconds. Ctrl-C can interrupt this request and those below.
-I2C_OPEN = 6  # unit: bus; "sda scl frequency timeout" follows
-I2C_TRANSFER = 7  # unit: bus; value: address
-I2C_REGISTER = 8  # unit: bus; value: address << 8 | register
-PIN_WRITE = 9  # unit: pin
-RESET = 10
+FLASH_READ = 1  # value: address
+FLASH_PROGRAM = 2  # value: address
+FLASH_ERASE = 3  # value: block
+FACT = 4  # unit: one of the facts below, which comes back as JSON
+WATCHDOG = 5  # value: its timeout in milliseconds
+SLEEP = 6  # value: milliseconds. Ctrl-C can interrupt this request and those below.
+LIGHT_SLEEP = 7  # value: milliseconds; unit: the pin that can end it
+I2C_OPEN = 8  # unit: bus; "sda scl frequency timeout" follows
+I2C_TRANSFER = 9  # unit: bus; value: address
+I2C_REGISTER = 10  # unit: bus; value: address << 8 | register
+PIN_WRITE = 11  # unit: pin
+PIN_READ = 12  # unit: pin
+SET_CLOCK = 13  # machine.RTC's tuple follows, as JSON
+RESET = 14
+
+FLASH_BLOCKS = 0
+BOARD_CLOCK = 1
+UNIQUE_ID = 2
+TRUE_TIME = 3
+CALIBRATION = 4
 
 ticks_ms = 0
+adc = 0
+fed = False
+after_request: "Any" = None  # a timer's chance to fire
 _request = bytearray(struct.calcsize(REQUEST))
 _reply = bytearray(struct.calcsize(REPLY))
 _stream: "Any" = None
@@ -34,17 +51,27 @@ def attach(stream: "Any") -> None:
 
 
 def ask(operation: int, unit: int = 0, value: int = 0, sent: "Any" = b"", into: "Any" = b"") -> None:
-    global ticks_ms
-    struct.pack_into(REQUEST, _request, 0, operation, unit, len(sent), len(into), value)
+    global ticks_ms, adc, fed
+    struct.pack_into(REQUEST, _request, 0, fed, operation, unit, len(sent), len(into), value)
+    fed = False
     _stream.write(_request)
     if sent:
         _stream.write(sent)
     if not _stream.readinto(_reply):
         raise SystemExit  # the supervisor has gone
     ticks_ms = _reply[1] | _reply[2] << 8 | _reply[3] << 16 | _reply[4] << 24
+    adc = _reply[5] | _reply[6] << 8
     if _reply[0] == INTERRUPT:
         raise KeyboardInterrupt
     if _reply[0]:
         raise OSError(_reply[0], "")
     if len(into):
         _stream.readinto(into)
+    if after_request:
+        after_request()
+
+
+def fact(which: int) -> "Any":
+    text = bytearray(96)
+    ask(FACT, which, into=text)
+    return json.loads(text.decode())

@@ -1,0 +1,71 @@
+"""From a band's journal into the patient database."""
+
+from dataclasses import dataclass
+
+from .._errors import RehabandError
+from .._files import PathLike
+from .._journal.blocks import FOLDER, UNSET_CLOCK, Block, parse_journal
+from .._journal.records import Contact
+from .._progress import notes
+from .._records.database import DEFAULT_DATABASE, check_zone, open_database
+from .._records.intake import LoggedSet, store
+from .connection import connect
+from .contact import set_clock
+from .journal import copy_journal
+from .settings import installed_settings
+
+
+@dataclass(frozen=True)
+class SyncResult:
+    """What was new. `clock_error_s` is how far the band's clock was ahead, or None if it had lost the time."""
+
+    band: str
+    database: str
+    patients: list[str]
+    blocks: int
+    sets: list[LoggedSet]
+    minutes: int
+    faults: list[str]
+    clock_error_s: int | None
+
+
+def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone: str | None = None) -> SyncResult:
+    """Copy the journal into the database, set the band's clock, and free its flash. Safe to repeat or interrupt.
+
+    `zone`, such as Europe/London, becomes the time zone of the band's patient. A new patient otherwise
+    gets this computer's.
+    """
+    if zone is not None:
+        check_zone(zone)
+    with open_database(database, create=True) as db, connect(port) as link:
+        link.run("import machine, os")
+        band = link.evaluate("bytes(machine.unique_id())").hex()
+        if not link.list_folder(FOLDER):
+            raise RehabandError(f"The board on {link.port} has no journal. Run `rehaband flash` first.")
+        logged_clock = set_clock(link)
+        files = copy_journal(link)
+        journal = parse_journal(files)
+        intake = store(db, band, journal, installed_settings(link)[0].patient, zone)
+        # The newest segment stays: it carries the numbering on, and says when the clock was set.
+        for name in sorted(name for name in files if name.isdigit())[:-1]:
+            link.run(f"os.remove({f'{FOLDER}/{name}'!r})")
+        if not logged_clock and not set_clock(link):
+            notes.warning("The band's clock could not be set. Run `rehaband flash` to repair its firmware.")
+    if journal.damage:
+        damaged = sum(map(len, journal.damage))
+        notes.warning("%d bytes of the journal were damaged. They are kept in the database, unread.", damaged)
+    if intake.untimed_minutes:
+        notes.warning(
+            "The time of %d minutes cannot be known. Check this computer's clock, and run `rehaband doctor`.",
+            intake.untimed_minutes,
+        )
+    found = (intake.patients, intake.blocks, intake.sets, intake.minutes, intake.faults)
+    return SyncResult(band, str(database), *found, _clock_error(journal.blocks) if logged_clock else None)
+
+
+def _clock_error(blocks: list[Block]) -> int | None:
+    for block in reversed(blocks):
+        for record in block.records:
+            if isinstance(record, Contact) and not record.clock_was_set:
+                return None if block.clock == UNSET_CLOCK else block.reading - record.host_utc
+    return None
