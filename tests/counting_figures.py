@@ -4,13 +4,12 @@ Settings were chosen on the `development` part of each dataset; `held_out` is th
 """
 
 import csv
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,8 +20,9 @@ from rehaband._recordings.recording import read_recording
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
 from rehaband._runtime.loader import Firmware
 from rehaband._runtime.native import band
+from tests.support.data import DATA
 
-DATA = Path(os.environ.get("REHABAND_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+SHORTEST_RUN = 3
 
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
@@ -53,6 +53,20 @@ def repetitions(stream: Stream, firmware: Firmware = band) -> list[Repetition]:
     return found
 
 
+def without_strays(found: list[Repetition]) -> list[Repetition]:
+    """The rule for a whole recording: short runs are left out, unless there are no others."""
+    runs: list[list[Repetition]] = []
+    for one in found:
+        if one.ordinal == 1:
+            runs.append([])
+        runs[-1].append(one)
+    return [one for run in runs if len(run) >= SHORTEST_RUN for one in run] or found
+
+
+def measured(stream: Stream) -> list[Repetition]:
+    return without_strays(repetitions(stream))
+
+
 def unchanged(stream: Stream) -> Stream:
     return stream
 
@@ -81,31 +95,31 @@ def gym_within_one(data: Path, part: Part = "all", change: Change = unchanged, *
         (stream,) = _streams(data / "gym-sets" / row["file"], row["side"])
         if cut:
             stream = _between(stream, row["active_start_s"], row["active_end_s"])
-        hits.append(abs(len(repetitions(change(stream))) - int(row["reps"])) <= 1)
+        hits.append(abs(len(measured(change(stream))) - int(row["reps"])) <= 1)
     return mean(hits)
 
 
 def arm_within_one(data: Path, part: Part = "all", change: Change = unchanged) -> float:
-    return mean(abs(len(repetitions(change(block))) - 10) <= 1 for _, block in _arm_blocks(data, part))
+    return mean(abs(len(measured(change(block))) - 10) <= 1 for _, block in _arm_blocks(data, part))
 
 
 def arm_file_counts(data: Path, part: Part = "all") -> list[int]:
     """The count of each whole recording of 30 repetitions."""
     rows = [row for row in _arm_rows(data, part) if row["execution"] == "correct"]
-    return [len(repetitions(_arm_stream(data, row))) for row in rows]
+    return [len(measured(_arm_stream(data, row))) for row in rows]
 
 
 def arm_range_and_tempo(data: Path, part: Part = "all") -> tuple[float, float]:
     """The shares of recordings whose low block has less range, and fast block more tempo, than the correct.
 
-    Tempo is taken from each repetition's own start and end, so rests between them play no part.
+    Both are means. Tempo is taken from each repetition's own start and end, so rests between them play no part.
     """
     ranges: dict[str, list[float]] = defaultdict(list)
     durations: dict[str, list[float]] = defaultdict(list)
     for row, block in _arm_blocks(data, part):
-        found = repetitions(block)
-        ranges[row["execution"]].append(median([one.range_degrees for one in found] or [np.nan]))
-        durations[row["execution"]].append(median([one.end - one.start for one in found] or [np.nan]))
+        found = measured(block)
+        ranges[row["execution"]].append(mean([one.range_degrees for one in found] or [np.nan]))
+        durations[row["execution"]].append(mean([one.end - one.start for one in found] or [np.nan]))
     return (
         float(np.less(ranges["low_amplitude"], ranges["correct"]).mean()),
         float(np.less(durations["fast"], durations["correct"]).mean()),
@@ -113,7 +127,7 @@ def arm_range_and_tempo(data: Path, part: Part = "all") -> tuple[float, float]:
 
 
 def shoulder_18_to_21(data: Path, part: Part = "all", change: Change = unchanged) -> float:
-    return mean(18 <= len(repetitions(change(stream))) <= 21 for stream in _shoulder_sets(data, part))
+    return mean(18 <= len(measured(change(stream))) <= 21 for stream in _shoulder_sets(data, part))
 
 
 def shoulder_in_proportion(data: Path, part: Part = "all") -> float:
@@ -122,11 +136,12 @@ def shoulder_in_proportion(data: Path, part: Part = "all") -> float:
     hits = []
     for stream in _shoulder_sets(data, part):
         share = random.uniform(0.25, 0.9)
-        hits.append(abs(len(repetitions(stream.take(slice(int(share * len(stream)))))) - 20 * share) <= 2)
+        hits.append(abs(len(measured(stream.take(slice(int(share * len(stream)))))) - 20 * share) <= 2)
     return mean(hits)
 
 
 def daily_life_per_hour(data: Path) -> dict[str, float]:
+    """Everything that the counter reports, short runs included."""
     counts: dict[str, int] = defaultdict(int)
     hours: dict[str, float] = defaultdict(float)
     for row in _rows(data / "daily-life/index.csv", "all", bool):

@@ -24,6 +24,8 @@ _OVER = const(2)  # from `find_stroke`
 # Likenesses, in 256ths. Starting a run takes more than staying in one.
 _ALIKE_TO_START = const(180)
 _ALIKE_TO_STAY = const(154)
+_ALIKE_TO_RETURN = const(64)  # the last stroke back often ends somewhere else, as in putting a weight down
+_ALIKE_AT_ANY_SPEED = const(230)  # a weak arm may drop
 # A stroke's evidence is its likeness above _ALIKE_TO_START, at most 76, less up to _UNEVEN for its time.
 _UNEVEN = const(96)
 _EVIDENCE = const(230)  # so four strokes at the least
@@ -46,6 +48,7 @@ class Counter:
         self._sign = 1
         self._size = 0  # the axis's squared length
         self._usual = 0  # frames that the run's strokes take
+        self._speed = 0  # the run's top speed, squared
         self._ordinal = 0
         self._home = 0  # the frame at which the run was last in its start pose
         self._searched = 0  # the frame at which the last stroke ended, whether it belonged or not
@@ -101,6 +104,7 @@ class Counter:
         if self._running and self._out_end and size < self._size >> 2:
             return  # a wobble during a hold
         usual = (farthest - before) >> 1
+        speed = kernels.top_speed(path, before, farthest)
         start = self._frame
         oldest = max(self._counted, start - (HISTORY - 1))
         sign = -1  # backwards in time, the last stroke goes against the axis
@@ -109,6 +113,8 @@ class Counter:
             end = found[FIRST]
             alike = kernels.likeness(path, start if strokes else end, found[LAST], axis, sign)
             if alike < _ALIKE_TO_START or start - end > _PAUSE_FRAMES:
+                break
+            if self._is_jerk(found[LAST], end, alike, speed):
                 break
             start = found[LAST]
             frames = end - start
@@ -122,6 +128,7 @@ class Counter:
         if evidence >= _EVIDENCE:
             self._axis, self._trial = axis, self._axis
             self._sign, self._size, self._usual = sign, size, total_frames // strokes
+            self._speed = speed
             self._home = self._searched = start
             self._alive = self._frame
             self._ordinal = self._out_end = 0
@@ -139,11 +146,12 @@ class Counter:
             start, end = found[FIRST], found[LAST]
             self._searched = end
             if self._out_end:
-                if kernels.likeness(path, self._out_end, end, axis, sign) >= _ALIKE_TO_STAY:
-                    self._count(start, end)
+                alike = self._likeness(self._out_end, end, sign)
+                if alike >= _ALIKE_TO_RETURN:
+                    self._count(start, end, alike >= _ALIKE_TO_STAY)
                 self._out_end = 0
             elif (
-                kernels.likeness(path, start, end, axis, sign) >= _ALIKE_TO_STAY
+                self._likeness(start, end, sign) >= _ALIKE_TO_STAY
                 and kernels.reach(path, self._home, start, start, POINT, found) < self._size
             ):
                 self._out_start, self._out_end = start, end
@@ -151,16 +159,28 @@ class Counter:
         if ending or self._frame - self._home >= HISTORY - _FOLLOW_EVERY:
             self._running = False
 
-    def _count(self, back_start: int, end: int) -> None:
+    def _likeness(self, start: int, end: int, sign: int) -> int:
+        alike = kernels.likeness(self._path, start, end, self._axis, sign)
+        return 0 if self._is_jerk(start, end, alike, self._speed) else alike
+
+    def _is_jerk(self, start: int, end: int, alike: int, speed: int) -> bool:
+        """Getting ready and clearing up can pass for a stroke, but are often over twice as fast."""
+        return alike < _ALIKE_AT_ANY_SPEED and kernels.top_speed(self._path, start, end) >> 2 > speed
+
+    def _count(self, back_start: int, end: int, returned: bool) -> None:
+        """Unless the wrist `returned` to about where it started, only the stroke out is measured."""
         path, found, start, top = self._path, self._found, self._out_start, self._out_end
+        last = end if returned else top
         # Patients tire, so the run's stroke follows theirs.
-        kernels.blend(path, start, top, self._axis, self._sign, 3)
-        self._size = kernels.blend(path, end, top, self._axis, self._sign, 3)
-        self._usual = (6 * self._usual + (top - start) + (end - back_start) + 4) >> 3
+        self._size = kernels.blend(path, start, top, self._axis, self._sign, 3)
+        if returned:
+            self._size = kernels.blend(path, end, top, self._axis, self._sign, 3)
+            self._usual = (6 * self._usual + (top - start) + (end - back_start) + 4) >> 3
+            self._speed = (self._speed + kernels.top_speed(path, start, end)) >> 1
         self._counted = self._home = end
         self._alive = max(self._alive, end)
         self._ordinal += 1
         # The range is between the two poses farthest apart, which need not be where the height turns.
-        kernels.reach(path, start, start, end, kernels.ANGLES, found)
-        turned = root(kernels.reach(path, found[LAST], start, end, kernels.ANGLES, found))
+        kernels.reach(path, start, start, last, kernels.ANGLES, found)
+        turned = root(kernels.reach(path, found[LAST], start, last, kernels.ANGLES, found))
         self._on_repetition(start, end, (10 * turned + 16) // kernels.PER_TEN_DEGREES, self._ordinal)
