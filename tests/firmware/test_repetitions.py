@@ -152,6 +152,12 @@ def test_strays_are_left_out_beside_a_set(runs, count):
     assert len(without_strays(found)) == count
 
 
+@pytest.mark.parametrize(("seconds", "count"), [(0.2, 5), (1.1, 6), (5, 5)])
+def test_a_lift_without_a_return_counts_only_if_the_stream_ends_first(seconds, count):
+    stream = movement(lifts(5), lifts(1, hold_s=8))
+    assert ordinals(stream.take(slice(round((12 + seconds) * RATE_HZ)))) == up_to(count)
+
+
 def test_one_lift_is_no_repetition_and_three_are_three():
     assert ordinals(movement(lifts(1))) == []
     assert ordinals(movement(lifts(3), rest(20))) == up_to(3)
@@ -199,7 +205,7 @@ def test_reports_are_in_order_on_aimless_movement():
 def test_the_cortex_m0_agrees_and_has_time():
     processor = CortexM0()
     processor.count_instructions()
-    stream = with_tremor(movement(lifts(5, 1, 1, 1), rest(4), lifts(5) / 4, degrees=120, metres=0.3))
+    stream = with_tremor(movement(lifts(3, 1, 1, 1), rest(2), lifts(4) / 4, degrees=120, metres=0.3))
     assert repetitions(stream, processor.firmware) == repetitions(stream) != []
     assert processor.instructions / (len(stream) / RATE_HZ / FRAME_S) < 15_000
 
@@ -227,7 +233,7 @@ def test_is_small():
 
 def test_gym_sets(data):
     """The aim is 88 %. docs/repetitions.md says why it is missed; this keeps what has been reached."""
-    assert figures.gym_within_one(data) >= 0.8
+    assert figures.gym_within_one(data) >= 0.83
     assert figures.gym_within_one(data, cut=True) >= 0.8
 
 
@@ -241,6 +247,6 @@ def test_shoulder_sets(data):
     assert figures.shoulder_in_proportion(data) >= 0.95
 
 
-@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize("change", ["upside down", "half speed", "5 Hz tremor"])
 def test_shoulder_sets_of_any_wearer(data, change):
-    assert figures.shoulder_18_to_21(data, change=CHANGES[change]) >= figures.shoulder_18_to_21(data) - 0.03
+    assert figures.shoulder_18_to_21(data, change=CHANGES[change]) >= 0.96

@@ -54,6 +54,8 @@ class Counter:
         self._searched = 0  # the frame at which the last stroke ended, whether it belonged or not
         self._alive = 0  # the last frame that belonged to the run
         self._out_start = self._out_end = 0  # the end is 0 unless the stroke back is awaited
+        self._frame = -1
+        self._running = False
         self._restart()
 
     def add(self, frames: "array[int]", at: int) -> None:
@@ -71,6 +73,8 @@ class Counter:
         self._turn((1 << WATCHERS) - 1)
         if self._running:
             self._follow(True)
+            if self._out_end and self._frame - self._out_end < 2 * self._usual:
+                self._count(self._frame, self._frame, False)  # cut off on its way back
         self._restart()
 
     def _restart(self) -> None:
