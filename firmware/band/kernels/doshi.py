@@ -1,0 +1,86 @@
+"""Doshi's measures of arm use and distance, on every fifth acceleration: his sensor ran at 10 Hz."""
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .pointers import ptr16, ptr32
+
+_ROW = const(13)
+
+# The state, 32-bit cells that start at 0. From FINISHED on, each has three cells, one an axis.
+_AGE = const(0)  # ticks seen, less whole windows
+_HEAD = const(1)
+_BUSY = const(2)  # still ticks that are needed to end this burst
+FINISHED = const(3)  # the last whole window's distance
+_DISTANCE = const(6)
+_SPEED = const(9)
+_TOTAL = const(12)  # of the last _SPAN ticks
+STATE = const(15)
+RING = const(64)  # 16-bit cells that start at 0: 16 ticks of 4
+
+# The sums: samples active on x, y and z, then these.
+ACTIVE = const(3)
+BURSTS = const(4)
+SUMS = const(5)
+
+_SPAN = const(11)  # the moving average: 5 ticks each side
+_CHANGE = const(90)  # 0.022 g
+_NOISE = const(4055)  # 0.09 g, times _SPAN
+_DEAD_TICKS = const(9)
+_WINDOW_TICKS = const(50)
+PER_CM = const(45056)  # 4096 * _SPAN, since his scale is 100 cm for 1 g s**2 and a tick is 0.1 s
+
+
+@micropython.viper
+def advance(state: ptr32, ring: ptr16, sums: ptr32, rows: ptr16, count: int) -> int:
+    """Take a block. Returns 1 if a 5 s window ended in it.
+
+    A tick's departure from the average is below 10 * 2**16, and a distance below 1225 times that: 8.1e8.
+    """
+    ended = 0
+    row = 0
+    while row < count:
+        head = (state[_HEAD] + 4) & 63
+        state[_HEAD] = head
+        age = state[_AGE] + 1
+        active = 0
+        busy = state[_BUSY] - 1
+        axis = 0
+        while axis < 3:
+            at = head + axis
+            value = rows[row * _ROW + axis]
+            ring[at] = value
+            total = state[_TOTAL + axis] + value - ring[(at - 4 * _SPAN) & 63]
+            state[_TOTAL + axis] = total
+            value -= ring[(at - 4) & 63]
+            if age > 1 and (value > _CHANGE or value + _CHANGE < 0):
+                active = 5
+                sums[axis] = sums[axis] + 5
+            if age >= _SPAN:
+                value = ring[(at - 20) & 63] * _SPAN - total
+                if value < 0:
+                    value = 0 - value
+                speed = state[_SPEED + axis]
+                distance = state[_DISTANCE + axis] + speed
+                if value > _NOISE:
+                    busy = _DEAD_TICKS
+                    speed += value
+                if age == _SPAN + _WINDOW_TICKS - 1:
+                    state[FINISHED + axis] = distance
+                    speed = distance = 0
+                    ended = 1
+                state[_SPEED + axis] = speed
+                state[_DISTANCE + axis] = distance
+            axis += 1
+        sums[ACTIVE] = sums[ACTIVE] + active
+        if busy >= 0:
+            if state[_BUSY] == 0:
+                sums[BURSTS] = sums[BURSTS] + 1
+            state[_BUSY] = busy
+        if age == _SPAN + _WINDOW_TICKS - 1:
+            age = _SPAN - 1
+        state[_AGE] = age
+        row += 5
+    return ended
