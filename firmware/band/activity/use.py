@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 # Changes from one point to the next, 4000 a g.
 _MOVING = const(40)  # 0.01 g, on average over about 0.8 s
 _BRISK = const(400)
-_UPRIGHT = const(3600)  # 0.9 g along the forearm
-_SURE = const(25)  # brisk, upright points that show which end of the band hangs down: 5 s of walking
+_SWUNG = const(4200)  # 1.05 g along the forearm: a swing adds to gravity only if the arm hangs
+_SURE = const(25)  # brisk, swung points that show which end of the band hangs down: about 10 s of walking
 _HUNG = const(30)  # a steep point adds 3 and any other takes 1 off: 2 s to get here, and at most 6 s to leave
 
 
@@ -57,7 +57,7 @@ class Use(Wrist):
                 self.functional += STEP
 
     def _is_use(self, along: int, change: int) -> bool:
-        if change > _BRISK and abs(along) > _UPRIGHT:
+        if change > _BRISK and abs(along) > _SWUNG:
             self._down = min(self._down + 1, 2 * _SURE) if along > 0 else max(self._down - 1, -2 * _SURE)
         # With the change capped, one large movement cannot linger in the mean.
         self._movement += min(change, 2 * _MOVING) - (self._movement >> 2)
