@@ -20,6 +20,10 @@ from ._learning.model import load_model as load_model
 from ._learning.training import train as train
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
+from ._measures.progress import Progress as Progress
+from ._measures.progress import measure_progress as measure_progress
+from ._measures.use import ArmUse as ArmUse
+from ._measures.use import measure_use as measure_use
 from ._recordings.dataset import Entry as Entry
 from ._recordings.dataset import read_dataset as read_dataset
 from ._recordings.recording import Recording as Recording

@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import device, learning, measures, virtual
+from . import device, learning, measures, use, virtual
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -27,7 +27,8 @@ for command in (
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
 app.add_typer(measure, name="measure")
-measure.command()(measures.orientation)
+for command in (measures.orientation, use.use, use.progress):
+    measure.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,78 @@
+"""A recording's acceleration as the firmware's Use and Progress take it, with or without a gyroscope."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import RehabandError
+from .._progress import notes
+from .._recordings.recording import Recording
+from .._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, interpolate, to_counts, to_streams
+from .._runtime.native import band
+
+_FULL_RATE_HZ = 9.5
+_LOWEST_RATE_HZ = 1.9
+_GAP_STEPS = 3.5
+_CHUNK_SAMPLES = 500 * BLOCK_SAMPLES
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Acceleration with no gap: 50 Hz, in counts, with a right wrist mirrored to a left one."""
+
+    start_s: float
+    counts: NDArray[np.int16]
+
+    def blocks(self) -> Iterator[tuple[float, NDArray[np.uint16], int]]:
+        """Each block's start time, its rows as fusion would leave them, and how many there are."""
+        for first in range(0, len(self.counts), _CHUNK_SAMPLES):
+            chunk = self.counts[first : first + _CHUNK_SAMPLES]
+            rows = np.zeros((len(chunk), band["kernels.fusion"].ROW), np.uint16)
+            rows[:, :3] = chunk.astype(np.int32) + band["kernels"].ZERO16
+            for at in range(0, len(rows), BLOCK_SAMPLES):
+                block = rows[at : at + BLOCK_SAMPLES]
+                yield self.start_s + (first + at) / RATE_HZ, block.ravel(), len(block)
+
+
+def to_stretches(recording: Recording) -> list[Stretch]:
+    """From 10 Hz up, these are the very samples that `classify` gives the firmware."""
+    steps = np.diff(recording.t_s)
+    rate_hz = 1 / float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    if rate_hz < _LOWEST_RATE_HZ:
+        raise RehabandError(
+            f"{recording.name} has {rate_hz:.3g} samples a second, and at least 2 are needed. "
+            "Check that t_s is in seconds."
+        )
+    if rate_hz < _FULL_RATE_HZ:
+        notes.warning(
+            "%s has about %.0f samples a second. Quick movement is lost, so Doshi's measures, which need 10, read low.",
+            recording.name,
+            rate_hz,
+        )
+        parts = _filled_in(recording, rate_hz)
+    else:
+        streams = to_streams(replace(recording, gyro_dps=np.zeros_like(recording.accel_g)))
+        parts = [(stream.start_s, stream.imu[:, :3]) for stream in streams]
+    signs = np.array([-1 if recording.side == "right" else 1, 1, 1], np.int16)
+    return [Stretch(start_s, np.maximum(counts, -32767) * signs) for start_s, counts in parts]
+
+
+def recorded_s(stretches: list[Stretch]) -> float:
+    return sum(len(stretch.counts) for stretch in stretches) / RATE_HZ
+
+
+def _filled_in(recording: Recording, rate_hz: float) -> list[tuple[float, NDArray[Any]]]:
+    """Straight lines between the samples."""
+    steps = np.diff(recording.t_s)
+    gaps = np.flatnonzero((steps < 0) | (steps > _GAP_STEPS / rate_hz)) + 1
+    parts = []
+    for first, end in pairwise([0, *gaps.tolist(), len(recording.t_s)]):
+        t_s = recording.t_s[first:end] - recording.t_s[first]
+        grid = np.arange(int(t_s[-1] * RATE_HZ + 0.01) + 1) / RATE_HZ
+        accel_g = interpolate(grid, t_s, recording.accel_g[first:end])
+        parts.append((float(recording.t_s[first]), to_counts(accel_g * COUNTS_PER_G)))
+    return parts

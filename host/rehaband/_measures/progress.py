@@ -1,0 +1,125 @@
+"""How large an arm's movements are, day by day: the band's own histograms, on a recording."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._progress import track
+from .._recordings.dataset import Recordings, gather_recordings
+from .._recordings.recording import Recording, Side
+from .._runtime.native import band
+from .acceleration import Stretch, recorded_s, to_stretches
+from .histograms import DOSHI, STEADY, averages
+
+_DAY_S = 86_400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Day:
+    """Counts of windows in the 24 hours from `start_s`, which is a multiple of 86,400."""
+
+    start_s: float
+    score: float | None
+    doshi_score: float | None
+    histogram: tuple[int, ...]
+    doshi_histogram: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """The mean of the normalised histograms of some recorded days, which are numbered from 1."""
+
+    first_day: int
+    last_day: int
+    score: float | None
+    doshi_score: float | None
+    histogram: tuple[float, ...] | None
+    doshi_histogram: tuple[float, ...] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Counts of 5 s windows by distance, and their scores from 0 to 100; None if the arm only rested.
+
+    `score` is the steady one, which jerks and tremor do not inflate. Doshi's is the baseline.
+    """
+
+    file: str
+    duration_s: float
+    score: float | None
+    doshi_score: float | None
+    histogram: tuple[int, ...]
+    doshi_histogram: tuple[int, ...]
+    days: tuple[Day, ...]
+
+    @staticmethod
+    def averages(results: Iterable["Progress"], days: int = 2) -> list[Period]:
+        """One arm's recordings, in order, averaged over each run of `days` recorded days."""
+        daily = [day for result in results for day in result.days]
+        steady = averages([day.histogram for day in daily], days)
+        doshi = averages([day.doshi_histogram for day in daily], days)
+        return [
+            Period(
+                first_day=first + 1,
+                last_day=min(first + days, len(daily)),
+                score=STEADY.score(ours or ()),
+                doshi_score=DOSHI.score(his or ()),
+                histogram=ours,
+                doshi_histogram=his,
+            )
+            for first, ours, his in zip(range(0, len(daily), days), steady, doshi, strict=True)
+        ]
+
+
+def measure_progress(recordings: Recordings, *, side: Side | None = None) -> list[Progress]:
+    """The distance histograms and scores of each recording, from its acceleration alone."""
+    return [_measure(recording) for recording in track(gather_recordings(recordings, side), "Measuring progress")]
+
+
+def _measure(recording: Recording) -> Progress:
+    stretches = to_stretches(recording)
+    daily = _count_windows(stretches)
+    days = tuple(
+        Day(
+            start_s=float(number * _DAY_S),
+            score=STEADY.score(steady),
+            doshi_score=DOSHI.score(doshi),
+            histogram=tuple(steady),
+            doshi_histogram=tuple(doshi),
+        )
+        for number in sorted(daily)
+        for steady, doshi in [daily[number].tolist()]
+    )
+    steady, doshi = np.sum(list(daily.values()), axis=0).tolist()
+    return Progress(
+        file=recording.name,
+        duration_s=recorded_s(stretches),
+        score=STEADY.score(steady),
+        doshi_score=DOSHI.score(doshi),
+        histogram=tuple(steady),
+        doshi_histogram=tuple(doshi),
+        days=days,
+    )
+
+
+def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:
+    """The steady histogram above Doshi's, for each day's number. A window belongs to the day on which it ends."""
+    progress = band["activity.progress"].Progress()
+    daily: dict[int, NDArray[np.int64]] = {}
+
+    def close(day: int) -> None:
+        daily[day] = daily.get(day, 0) + np.array([progress.steady, progress.doshi], np.int64)
+        progress.clear()
+
+    for stretch in stretches:
+        progress.restart()
+        day = int(stretch.start_s // _DAY_S)
+        for t_s, rows, count in stretch.blocks():
+            if t_s >= (day + 1) * _DAY_S:
+                close(day)
+                day += 1
+            progress.add(rows, count)
+        close(day)
+    return daily

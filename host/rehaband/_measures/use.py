@@ -1,0 +1,79 @@
+"""How much an arm is used: the band's own sums, on a recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._progress import track
+from .._recordings.dataset import Recordings, gather_recordings
+from .._recordings.recording import Recording, Side
+from .._recordings.stream import COUNTS_PER_G, RATE_HZ
+from .._runtime.native import band
+from .acceleration import recorded_s, to_stretches
+from .published_gmac import published_gmac
+
+
+@dataclass(frozen=True, kw_only=True)
+class Minute:
+    """The seconds of one minute that were recorded, in functional use, and active by Doshi's rule."""
+
+    start_s: float
+    duration_s: float
+    functional_s: float
+    doshi_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArmUse:
+    """Shares run from 0 to 1, of `duration_s`, which leaves out gaps. `functional_share` is the one to report.
+
+    It is the band's form of GMAC: the time in which the forearm moves and does not hang. The others are baselines.
+    """
+
+    file: str
+    duration_s: float
+    functional_s: float
+    functional_share: float
+    published_gmac_share: float
+    doshi_share: float
+    doshi_axis_shares: tuple[float, float, float]
+    doshi_activity_count: int
+    minutes: tuple[Minute, ...]
+
+
+def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[ArmUse]:
+    """Arm use in each recording, from its acceleration alone. Only the published GMAC depends on `side`."""
+    return [_measure(recording) for recording in track(gather_recordings(recordings, side), "Measuring arm use")]
+
+
+def _measure(recording: Recording) -> ArmUse:
+    stretches = to_stretches(recording)
+    use = band["activity.use"].Use()
+    minutes: dict[int, list[int]] = {}
+    published = 0
+    for stretch in stretches:
+        published += int(np.count_nonzero(published_gmac(stretch.counts / COUNTS_PER_G)))
+        use.restart()
+        for t_s, rows, count in stretch.blocks():
+            functional, active = use.functional, use.active
+            use.add(rows, count)
+            sums = minutes.setdefault(int(t_s // 60), [0, 0, 0])
+            sums[0] += count
+            sums[1] += use.functional - functional
+            sums[2] += use.active - active
+    duration_s = recorded_s(stretches)
+    samples = round(duration_s * RATE_HZ)
+    return ArmUse(
+        file=recording.name,
+        duration_s=duration_s,
+        functional_s=use.functional / RATE_HZ,
+        functional_share=use.functional / samples,
+        published_gmac_share=published / samples,
+        doshi_share=use.active / samples,
+        doshi_axis_shares=(use.active_on(0) / samples, use.active_on(1) / samples, use.active_on(2) / samples),
+        doshi_activity_count=use.bursts,
+        minutes=tuple(
+            Minute(start_s=60.0 * at, duration_s=n / RATE_HZ, functional_s=used / RATE_HZ, doshi_s=active / RATE_HZ)
+            for at, (n, used, active) in sorted(minutes.items())
+        ),
+    )
