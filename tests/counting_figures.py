@@ -16,13 +16,13 @@ import numpy as np
 
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.variations import at_speed, turned
+from rehaband._measures.repetitions import without_strays
 from rehaband._recordings.recording import read_recording
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
 from rehaband._runtime.loader import Firmware
 from rehaband._runtime.native import band
 from tests.support.data import DATA
 
-SHORTEST_RUN = 3
 
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
@@ -53,18 +53,14 @@ def repetitions(stream: Stream, firmware: Firmware = band) -> list[Repetition]:
     return found
 
 
-def without_strays(found: list[Repetition]) -> list[Repetition]:
-    """The rule for a whole recording: short runs are left out, unless there are no others."""
+def measured(stream: Stream) -> list[Repetition]:
+    """As `rehaband measure reps` counts."""
     runs: list[list[Repetition]] = []
-    for one in found:
+    for one in repetitions(stream):
         if one.ordinal == 1:
             runs.append([])
         runs[-1].append(one)
-    return [one for run in runs if len(run) >= SHORTEST_RUN for one in run] or found
-
-
-def measured(stream: Stream) -> list[Repetition]:
-    return without_strays(repetitions(stream))
+    return without_strays(runs)
 
 
 def unchanged(stream: Stream) -> Stream:

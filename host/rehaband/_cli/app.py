@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import care, device, learning, measures, virtual
+from . import care, device, learning, measures, use, virtual
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -28,8 +28,8 @@ for command in (
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
 app.add_typer(measure, name="measure")
-for command in (measures.orientation, measures.reps):
-    measure.command()(command)
+for measurement in (measures.orientation, measures.reps, use.use, use.progress):
+    measure.command()(measurement)
 
 
 def _print_version(wanted: bool) -> None:

@@ -32,19 +32,27 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
     """Count the repetitions in each recording, of whatever movement."""
     results = []
     for recording in track(gather_recordings(recordings, side), "Counting"):
-        found = [one for stream in to_streams(recording) for one in count(stream)]
+        found = without_strays([run for stream in to_streams(recording) for run in count_runs(stream)])
         degrees = round(mean(one.range_deg for one in found), 1) if found else None
         seconds = round(mean(one.end_s - one.start_s for one in found), 2) if found else None
         results.append(Repetitions(recording.name, len(found), degrees, seconds, found))
     return results
 
 
-def count(stream: Stream) -> list[Repetition]:
-    found = []
+def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
+    """Runs too short to be a set are left out, unless there are no others."""
+    long = [run for run in runs if len(run) >= band["activity.sets"].FEWEST_REPETITIONS]
+    return [one for run in long or runs for one in run]
 
-    def keep(start: int, end: int, degrees: int, _: int) -> None:
+
+def count_runs(stream: Stream) -> list[list[Repetition]]:
+    runs: list[list[Repetition]] = []
+
+    def keep(start: int, end: int, degrees: int, ordinal: int) -> None:
+        if ordinal == 1:
+            runs.append([])
         start_s, end_s = (round(stream.start_s + frame * FRAME_S, 3) for frame in (start, end))
-        found.append(Repetition(start_s, end_s, degrees))
+        runs[-1].append(Repetition(start_s, end_s, degrees))
 
     recipe = band["activity.model"].Recipe("set", "default", (band["activity.gate"].GROUP,), False, False)
     extractor = band["activity.extractor"].Extractor(recipe, stream.mirrored)
@@ -52,4 +60,4 @@ def count(stream: Stream) -> list[Repetition]:
     extractor.on_frame = lambda at, _: counter.add(extractor.cutter.frames, at)
     stream.play(extractor)
     counter.finish()
-    return found
+    return runs
