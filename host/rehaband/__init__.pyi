@@ -22,6 +22,9 @@ from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
 from ._recordings.dataset import Entry as Entry
 from ._recordings.dataset import read_dataset as read_dataset
+from ._recordings.inspection import Inspection as Inspection
+from ._recordings.inspection import inspect_recording as inspect_recording
+from ._recordings.layout import Layout as Layout
 from ._recordings.recording import Recording as Recording
 from ._recordings.recording import read_recording as read_recording
 from ._recordings.shoulder import shoulder_sets as shoulder_sets

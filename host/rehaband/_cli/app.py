@@ -9,7 +9,8 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import device, learning, measures, virtual
+from . import device, files, learning, measures, virtual
+from .layout import with_layout_options
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -24,10 +25,11 @@ measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: 
 for command in (
     *(virtual.demo, learning.train, learning.evaluate, learning.classify),
     *(device.export, device.flash, device.verify, device.log, virtual.virtual),
+    *(files.convert, files.inspect),
 ):
-    app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
+    app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))
 app.add_typer(measure, name="measure")
-measure.command()(measures.orientation)
+measure.command()(with_layout_options(measures.orientation))
 
 
 def _print_version(wanted: bool) -> None:

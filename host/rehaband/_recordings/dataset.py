@@ -8,11 +8,13 @@ from pathlib import Path
 from .._errors import RehabandError
 from .._files import PathLike
 from .._progress import track
+from .index import find_index, read_index
+from .joining import companions
+from .layout import in_force
+from .reader import Reader
 from .recording import Recording, Side, read_recording
-from .table import Table
 
 OTHER = "other"
-_SIDES: dict[str, Side] = {"": "left", "left": "left", "l": "left", "right": "right", "r": "right"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,35 +38,16 @@ def clean_label(label: str) -> str:
 
 def read_dataset(folder: PathLike) -> list[Entry]:
     """Read a dataset folder, given it or its index.csv."""
-    index = Path(folder)
-    if index.is_dir():
-        index /= "index.csv"
-    if not index.exists():
-        raise RehabandError(f"There is no dataset at {folder}. Give a folder that holds an index.csv.")
-    table = Table(index, "dataset index", ("file", "label"))
-    wanted = {
-        name: table.index(name) for name in ("file", "label", "subject", "side", "trial") if name in table.columns
-    }
-    entries = []
-    for line, cells in track(list(table.rows()), f"Reading {index.parent.resolve().name}"):
-        row = {name: cells[at].strip() for name, at in wanted.items()}
-        side = _SIDES.get(row.get("side", "").casefold())
-        if side is None:
-            raise RehabandError(f"{index}, line {line}: the side is {row['side']!r}. Write left or right.")
-        path = index.parent / row["file"].replace("\\", "/")
-        if not path.is_file():
-            raise RehabandError(f"{index}, line {line}: there is no file {row['file']!r}. Correct or remove the row.")
-        entries.append(
-            Entry(
-                recording=read_recording(path, side=side),
-                subject=row.get("subject", ""),
-                label=clean_label(row["label"]),
-                trial=row.get("trial", ""),
-            )
+    index = find_index(folder)
+    return [
+        Entry(
+            recording=read_recording(row.path, side=row.side),
+            subject=row.cells.get("subject", ""),
+            label=clean_label(row.cells["label"]),
+            trial=row.cells.get("trial", ""),
         )
-    if not entries:
-        raise RehabandError(f"{index} lists no recordings. Add a row for each file.")
-    return entries
+        for row in track(read_index(index), f"Reading {index.parent.resolve().name}")
+    ]
 
 
 def gather_entries(datasets: Datasets) -> list[Entry]:
@@ -72,17 +55,33 @@ def gather_entries(datasets: Datasets) -> list[Entry]:
     return [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
 
 
-def gather_recordings(recordings: Recordings, side: Side | None) -> list[Recording]:
-    """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
-    items = recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
-    found: list[Recording] = []
+def list_recordings(recordings: Recordings) -> list[tuple[Recording | Path, Side]]:
+    """Each Recording or file with its side. Files that hold the sensors of one recording count once."""
+    items = list(recordings) if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
+    files = {Path(item) for item in items if not isinstance(item, Recording)}
+    found: list[tuple[Recording | Path, Side]] = []
+    joined: set[Path] = set()
     for item in items:
         if isinstance(item, Recording):
-            found.append(item)
-        elif Path(item).is_dir():
-            found += [entry.recording for entry in read_dataset(item)]
-        else:
-            found.append(read_recording(item))
+            found.append((item, item.side))
+        elif (path := Path(item)).is_dir() or path.name.casefold() == "index.csv":
+            found += [(row.path, row.side) for row in read_index(find_index(item))]
+        elif path not in joined:
+            found.append((path, "left"))
+            if files.intersection(companions(path)):
+                joined |= set(Reader(path, is_quiet=True).paths) - {path}
     if not found:
         raise RehabandError("No recordings were given. Name at least one file or dataset folder.")
-    return [replace(recording, side=side) for recording in found] if side else found
+    if in_force().join and len(found) > 1:
+        raise RehabandError("--join adds sensors to one recording, and several were given. Give them one at a time.")
+    return found
+
+
+def gather_recordings(recordings: Recordings, side: Side | None) -> list[Recording]:
+    """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
+    listed = list_recordings(recordings)
+    files = sum(isinstance(item, Path) for item, _ in listed)
+    return [
+        read_recording(item, side=side or own) if isinstance(item, Path) else replace(item, side=side) if side else item
+        for item, own in (track(listed, "Reading") if files > 9 else listed)
+    ]

@@ -1,25 +1,23 @@
 """The Recording type, and its file."""
 
-import csv
-import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
-from .._files import PathLike, write_whole
-from .._progress import notes
-from .table import Table
+from .._files import PathLike
+from .layout import Layout
+from .pieces import FIELDS, Piece, take
+from .reader import Reader
+from .writing import write_csv
 
 Side = Literal["left", "right"]
 
-_ACCEL = ("t_s", "ax_g", "ay_g", "az_g")
-_GYRO = ("gx_dps", "gy_dps", "gz_dps")
-_FIELD = ("mx_uT", "my_uT", "mz_uT")
-_PIXELS = tuple(f"p{pixel:02}_c" for pixel in range(16))
+_PIECE_ROWS = 1 << 15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,20 +64,14 @@ class Recording:
         return float(np.ptp(self.t_s))
 
     def save(self, path: PathLike) -> None:
-        """Write it as CSV."""
-        names: list[str] = list(_ACCEL)
-        parts: list[NDArray[Any]] = [self.t_s[:, None], self.accel_g]
-        for columns, values in ((_GYRO, self.gyro_dps), (_FIELD, self.field_ut), (_PIXELS, self.pixels_c)):
-            if values is not None:
-                names += columns
-                parts.append(values)
-        rows = np.hstack(parts).round(6).tolist()
-        if self.labels is not None:
-            names.append("label")
-            rows = [[*row, label] for row, label in zip(rows, self.labels, strict=True)]
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([names, *rows])
-        write_whole(Path(path), text.getvalue())
+        """Write it as CSV, packed if the name ends in .gz."""
+        write_csv(Path(path), pieces_of(self))
+
+
+def pieces_of(recording: Recording) -> Iterator[Piece]:
+    parts = {name: getattr(recording, name) for name in ("t_s", *FIELDS.values(), "labels")}
+    whole = {name: values for name, values in parts.items() if values is not None}
+    return (take(whole, slice(first, first + _PIECE_ROWS)) for first in range(0, len(recording.t_s), _PIECE_ROWS))
 
 
 def check_side(side: str) -> None:
@@ -87,40 +79,16 @@ def check_side(side: str) -> None:
         raise RehabandError(f"The side is {side!r}. It must be 'left' or 'right'.")
 
 
-def read_recording(path: PathLike, *, side: Side = "left") -> Recording:
-    """Read a recording's CSV file, plain or gzip. Rows without a whole IMU sample are left out."""
-    table = Table(Path(path), "recording", _ACCEL)
-    groups = [_ACCEL + _optional(table, _GYRO), _optional(table, _FIELD), _optional(table, _PIXELS)]
-    names = [name.casefold() for group in groups for name in group]
-    chunks: list[NDArray[np.float64]] = [np.empty((0, len(names)))]
-    labels: list[str] = []
-    known: dict[str, str] = {}  # one string a label, however many rows have it
-    for rows in table.chunks():
-        chunks.append(np.column_stack([table.numbers(rows, name) for name in names]))
-        if "label" in table.columns:
-            at = table.index("label")
-            labels += [known.setdefault(cells[at], cells[at].strip()) for _, cells in rows]
-    values = np.concatenate(chunks)
-    whole = ~np.isnan(values[:, : len(groups[0])]).any(axis=1)
-    if whole.any() and not whole.all():
-        notes.warning("%s: left out %d rows with an empty time or IMU cell.", path, (~whole).sum())
-    imu, field, pixels = np.split(values[whole], np.cumsum([len(group) for group in groups[:2]]), axis=1)
-    if len(imu) and 8.8 < np.median(np.linalg.norm(imu[:, 1:4], axis=1)) < 11:
-        notes.warning("%s: the acceleration is about 9.8 at rest. If it is in m/s^2, convert it to g.", path)
-    return Recording(
-        t_s=imu[:, 0],
-        accel_g=imu[:, 1:4],
-        gyro_dps=imu[:, 4:] if imu.shape[1] > 4 else None,
-        field_ut=None if np.isnan(field).all() else field,
-        pixels_c=None if np.isnan(pixels).all() else pixels,
-        labels=np.array(labels, dtype=object)[whole] if labels else None,
-        side=side,
-        name=str(path),
-    )
+def read_recording(path: PathLike, *, side: Side = "left", layout: Layout | None = None) -> Recording:
+    """Read a recording, another device's export or any table of samples, plain or gzip.
 
-
-def _optional(table: Table, names: tuple[str, ...]) -> tuple[str, ...]:
-    missing = [name for name in names if name.casefold() not in table.columns]
-    if 0 < len(missing) < len(names):
-        raise RehabandError(f"{table.path} lacks {', '.join(missing)}. Give all of {names[0]} to {names[-1]}, or none.")
-    return () if missing else names
+    Rows without a whole IMU sample are left out. What was assumed is logged to the `rehaband` logger.
+    """
+    try:
+        pieces = [dict(piece) for piece in Reader(path, layout).pieces()]
+        # Each part is let go as it is joined, so that a long recording is not held twice.
+        whole = {name: np.concatenate([piece.pop(name) for piece in pieces]) for name in list(pieces[0])}
+    except MemoryError:
+        raise RehabandError(f"{path} does not fit in this computer's memory. Split it.") from None
+    read = {name: values for name, values in whole.items() if name == "labels" or not np.isnan(values).all()}
+    return Recording(**read, side=side, name=str(path))

@@ -1,8 +1,9 @@
 """A recording as the band's sensors would have delivered it: 50 Hz, in counts, cut at gaps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import partial
+from itertools import chain, groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ from numpy.typing import NDArray
 
 from .._errors import RehabandError
 from .._runtime.native import band
-from .recording import Recording
+from .pieces import Piece, concatenate, longest_step_s, take, usual_step_s
+from .recording import Recording, Side, pieces_of
+from .resampling import Resampler
+from .resampling import interpolate as interpolate
 
 RATE_HZ: int = band["activity.block"].RATE_HZ
 BLOCK_SAMPLES: int = band["activity.block"].BLOCK_SAMPLES
@@ -22,8 +26,12 @@ COUNTS_PER_UT = 1 / 0.15
 COUNTS_PER_C = 10
 
 _LOWEST_RATE_HZ = 9.5
-_SHORTEST_GAP_S = 0.1
 _LARGEST_FIELD = 10_900  # counts; beyond it on all three axes, the AK8963 reports an overflow
+_CHUNK_SAMPLES = 180 * RATE_HZ // BLOCK_SAMPLES * BLOCK_SAMPLES
+_SLOW_SENSORS = {  # Stream's field: Recording's field, counts per unit, largest count, words
+    "field": ("field_ut", COUNTS_PER_UT, _LARGEST_FIELD, "magnetometer (mx_uT, my_uT, mz_uT)"),
+    "pixels": ("pixels_c", COUNTS_PER_C, 32767, "thermal array (p00_c to p15_c)"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,64 +80,87 @@ def to_counts(values: NDArray[Any], limit: int = 32767) -> NDArray[np.int16]:
 
 def to_streams(recording: Recording, *, uses_field: bool = False, uses_thermal: bool = False) -> list[Stream]:
     """The stretches between a recording's gaps, with only the sensors asked for."""
-    if recording.gyro_dps is None:
-        raise RehabandError(
-            f"{recording.name} has no gyroscope (gx_dps, gy_dps, gz_dps), which this needs. "
-            "`rehaband measure use` and `measure progress` work without one."
-        )
-    for used, values, columns in (
-        (uses_field, recording.field_ut, "magnetometer (mx_uT, my_uT, mz_uT)"),
-        (uses_thermal, recording.pixels_c, "thermal array (p00_c to p15_c)"),
-    ):
-        if used and values is None:
-            raise RehabandError(
-                f"The model uses the {columns}, which {recording.name} lacks. "
-                "Use a recording that has it, or a model trained without it."
-            )
-    steps = np.diff(recording.t_s)
-    step_s = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
+    stretches: dict[int, tuple[float, list[Piece]]] = {}
+    for number, start_s, part in _resampled(partial(pieces_of, recording), recording.name, uses_field, uses_thermal):
+        stretches.setdefault(number, (start_s, []))[1].append(part)
+    return [_stream(concatenate(parts), start_s, recording.side) for start_s, parts in stretches.values()]
+
+
+def stream_chunks(
+    read: Callable[[], Iterator[Piece]], name: str, side: Side, uses_field: bool, uses_thermal: bool
+) -> Iterator[tuple[Stream, bool]]:
+    """What `to_streams` gives, in chunks of whole blocks, each with whether it continues the one before."""
+    for (_, start_s), parts in groupby(_resampled(read, name, uses_field, uses_thermal), lambda item: item[:2]):
+        held: list[Piece] = []
+        done = 0
+        for *_, part in parts:
+            part = concatenate([*held, part])
+            while len(part["imu"]) > _CHUNK_SAMPLES:
+                yield _stream(take(part, slice(_CHUNK_SAMPLES)), start_s + done / RATE_HZ, side), done > 0
+                part, done = take(part, slice(_CHUNK_SAMPLES, None)), done + _CHUNK_SAMPLES
+            held = [part]
+        yield _stream(held[0], start_s + done / RATE_HZ, side), done > 0
+
+
+def first_reading(pieces: Iterable[Piece], name: str) -> NDArray[np.float64] | None:
+    """A slow sensor's first whole row."""
+    for piece in pieces:
+        if name not in piece:
+            break
+        if (whole := ~np.isnan(piece[name]).any(axis=1)).any():
+            return np.asarray(piece[name][whole.argmax()])
+    return None
+
+
+def _stream(part: Piece, start_s: float, side: Side) -> Stream:
+    return Stream(part["imu"], part.get("field"), part.get("pixels"), part.get("labels"), start_s, side == "right")
+
+
+def _resampled(
+    read: Callable[[], Iterator[Piece]], name: str, uses_field: bool, uses_thermal: bool
+) -> Iterator[tuple[int, float, Piece]]:
+    """Parts at the band's rate, each with the number and the start of its stretch."""
+    pieces = _in_counts(read, name, ["field"] * uses_field + ["pixels"] * uses_thermal)
+    first = next(pieces)
+    step_s = usual_step_s(read())
     if step_s > 1 / _LOWEST_RATE_HZ:
         raise RehabandError(
-            f"{recording.name} has {1 / step_s:.3g} samples a second, and at least 10 are needed. "
-            "Check that t_s is in seconds."
+            f"{name} has {1 / step_s:.3g} samples a second, and at least 10 are needed. Check that t_s is in seconds."
         )
-    gaps = np.flatnonzero((steps < 0) | (steps > max(_SHORTEST_GAP_S + 1e-6, 3.5 * step_s))) + 1
-    imu = np.hstack([recording.accel_g * COUNTS_PER_G, recording.gyro_dps * COUNTS_PER_DPS])
-    field = _held(recording.field_ut, COUNTS_PER_UT, _LARGEST_FIELD, recording) if uses_field else None
-    pixels = _held(recording.pixels_c, COUNTS_PER_C, 32767, recording) if uses_thermal else None
-    whole = Stream(to_counts(imu), field, pixels, recording.labels, mirrored=recording.side == "right")
-
-    streams = []
-    for first, end in pairwise([0, *gaps.tolist(), len(imu)]):
-        t_s = recording.t_s[first:end] - recording.t_s[first]
-        grid = np.arange(int(t_s[-1] * RATE_HZ + 0.01) + 1) / RATE_HZ
-        rows = first + np.searchsorted(t_s, grid + 1e-4, side="right") - 1
-        samples = to_counts(_resample(t_s, imu[first:end], grid, step_s))
-        streams.append(replace(whole.take(rows), imu=samples, start_s=float(recording.t_s[first])))
-    return streams
+    number, resampler = 0, None
+    for piece, following in pairwise(chain([first], pieces, [{"t_s": np.array([np.inf])}])):
+        t_s = piece["t_s"]
+        steps = np.diff(t_s, append=following["t_s"][0])
+        is_last = (steps < 0) | (steps > longest_step_s(step_s))
+        for begin, end in pairwise([0, *(np.flatnonzero(is_last[:-1]) + 1).tolist(), len(t_s)]):
+            resampler = resampler or Resampler(float(t_s[begin]), step_s, RATE_HZ)
+            part = resampler.feed(take(piece, slice(begin, end)), is_last[end - 1])
+            yield number, resampler.start_s, part | {"imu": to_counts(part["imu"])}
+            if is_last[end - 1]:
+                number, resampler = number + 1, None
 
 
-def interpolate(at: NDArray[Any], times: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
-    return np.column_stack([np.interp(at, times, column) for column in values.T])
-
-
-def _resample(
-    t_s: NDArray[np.float64], values: NDArray[np.float64], grid: NDArray[np.float64], step_s: float
-) -> NDArray[np.float64]:
-    if step_s * RATE_HZ > 0.8 or len(grid) < 2:
-        return interpolate(grid, t_s, values)
-    # The mean over each new sample's interval filters out what would alias, and keeps every angle.
-    areas = np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(t_s)[:, None], axis=0)
-    edges = np.clip(np.append(grid, grid[-1] + 1 / RATE_HZ) - 0.5 / RATE_HZ, 0, t_s[-1])
-    areas = interpolate(edges, t_s, np.vstack([np.zeros(values.shape[1]), areas]))
-    return np.diff(areas, axis=0) / np.diff(edges)[:, None]
-
-
-def _held(values: NDArray[np.float64] | None, counts: float, limit: int, recording: Recording) -> NDArray[np.int16]:
-    """Each reading stands until the next; the first one also stands before."""
-    assert values is not None
-    read = np.flatnonzero(~np.isnan(values).any(axis=1))
-    if not len(read):
-        raise RehabandError(f"{recording.name} has no whole row of its magnetometer or thermal columns. Remove them.")
-    latest = np.maximum(np.searchsorted(read, np.arange(len(values)), side="right") - 1, 0)
-    return to_counts(values[read] * counts, limit)[latest]
+def _in_counts(read: Callable[[], Iterator[Piece]], name: str, slow_sensors: list[str]) -> Iterator[Piece]:
+    """A slow sensor's reading stands until the next; the first one also stands before."""
+    latest = {}
+    for piece in read():
+        if "gyro_dps" not in piece:
+            raise RehabandError(
+                f"{name} has no gyroscope (gx_dps, gy_dps, gz_dps), which this needs. "
+                "`rehaband measure use` and `measure progress` work without one."
+            )
+        counts: Piece = {key: piece[key] for key in ("t_s", "labels") if key in piece}
+        counts["imu"] = np.hstack([piece["accel_g"] * COUNTS_PER_G, piece["gyro_dps"] * COUNTS_PER_DPS])
+        for sensor in slow_sensors:
+            field, per_unit, limit, words = _SLOW_SENSORS[sensor]
+            if sensor not in latest:
+                if (reading := first_reading(read(), field)) is None:
+                    raise RehabandError(
+                        f"The model uses the {words}, which {name} lacks. "
+                        "Use a recording that has it, or a model trained without it."
+                    )
+                latest[sensor] = reading
+            whole = ~np.isnan(piece[field]).any(axis=1)
+            readings = np.vstack([latest[sensor], piece[field][whole]])
+            counts[sensor], latest[sensor] = to_counts(readings * per_unit, limit)[np.cumsum(whole)], readings[-1]
+        yield counts

@@ -2,99 +2,59 @@
 
 import csv
 import io
-import math
+import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .._errors import RehabandError
-from .._files import read_text
 
-_SEPARATORS = ",;\t|"
-_HEADER_WITHIN_LINES = 50
-_MISSING = {"", "nan", "na", "n/a", "null", "none", "#n/a"}
-_CHUNK_ROWS = 50_000
+SEPARATORS = ",;\t|"
+HEADER_WITHIN_LINES = 200
+_VERSION = 1
 
 Row = tuple[int, list[str]]  # line number, cells
 
 
-def _column_name(cell: str) -> str:
-    return "_".join(cell.strip().strip('"').lstrip("#").casefold().replace("-", " ").split())
+def split(line: str, separator: str) -> list[str]:
+    """One line's cells. A space as the separator stands for any run of white space."""
+    if separator == " ":
+        return re.findall(r'"[^"]*"|\S+(?: [(\[]\S*[)\]])?', line)
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
 
 
-class Table:
-    """The header is the first line that names all of `required`."""
+def check_version(path: Path, titles: Sequence[str]) -> None:
+    for title in titles:
+        stated = re.match(r"\W*rehaband (recording|dataset) version (\d{1,9})", title, re.IGNORECASE)
+        if stated and int(stated[2]) > _VERSION:
+            raise RehabandError(f"{path} was made by a newer Rehaband (version {stated[2]}). Upgrade to read it.")
 
-    def __init__(self, path: Path, what: str, required: Sequence[str]) -> None:
-        self.path = path
-        self._text = io.StringIO(read_text(path, what))
-        nearest: list[str] = []
-        for number, line in enumerate(islice(self._text, _HEADER_WITHIN_LINES), 1):
-            for separator in _SEPARATORS:
-                self.columns = [_column_name(cell) for cell in line.split(separator)]
-                found = [name for name in required if name in self.columns]
-                if len(found) == len(required):
-                    self._header_line, self._separator = number, separator
-                    return
-                nearest = max(nearest, found, key=len)
-        missing = ", ".join(name for name in required if name not in nearest)
-        raise RehabandError(
-            f"{path} has no column {missing}. A {what} is CSV with a header that names {', '.join(required)}."
-        )
 
-    def index(self, name: str) -> int:
-        if self.columns.count(name) > 1:
-            raise RehabandError(f"{self.path} has two columns named {name}. Remove or rename one.")
-        return self.columns.index(name)
+def rows(path: Path, text: str, first_line: int, separator: str, width: int) -> Iterator[Row]:
+    """Each row that is neither empty nor a comment, padded to `width`."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = following = first_line
+    try:
+        for cells in reader:
+            line, following = following, first_line + reader.line_num
+            if following > line + 1 and any(
+                part.count(separator) >= width - 1 for cell in cells for part in cell.split("\n")[1:]
+            ):
+                raise RehabandError(f"{path}, line {line}: a quote is opened and not closed. Remove or close it.")
+            if not "".join(cells).strip() or _is_comment(cells, width):
+                continue
+            if "".join(cells[width:]).strip():
+                raise RehabandError(
+                    f"{path}, line {line}: {len(cells)} cells under {width} columns. "
+                    f"Put quotes round a cell that holds {separator!r}, or remove the line."
+                )
+            yield line, cells + [""] * (width - len(cells))
+    except csv.Error:
+        raise RehabandError(f"{path}, line {following}: a cell has no end. Check its quotes.") from None
 
-    def rows(self) -> Iterator[Row]:
-        """Each row that is not empty, padded to the header's width."""
-        reader = csv.reader(self._text, delimiter=self._separator, skipinitialspace=True)
-        width = len(self.columns)
-        try:
-            for cells in reader:
-                line = self._header_line + reader.line_num
-                if len(cells) != width:
-                    if "".join(cells[width:]).strip():
-                        raise RehabandError(
-                            f"{self.path}, line {line}: {len(cells)} cells under {width} columns. "
-                            f"Put quotes round a cell that holds {self._separator!r}."
-                        )
-                    cells += [""] * (width - len(cells))
-                if cells[0].strip() or "".join(cells).strip():
-                    yield line, cells
-        except csv.Error as error:
-            raise RehabandError(f"{self.path}, line {self._header_line + reader.line_num}: {error}.") from None
 
-    def chunks(self) -> Iterator[list[Row]]:
-        rows = self.rows()
-        while chunk := list(islice(rows, _CHUNK_ROWS)):
-            yield chunk
-
-    def numbers(self, rows: Sequence[Row], name: str) -> NDArray[np.float64]:
-        """A column's values, NaN where a cell is empty."""
-        index = self.index(name)
-        try:
-            values = np.array([cells[index] for _, cells in rows], dtype=np.float64)
-            if not np.isinf(values).any():
-                return values
-        except ValueError:
-            pass
-        return np.array([self._number(cells[index], line, name) for line, cells in rows])
-
-    def _number(self, cell: str, line: int, name: str) -> float:
-        text = cell.strip()
-        if text.casefold() in _MISSING:
-            return math.nan
-        try:
-            value = float(text.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            value = math.inf
-        if math.isinf(value):
-            raise RehabandError(
-                f"{self.path}, line {line}, column {name}: {text[:40]!r} is not a number. Correct or empty it."
-            )
-        return value
+def _is_comment(cells: list[str], width: int) -> bool:
+    # A whole row that starts with #N/A, or with a file called #3.csv, is data.
+    return cells[0].startswith(("# ", "//")) or (cells[0].startswith("#") and len(cells) != width)

@@ -1,0 +1,83 @@
+"""What the samples themselves show of their units."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .units import OURS, UNITS, Unit
+
+Floats = NDArray[np.float64]
+
+WEAKEST_GRAVITY_G, STRONGEST_GRAVITY_G = 0.3, 4.0
+_UNIX_TIMES_S = (6e8, 4.2e9)  # the years 1989 to 2103
+_SPREADSHEET_DAYS = (30_000, 80_000)
+
+
+def mean_step(times: Floats) -> float:
+    """The interval between samples, whatever the jitter, repeated stamps and gaps. NaN if time never advances."""
+    steps = np.diff(times)
+    if not (steps > 0).any():
+        return np.nan
+    regular = steps[(steps >= 0) & (steps <= 3.5 * np.quantile(steps[steps > 0], 0.5, method="lower"))]
+    return float(regular.mean())
+
+
+def is_unix_time(seconds: float) -> bool:
+    return _UNIX_TIMES_S[0] < seconds < _UNIX_TIMES_S[1]
+
+
+def time_unit(times: Floats) -> Unit | None:
+    """The one unit that gives a body-worn sensor's rate. A column that counts 0, 1, 2 has none."""
+    step = mean_step(times)
+    units = [UNITS["time"][name] for name in ("s", "ms", "us", "ns")]
+    for unit in units:
+        if is_unix_time(times[0] * unit.scale) and 5e-4 < step * unit.scale < 2:
+            return unit
+    if _SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1] and step < 1e-5:
+        return UNITS["time"]["days"]
+    return next((unit for unit in units if 1 / 600 < step * unit.scale < 1 / 3), None)
+
+
+def steady_level(accel: Floats, step_s: float) -> float:
+    """The usual size of a second's mean. Movement averages out of it, and gravity does not."""
+    span = int(np.clip(1 / step_s, 1, len(accel))) if step_s > 0 else len(accel)
+    sizes = np.linalg.norm(accel[: len(accel) // span * span].reshape(-1, span, 3).mean(axis=1), axis=1)
+    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0  # some loggers write zeros while asleep
+
+
+def accel_unit(accel: Floats, step_s: float, counts: Unit | None) -> Unit | None:
+    """The unit in which the samples show gravity."""
+    units = [OURS["accel"], counts] if counts else [UNITS["accel"][name] for name in ("g", "ms2", "mg")]
+    return next((unit for unit in units if 0.6 < steady_level((accel - unit.zero) * unit.scale, step_s) < 1.6), None)
+
+
+def field_unit(field: Floats) -> Unit | None:
+    return OURS["field"] if 20 < np.median(np.linalg.norm(field, axis=1)) < 80 else None
+
+
+def turning_scale(accel: Floats, gyro: Floats, step_s: float) -> float | None:
+    """What the gyroscope must be multiplied by to give, in deg/s, the turning of gravity. None if they do not agree."""
+    span = max(2, round(0.4 / step_s)) if step_s > 0 else len(accel)
+    if len(accel) < 6 * span:
+        return None
+    sums = np.cumsum(accel, axis=0)
+    up = sums[span:] - sums[:-span]
+    up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-12)
+    sums = np.cumsum(gyro - np.median(gyro, axis=0), axis=0)
+    turned = np.cumsum(np.cross(up, (sums[span:] - sums[:-span]) / span), axis=0) * step_s
+    seen, told = np.degrees(up[span:] - up[:-span]).ravel(), (turned[span:] - turned[:-span]).ravel()
+    if np.std(seen) < 1 or seen @ told <= 0.8 * np.linalg.norm(seen) * np.linalg.norm(told):
+        return None
+    return float(seen @ told / (told @ told))
+
+
+def fits(scale: float, unit: Unit) -> bool:
+    """Swinging an arm tilts what it feels as gravity, so the match is loose. The units are 57 times apart."""
+    return 1 / 4 < scale / unit.scale < 4
+
+
+def gyro_unit(gyro: Floats, scale: float | None) -> Unit | None:
+    degrees, radians = OURS["gyro"], UNITS["gyro"]["rads"]
+    if scale:
+        return next((unit for unit in (degrees, radians) if fits(scale, unit)), None)
+    # 40 rad/s is beyond any wearable's range, and counts are whole numbers.
+    return degrees if 40 < np.quantile(np.abs(gyro), 0.99) < 2100 and (gyro % 1).any() else None

@@ -1,0 +1,45 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+import rehaband
+from rehaband import _files
+from rehaband._cli.app import main
+from rehaband._recordings import recording, sheet
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, name="recording.csv", **layout):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return rehaband.read_recording(path, layout=rehaband.Layout(**layout))
+
+    return write_and_read
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Makes a short file cross many borders between blocks."""
+
+    def shrink(block_bytes=1000):
+        monkeypatch.setattr(_files, "BLOCK_BYTES", block_bytes)
+        monkeypatch.setattr(sheet, "_HEAD_ROWS", 200)
+        monkeypatch.setattr(recording, "_PIECE_ROWS", 61)
+
+    return shrink
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        parsed = json.loads(out) if "--json" in arguments and out else None
+        return SimpleNamespace(code=ended.value.code or 0, out=out, err=err, json=parsed)
+
+    return run
