@@ -14,7 +14,7 @@ from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, R
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
 from tests import counting_figures as figures
-from tests.counting_figures import CHANGES, Repetition, repetitions, with_tremor, without_strays
+from tests.counting_figures import CHANGES, Repetition, repetitions, with_tremor
 
 ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it

@@ -9,7 +9,8 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import care, device, learning, measures, use, virtual
+from . import care, device, files, learning, measures, use, virtual
+from .layout import with_layout_options
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -25,11 +26,12 @@ for command in (
     *(virtual.demo, learning.train, learning.evaluate, learning.classify),
     *(device.export, device.flash, device.verify, virtual.virtual),
     *(care.doctor, care.calibrate, care.sync, device.log),
+    *(files.convert, files.inspect),
 ):
-    app.command(short_help=(command.__doc__ or "").splitlines()[0])(command)
+    app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))
 app.add_typer(measure, name="measure")
 for measurement in (measures.orientation, measures.reps, use.use, use.progress):
-    measure.command()(measurement)
+    measure.command()(with_layout_options(measurement))
 
 
 def _print_version(wanted: bool) -> None:

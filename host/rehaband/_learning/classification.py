@@ -7,9 +7,10 @@ from .._files import PathLike
 from .._journal.records import RATE_HZ, Bout, Hour, Minute, Record, decode
 from .._journal.wear import settle_wear
 from .._progress import track
-from .._recordings.dataset import Recordings, gather_recordings
+from .._recordings.dataset import Recordings
 from .._recordings.recording import Side
-from .._recordings.stream import Stream, to_streams
+from .._recordings.sources import gather_sources
+from .._recordings.stream import Stream
 from .._runtime.native import band
 from .model import Design, Model, design_of
 from .wearing import Wearer
@@ -30,11 +31,11 @@ def classify(model: Model | PathLike, recordings: Recordings, *, side: Side | No
     """What a band with this model would log, for each recording. A file's side is left unless given."""
     design = design_of(model)
     results = []
-    for recording in track(gather_recordings(recordings, side), "Classifying"):
-        thermal = design.recipe.uses_thermal or recording.pixels_c is not None  # it also tells wear
-        streams = to_streams(recording, uses_field=design.recipe.uses_field, uses_thermal=thermal)
-        logged = recognise(design, ((stream, False) for stream in streams), recording.side == "right")
-        results.append(Classification(recording.name, round(recording.duration_s, 3), *logged))
+    for source in track(gather_sources(recordings, side), "Classifying"):
+        thermal = design.recipe.uses_thermal or source.has_thermal  # it also tells wear
+        pieces = source.chunks(uses_field=design.recipe.uses_field, uses_thermal=thermal)
+        logged = recognise(design, pieces, source.side == "right")
+        results.append(Classification(source.name, round(source.duration_s, 3), *logged))
     return results
 
 
