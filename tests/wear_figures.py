@@ -128,13 +128,13 @@ def gym_sets():
     rows = np.genfromtxt(DATA / "gym-sets/index.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
     recipe, found, false, idle = Recipe("set", "default"), [], 0, []
     examples = collect(
-        [replace(entry, subject=str(day % 2)) for entry, day in zip(entries, rows["day"], strict=True)], recipe
+        [replace(entry, subject=str(day // 2 % 2)) for entry, day in zip(entries, rows["day"], strict=True)], recipe
     )
     for half in (0, 1):
         training = examples.where((examples.subject != str(half)) & (examples.label != "other"))
         design = fit(training, recipe, "lda", load_background("set"))
         for entry, row in zip(entries, rows, strict=True):
-            if row["day"] % 2 == half:
+            if row["day"] // 2 % 2 == half:
                 (stream,) = to_streams(entry.recording)
                 logged = bouts(design, stream)
                 inside = [

@@ -5,64 +5,112 @@ import threading
 import time
 from contextlib import contextmanager
 
+import serial
+from littlefs import LittleFS
+
 import rehaband
 from rehaband._device.export import compiled, firmware_sources
 from rehaband._device.flash import install
 from rehaband._device.link import Link
-from rehaband._device.slots import live_slot, use_slot
+from rehaband._device.settings import Settings
+from rehaband._device.targets import PREPARE_DRIVERS
+from rehaband._journal.blocks import parse_journal
+from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
+from rehaband._recordings.stream import to_streams
 from rehaband._virtual.port import TerminalPort
+from rehaband._virtual.splice import splice
 
 
 @contextmanager
 def installed(virtual, model):
-    """A raw REPL from which the installed firmware can be imported."""
+    """A raw REPL with the installed firmware's model and drivers at hand."""
     with Link(virtual.port) as link:
-        install(link, design_of(model), None, "left")
-        use_slot(link, live_slot(link))
-        link.run("from installed import BOARD, MODEL")
+        install(link, design_of(model), None, Settings())
+        link.run("from installed import MODEL")
+        link.run(PREPARE_DRIVERS)
         yield link
 
 
-def wear(virtual, model, stream, **options):
-    """Flash, let the main loop run through the stream, and return the journal."""
-    virtual.hardware.wrist.play(stream)
+def session(entries, rest_s=5):
+    return splice([to_streams(entry.recording)[0] for entry in entries], rest_s)[0]
+
+
+def on_host(model, stream):
+    """The sets, minutes and hours that `classify` gives."""
+    return recognise(design_of(model), [(stream, False)], stream.mirrored)
+
+
+def live(virtual, model, streams, seconds=600, **options):
+    """Flash, and let the main loop run through (second, stream) pairs."""
+    with Link(virtual.port) as link:  # stopped first, so that earlier firmware cannot start the streams
+        link._restarted = True
+    virtual.hardware.wrist.play_each(streams)
     assert rehaband.flash(model, port=virtual.port, **options).problem is None
-    assert virtual.hardware.wrist.played.wait(120)
+    assert virtual.hardware.wrist.played.wait(seconds)
+
+
+def wear(virtual, model, stream, **options):
+    """The same for one stream. Returns the journal."""
+    live(virtual, model, [(0, stream)], **options)
     return rehaband.read_log(port=virtual.port)
+
+
+def at(hardware, seconds, action):
+    """Have something happen this long after the replay has begun. Give the times in order."""
+
+    def schedule():
+        hardware.events.append((hardware.utc + seconds, action))
+
+    when(hardware.wrist, "sampling_began", lambda _: hardware.wrist.start_us is None, schedule)
 
 
 def when(target, method, condition, action):
     """Call `action` just before the first call of a chip's or bus's method for which `condition` holds."""
     original = getattr(target, method)
+    pending = [action]
 
     def watched(*arguments):
-        if condition(*arguments):
-            setattr(target, method, original)
-            action()
+        if pending and condition(*arguments):
+            pending.pop()()
         return original(*arguments)
 
     setattr(target, method, watched)
 
 
+def files_of(image, folder="/journal"):
+    """Read by another littlefs than MicroPython's."""
+    files = LittleFS(block_size=4096, block_count=len(image) // 4096, mount=False)
+    files.context.buffer = bytearray(image)
+    files.mount()
+    found = {}
+    for name in files.listdir(folder) if folder.strip("/") in files.listdir("/") else []:
+        with files.open(f"{folder}/{name}", "rb") as file:
+            found[name] = file.read()
+    return found
+
+
+def records_of(image, kind=object):
+    blocks = parse_journal(files_of(image)).blocks
+    return [record for block in blocks for record in block.records if isinstance(record, kind)]
+
+
 def write_firmware(folder, model, board, architecture):
-    for name, data in compiled(firmware_sources(design_of(model), board, "left"), architecture).items():
+    for name, data in compiled(firmware_sources(design_of(model), board, Settings()), architecture).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
 
 
 @contextmanager
-def cable(virtual, to_board=lambda data: data):
-    """A port that leads to the band. `to_board` may change or drop what the host sends."""
-    import serial
-
+def cable(virtual, to_board=lambda data: data, to_host=lambda data: data):
+    """A port that leads to the band. The two functions may change or drop what is sent."""
     far = serial.Serial(virtual.port, timeout=0.02)
     near = TerminalPort(lambda data: far.write(to_board(data)))
     done = threading.Event()
 
     def relay():
         while not done.is_set():
-            near.send(far.read(max(1, far.in_waiting)))
+            near.send(to_host(far.read(max(1, far.in_waiting))))
 
     thread = threading.Thread(target=relay)
     thread.start()
@@ -85,7 +133,7 @@ def silent_port():
         os.close(theirs)
 
 
-def wait_until(condition, seconds=30):
+def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"

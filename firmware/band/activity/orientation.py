@@ -21,6 +21,8 @@ class Orientation:
     def restart(self) -> None:
         """Forget the attitude, as after a gap. The gyro's bias still holds."""
         self._state[fusion.AGE] = ZERO32
+        for cell in range(fusion.MEAN, fusion.STATE):
+            self._state[cell] = ZERO32
         self._has_heading = False
 
     def update(self, block: Block) -> None:
@@ -33,6 +35,8 @@ class Orientation:
         fusion.fuse(self.rows, block.count, self._state)
         if self._uses_field:
             fusion.steer(self._field, self._state, 4)
+        if fusion.is_lost(self.rows, block.count, self._state):
+            self.restart()
 
     def _take_field(self, block: Block) -> None:
         for axis in range(3):

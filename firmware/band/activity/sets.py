@@ -16,8 +16,8 @@ _MOST_REPETITIONS = 9999  # keeps every sum a small integer
 FEWEST_REPETITIONS = 3
 _FEWEST_WINDOWS = 3
 # Means over a run's windows. See gate.py for the distances.
-_FARTHEST = 70
-_LEAST_LEAD = 8  # over everyday movement
+_FARTHEST = 80
+_LEAST_LEAD = 6  # over everyday movement
 _EXTRA_LEAD = 20  # in all, so that a short run must be clearer
 
 

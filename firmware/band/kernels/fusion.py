@@ -30,13 +30,18 @@ _ANCHOR = const(20)  # the first sample of the present rest
 _REST_SUM = const(26)
 _REST_AGE = const(29)
 _RESTED = const(30)
-STATE = const(31)
+MEAN = const(31)  # the acceleration in the world's frame less 1 g upwards, averaged once and then twice
+STATE = const(37)
 
 _HALF_TURN_PER_COUNT = const(22854)  # of a sum of two rates: pi / 180 / 16.4 / 50 / 4 in Q32
 _LARGEST_STEP = const(24000)  # Q16 rad; a full-scale rate needs 22854
 _GAIN = const(12)  # Kp = 0.29 / s
 _SETTLED = const(163)  # where the start-up gain, 2048 / (age + 8), has fallen to _GAIN
 _INTEGRAL_GAIN = const(370)  # Ki = 0.0012 / s**2, from a Q12 error to Q16 counts, times 1024
+
+_MEAN_GAIN = const(20)  # in 256ths a frame: about 1 s
+_LOST_SIDEWAYS = const(1229 * 1229)  # 0.3 g, squared
+_LOST_DOWNWARDS = const(-4915)  # 1.2 g
 
 _REST_SAMPLES = const(64)
 _REST_ACCELERATION = const(123)  # 0.03 g from the anchor
@@ -236,6 +241,44 @@ def fuse(rows: ptr16, count: int, state: ptr32):
             axis += 1
         row += ROW
     state[AGE] = age + _ZERO32
+
+
+@micropython.viper
+def is_lost(rows: ptr16, count: int, state: ptr32) -> int:
+    """Whether the attitude is plainly wrong, as after a clipped gyro or at a joint between two recordings.
+
+    A wrist cannot keep accelerating one way, so the mean of every fourth row must point upwards. Averaged
+    once, a wide swing would pass for that. Q12 rows of the rotation times 16-bit cells stay below 2**28.
+    """
+    row = 3 * ROW
+    while row < count * ROW and state[AGE] - _ZERO32 == _SETTLED:
+        w = rows[row + QUATERNION] - _ZERO16
+        x = rows[row + (QUATERNION + 1)] - _ZERO16
+        y = rows[row + (QUATERNION + 2)] - _ZERO16
+        z = rows[row + (QUATERNION + 3)] - _ZERO16
+        a = rows[row] - _ZERO16
+        b = rows[row + 1] - _ZERO16
+        c = rows[row + 2] - _ZERO16
+        push = a * (4096 - ((y * y + z * z) >> 15)) + b * ((x * y - w * z) >> 15) + c * ((x * z + w * y) >> 15)
+        state[_STEP] = (push >> 12) + _ZERO32
+        push = a * ((x * y + w * z) >> 15) + b * (4096 - ((x * x + z * z) >> 15)) + c * ((y * z - w * x) >> 15)
+        state[_STEP + 1] = (push >> 12) + _ZERO32
+        push = a * ((x * z - w * y) >> 15) + b * ((y * z + w * x) >> 15) + c * (4096 - ((x * x + y * y) >> 15))
+        state[_STEP + 2] = (push >> 12) - 4096 + _ZERO32
+        axis = 0
+        while axis < 3:
+            a = state[MEAN + axis] - _ZERO32
+            a += ((state[_STEP + axis] - _ZERO32 - a) * _MEAN_GAIN) >> 8
+            state[MEAN + axis] = a + _ZERO32
+            b = state[MEAN + 3 + axis] - _ZERO32
+            state[MEAN + 3 + axis] = b + (((a - b) * _MEAN_GAIN) >> 8) + _ZERO32
+            axis += 1
+        row += 4 * ROW
+    a = (state[MEAN + 3] - _ZERO32) >> 2
+    b = (state[MEAN + 4] - _ZERO32) >> 2
+    if a * a + b * b > _LOST_SIDEWAYS >> 4 or state[MEAN + 5] - _ZERO32 < _LOST_DOWNWARDS:
+        return 1
+    return 0
 
 
 @micropython.viper
