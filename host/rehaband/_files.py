@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import tomllib
+import unicodedata
 import weakref
 import zlib
 from collections.abc import Iterable, Iterator
@@ -27,7 +28,7 @@ _LARGEST_TOML_BYTES = _MB
 _LARGEST_PIPE_BYTES = 1000 * _MB
 _LONGEST_LINE_BYTES = _MB
 # Samples shrink 3 to 20 times. Only a run of one repeated line shrinks 100 times.
-_TIGHTEST_PACKING, _PACKING_JUDGED_FROM_BYTES = 100, 64 * _MB
+_TIGHTEST_PACKING = 100
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,6 +45,9 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "packed with xz. Unpack it",
     b"BZh91AY": "packed with bzip2. Unpack it",
 }
+_STRAY_BYTE, _DECODED = re.compile("[\udc80-\udcff]"), re.compile("[\xa0-\xff\u2010-\u2122]")
+# No Western word has four accents in a row, or a typographic mark before every other letter.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 
 # While a command runs: the recordings that it opened, some of which nobody named.
@@ -56,6 +60,7 @@ class TextFile:
     def __init__(self, path: Path, what: str, largest_bytes: int, encoding: str | None = None) -> None:
         self.path = self._stored = path
         self.share_read = 0.0
+        self._is_packing_checked = False
         self._what, self._largest_bytes, self._code_page = what, largest_bytes, encoding
         with self._explained():
             if not path.is_file():
@@ -105,7 +110,7 @@ class TextFile:
 
     def _unpacked(self) -> Iterator[bytes]:
         with self._explained(), self._stored.open("rb") as file:
-            size, total = os.fstat(file.fileno()).st_size, 0
+            size, total, position = os.fstat(file.fileno()).st_size, 0, 0
             source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             self._check_size(size, self._largest_bytes)
             while chunk := source.read(BLOCK_BYTES):
@@ -113,12 +118,27 @@ class TextFile:
                 self.share_read = file.tell() / max(size, file.tell())
                 # Half the forecast, because the start of a file may pack better than the rest.
                 self._check_size(max(total, total / self.share_read / 2), self._largest_bytes)
-                if total > max(_PACKING_JUDGED_FROM_BYTES, _TIGHTEST_PACKING * file.tell()):
+                if (
+                    source is not file
+                    and not self._is_packing_checked
+                    and len(chunk) > _TIGHTEST_PACKING * (file.tell() - position)
+                ):
+                    self._check_packing(size)
+                position = file.tell()
+                yield chunk
+
+    def _check_packing(self, size: int) -> None:
+        """Unpack ahead without parsing, which is quick. A sensor that slept for a day packs tightly too, but ends."""
+        self._is_packing_checked = True
+        limit, total = min(max(_TIGHTEST_PACKING * size, 64 * _MB), 256 * _MB), 0
+        with self._stored.open("rb") as file, gzip.GzipFile(fileobj=file) as source:
+            while chunk := source.read(BLOCK_BYTES):
+                total += len(chunk)
+                if total > max(limit, _TIGHTEST_PACKING * file.tell()):
                     raise RehabandError(
                         f"{self.path} unpacks to over {_TIGHTEST_PACKING} times its size, which samples do not. "
                         f"If it really is a {self._what}, unpack it first."
                     )
-                yield chunk
 
     def _narrow(self) -> Iterator[bytes]:
         """The bytes, with UTF-16 and UTF-32 made UTF-8, so that a line end is one byte."""
@@ -142,23 +162,30 @@ class TextFile:
         try:
             data.decode()
         except UnicodeDecodeError:
+            text = data.decode(errors="surrogateescape")
+            if not self._code_page and len(_STRAY_BYTE.findall(text)) <= len(_DECODED.findall(text)):
+                return _STRAY_BYTE.sub(_as_western, text).encode()  # UTF-8 that an older program has added to
             self._code_page = self._code_page or self._guess_code_page(data)
             return data.decode(self._code_page, "replace").encode()
         return data
 
     def _guess_code_page(self, data: bytes) -> str:
-        words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}", data[:200_000]) or [b""]
+        words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff]{0,200}", data[:200_000]) or [b""]
         code_page = "cp1252"
-        if any(re.search(rb"[\x80-\xff]{4}", word) for word in words):  # no Western word has four accents in a row
+        if any(map(_NOT_WESTERN.search, words)):
             from charset_normalizer import from_bytes
 
             if best := from_bytes(b" ".join(dict.fromkeys(words)), cp_isolation=_OTHER_SCRIPTS).best():
                 code_page = best.encoding
         notes.warning(
             "%s is not UTF-8, and was read as %s, giving %r. If that is wrong, save it as UTF-8.",
-            *(self.path, code_page, words[0].decode(code_page, "replace")),
+            *(self.path, code_page, words[0].decode(code_page, "replace")[:40]),
         )
         return code_page
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -179,17 +206,20 @@ def read_text(path: Path, what: str, largest_bytes: int = _LARGEST_DOCUMENT_BYTE
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
-    text = read_text(path, what, _LARGEST_TOML_BYTES)
+    """Text pasted from a web page, a chat or a word processor is forgiven what that does to it."""
+    text = unicodedata.normalize("NFC", read_text(path, what, _LARGEST_TOML_BYTES)).replace("\xa0", " ")
+    text = re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.MULTILINE)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)
-    # Text pasted from a word processor or a web page.
     try:
-        content = tomllib.loads(text.translate(str.maketrans("“”„‘’\xa0", '"""\'\' ')))
+        content = tomllib.loads(
+            text.translate(dict.fromkeys(map(ord, "“”„"), '"') | dict.fromkeys(map(ord, "‘’"), "'"))
+        )
     except (ValueError, RecursionError):
         raise RehabandError(f"{path} is not valid TOML: {cause}. Correct it in a text editor.") from None
-    notes.warning("%s: curly quotes and no-break spaces were read as plain ones.", path)
+    notes.warning("%s: curly quotes were read as plain ones.", path)
     return content
 
 

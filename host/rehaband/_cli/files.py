@@ -18,7 +18,7 @@ _GAPS_SHOWN = 5
 
 def convert(
     recordings: Annotated[
-        list[Path], Argument(metavar="FILE...", help="An export or a table. Several are joined, as one a sensor.")
+        list[Path], Argument(metavar="FILE...", help="An export or a table. Or one file for each sensor.")
     ],
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="A .csv or .csv.gz file. [default: stdout]")

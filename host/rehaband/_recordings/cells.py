@@ -23,6 +23,7 @@ from .table import Row, rows
 MOST_ROWS = 100_000_000
 _LARGEST_VALUE = 1e30
 _MISSING = {"", "nan", "-nan", "na", "n/a", "null", "none", "#n/a", "-"}
+_USUAL_MISSING = ["", "NA", "N/A", "#N/A", "null"]
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d*))?")
 _LINES_TO_JUDGE_A_CUT = 50
 
@@ -123,7 +124,10 @@ class Cells:
                 ),
                 arrow_csv.ParseOptions(delimiter=self._separator),
                 arrow_csv.ConvertOptions(
-                    column_types=kinds, include_columns=list(kinds), null_values=[""], decimal_point=self._decimal
+                    column_types=kinds,
+                    include_columns=list(kinds),
+                    null_values=_USUAL_MISSING,
+                    decimal_point=self._decimal,
                 ),
             )
         except pa.ArrowInvalid:

@@ -82,8 +82,8 @@ def spread(pieces: Iterable[Piece], step_s: float, stamp_step_s: float, path: Pa
             unbroken = (spans > 0) & (spans < 3.5 * stamp_step_s) & (spans < 1.5 * counts * step_s)
             steps = np.where(unbroken, spans / counts, step_s)
             firsts = t_s[starts[:-1]]
-            if is_first and not unbroken[0] and 0 < spans[0] < 1.5 * stamp_step_s:  # begun part-way through a tick
-                firsts[0] += spans[0] - counts[0] * step_s
+            if is_first and (counts[0] + 0.5) * step_s < spans[0] < 1.5 * stamp_step_s:  # begun part-way through a tick
+                firsts[0], steps[0] = firsts[0] + spans[0] - counts[0] * step_s, step_s
             within = np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
             is_first = False
             yield take(piece, slice(starts[-1])) | {

@@ -10,7 +10,7 @@ from .formats import Format, search
 from .layout import ROLES, Layout
 from .names import Name, key, parse_name
 from .shape import Shape
-from .units import find_unit
+from .units import find_unit, plain
 
 OUR_NAMES = {
     "accel": ("ax_g", "ay_g", "az_g"),
@@ -31,6 +31,7 @@ class Columns:
     date: int | None = None
     label: int | None = None
     negated: set[int] = field(default_factory=set)
+    absent: set[str] = field(default_factory=set)  # stated, and to be found in a joined file
     free: bool = False
     ours: bool = False
 
@@ -60,11 +61,11 @@ class ColumnFinder:
             else:
                 columns = self._ours(names, is_ours)
                 if not columns and wanted and not (is_ours and sensor == "field"):
-                    columns = self._named(sensor)
+                    columns = self._named(sensor, is_strict=not is_ours)
                     is_ours &= not columns
             if columns:
                 found.sensors[sensor] = columns
-        if "accel" not in found.sensors and (free := self._named("free")):
+        if "accel" not in found.sensors and (free := self._named("free", is_strict=False)):
             found.sensors["accel"], found.free = free, True
         if "t" not in dropped and not self._layout.rate_hz:
             found.time = roles["t"] if "t" in roles else self._time()
@@ -79,9 +80,12 @@ class ColumnFinder:
         return found
 
     def position(self, name: str) -> int | None:
-        if self._keys.count(key(name)) > 1:
+        found = [at for at, other in enumerate(self._keys) if name and other == key(name)]
+        if not found and len(name) > 6:  # PacketCounter is Packet Counter, but t_s is not ts
+            found = [at for at, other in enumerate(self._keys) if plain(other) == plain(name)]
+        if len(found) > 1:
             raise RehabandError(f"{self._path} has two columns named {name}. Remove or rename one.")
-        return self._keys.index(key(name)) if name and key(name) in self._keys else None
+        return found[0] if found else None
 
     def unit(self, kind: str, column: int) -> str:
         """What the header or the row of units says."""
@@ -121,12 +125,14 @@ class ColumnFinder:
             if at is not None and 0 <= at < self._shape.width:
                 roles[role] = at
                 found.negated |= {at} if bare != name else set()
-            elif not self._joined:
+            elif self._joined:
+                found.absent.add(bare)
+            else:
                 listed = ", ".join(self._shape.names)[:300] or f"numbered 1 to {self._shape.width}"
                 raise RehabandError(f"{self._path} has no column {bare!r}. Its columns are {listed}.")
         if not self._shape.names:
             positions = self._format.positions
-            usual = (positions.get(self._shape.width) or positions.get(0, "")).split()[: self._shape.width]
+            usual = (positions.get(self._shape.filled_width) or positions.get(0, "")).split()[: self._shape.width]
             roles = {role: at for at, role in enumerate(usual) if role != "-" and at not in roles.values()} | roles
         return roles, dropped
 
@@ -137,7 +143,7 @@ class ColumnFinder:
             raise RehabandError(f"{self._path} lacks {missing}. Give all of {names[0]} to {names[-1]}, or none.")
         return columns if len(columns) == len(names) else []
 
-    def _named(self, kind: str) -> list[int]:
+    def _named(self, kind: str, is_strict: bool) -> list[int]:
         groups: dict[str, list[tuple[str, int]]] = defaultdict(list)
         for at, name in self._names.items():
             if name.kind == kind:
@@ -150,7 +156,7 @@ class ColumnFinder:
             return [at for _, at in whole[0]]
         if kind == "free":
             return [at for _, at in whole[0][:3]] if whole else []
-        if not groups or (not whole and (kind == "field" or "" in groups)):
+        if not groups or not is_strict or (kind == "field" and not whole):
             return []
         listed = ", ".join(self._shape.title(at) for group in whole or groups.values() for _, at in group)[:300]
         fault = "more than one set of columns" if whole else "fewer than three axes"
@@ -170,7 +176,9 @@ class ColumnFinder:
 
         def merit(at: int) -> tuple[bool, ...]:
             cells = self._shape.cells(at)
-            advances = len(set(cells)) > len(cells) / 2
+            numbers = [float(cell) for cell in cells if re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", cell)]
+            falls = sum(map(float.__gt__, numbers, numbers[1:]))
+            advances = len(set(cells)) > len(cells) / 2 and falls <= len(cells) / 10
             is_number_in_a_unit = bool(find_unit("time", self.unit("time", at)))
             return self._keys[at] != "date", advances, self._is_preferred(at), is_number_in_a_unit, len(set(cells)) > 1
 

@@ -32,7 +32,7 @@ Recordings = PathLike | Recording | Iterable[PathLike | Recording]
 
 
 def clean_label(label: str) -> str:
-    label = unicodedata.normalize("NFC", label.strip())
+    label = unicodedata.normalize("NFC", label.strip()).replace("\xa0", " ")
     return OTHER if label.casefold() == OTHER else label
 
 

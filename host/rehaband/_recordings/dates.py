@@ -70,6 +70,11 @@ class Calendar:
             pc.utf8_lpad(parts.field(name), 1, "0").cast(pa.float64()).to_numpy()
             for name in ("hour", "minute", "second", "fraction")
         )
+        has_date, has_hour, digits = (
+            pc.binary_length(parts.field(name)).to_numpy() for name in ("date", "hour", "fraction")
+        )
+        if (to_the_minute := (has_date > 0) & (has_hour == 0) & (digits == 0)).any():  # as a spreadsheet saves stamps
+            hour, minute, second = np.where(to_the_minute, (minute, second, 0 * second), (hour, minute, second))
         suffixes = parts.field("suffix").dictionary_encode()
         which = suffixes.indices.to_numpy()
         halves, offsets = np.full(len(suffixes.dictionary), -1), np.zeros(len(suffixes.dictionary))
@@ -83,7 +88,6 @@ class Calendar:
         if (wrong := (hour > 24) | (minute > 59) | (second > 60)).any():
             raise refuse(int(np.argmax(wrong)))
         hour = np.where(halves[which] < 0, hour, hour % 12 + halves[which])
-        digits = pc.binary_length(parts.field("fraction")).to_numpy()
         return np.asarray(hour * 3600 + minute * 60 + second + fraction / 10.0**digits - offsets[which])
 
     def _dated(

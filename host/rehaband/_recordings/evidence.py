@@ -8,6 +8,8 @@ from .units import OURS, UNITS, Unit
 Floats = NDArray[np.float64]
 
 WEAKEST_GRAVITY_G, STRONGEST_GRAVITY_G = 0.3, 4.0
+_STEADY_S = 4
+_LEAST_CORRELATION = 0.6
 _UNIX_TIMES_S = (6e8, 4.2e9)  # the years 1989 to 2103
 _SPREADSHEET_DAYS = (30_000, 80_000)
 
@@ -38,16 +40,26 @@ def time_unit(times: Floats) -> Unit | None:
 
 
 def steady_level(accel: Floats, step_s: float) -> float:
-    """The usual size of a second's mean. Movement averages out of it, and gravity does not."""
-    span = int(np.clip(1 / step_s, 1, len(accel))) if step_s > 0 else len(accel)
-    sizes = np.linalg.norm(accel[: len(accel) // span * span].reshape(-1, span, 3).mean(axis=1), axis=1)
-    return float(np.median(sizes[sizes > 0])) if sizes.any() else 0.0  # some loggers write zeros while asleep
+    """The size of what lasts in the acceleration. Movement averages out over a few seconds, and gravity does not."""
+    accel = accel[accel.any(axis=1)]  # some loggers write zeros while asleep
+    if not len(accel):
+        return 0.0
+    low, usual, high = np.quantile(np.linalg.norm(accel, axis=1), (0.1, 0.5, 0.9))
+    if low > 0.7 * high:  # a sensor that is only turned averages to nothing, but feels one size throughout
+        return float(usual)
+    span = int(np.clip(_STEADY_S / step_s, 1, len(accel))) if step_s > 0 else len(accel)
+    means = accel[: len(accel) // span * span].reshape(-1, span, 3).mean(axis=1)
+    return float(np.median(np.linalg.norm(means, axis=1)))
 
 
 def accel_unit(accel: Floats, step_s: float, counts: Unit | None) -> Unit | None:
-    """The unit in which the samples show gravity."""
-    units = [OURS["accel"], counts] if counts else [UNITS["accel"][name] for name in ("g", "ms2", "mg")]
-    return next((unit for unit in units if 0.6 < steady_level((accel - unit.zero) * unit.scale, step_s) < 1.6), None)
+    """The unit in which the samples show gravity. Movement without gravity can be about 1 m/s^2, but does not last."""
+    for unit in [OURS["accel"], counts] if counts else [UNITS["accel"][name] for name in ("g", "ms2", "mg")]:
+        accel_g = (accel - unit.zero) * unit.scale
+        usual = np.median(np.linalg.norm(accel_g, axis=1))
+        if 0.8 < usual < 1.6 and steady_level(accel_g, step_s) > usual / 2:
+            return unit
+    return None
 
 
 def field_unit(field: Floats) -> Unit | None:
@@ -56,8 +68,7 @@ def field_unit(field: Floats) -> Unit | None:
 
 def turning_scale(accel: Floats, gyro: Floats, step_s: float) -> float | None:
     """What the gyroscope must be multiplied by to give, in deg/s, the turning of gravity. None if they do not agree."""
-    span = max(2, round(0.4 / step_s)) if step_s > 0 else len(accel)
-    if len(accel) < 6 * span:
+    if not 0 < step_s < np.inf or len(accel) < 6 * (span := max(2, round(0.4 / step_s))):
         return None
     sums = np.cumsum(accel, axis=0)
     up = sums[span:] - sums[:-span]
@@ -65,7 +76,7 @@ def turning_scale(accel: Floats, gyro: Floats, step_s: float) -> float | None:
     sums = np.cumsum(gyro - np.median(gyro, axis=0), axis=0)
     turned = np.cumsum(np.cross(up, (sums[span:] - sums[:-span]) / span), axis=0) * step_s
     seen, told = np.degrees(up[span:] - up[:-span]).ravel(), (turned[span:] - turned[:-span]).ravel()
-    if np.std(seen) < 1 or seen @ told <= 0.8 * np.linalg.norm(seen) * np.linalg.norm(told):
+    if np.std(seen) < 1 or seen @ told <= _LEAST_CORRELATION * np.linalg.norm(seen) * np.linalg.norm(told):
         return None
     return float(seen @ told / (told @ told))
 

@@ -30,6 +30,7 @@ class Format:
 
 OURS = Format("Rehaband recording", "", has_gravity=True)
 TABLE = Format("table", "")
+_NO_HEADER = "no header"
 _XYZ = "ax ay az"
 _FORMATS = (
     Format(
@@ -55,7 +56,7 @@ _FORMATS = (
     ),
     Format(
         "Xsens MT Manager",
-        r"^//[\s\S]*(Counter|SampleTimeFine).*Acc_",
+        r"^// *(MT Manager|General information|Start Time|Update Rate)[\s\S]*Acc.?X",
         units={"accel": "m/s^2", "gyro": "rad/s", "field": "arbitrary units"},
         rate=r"(?:Update|Sample) Rate: *([\d.]+) *Hz",
         ticks=("SampleTimeFine", "10000/s", 1 << 32),
@@ -63,7 +64,7 @@ _FORMATS = (
         increment="VelInc_X",
     ),
     # The low-noise accelerometer stops at 2 g, which exercise exceeds.
-    Format("Shimmer", r"_(Accel_(LN|WR)|Gyro)_X_CAL", prefer=r"(Accel_WR_.|Gyro_.|Timestamp\w*)_CAL"),
+    Format("Shimmer", r"(Accel.(LN|WR)|Gyro).X.CAL\b", prefer=r"(Accel.WR..|Gyro..|Timestamp.*)[_ ]CAL"),
     Format("x-IMU3", r"^Timestamp \(us\),(Gyroscope X \(deg/s\)|X Axis)"),
     Format("NGIMU", r"^Time \(s\),Gyroscope X \(deg/s\).*Barometer"),
     Format("phyphox", r"^Time \(s\),(|Acceleration |Gyroscope |Magnetic field )X \(.*,\1Z \([^,]*(,Absolute.*)?$"),
@@ -76,7 +77,7 @@ _FORMATS = (
     ),
     Format(
         "Axivity",
-        r"\A(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[.,]\d+|1\d{9}([.,]\d+)?),",
+        rf"^{_NO_HEADER}\n([^,]+\d:\d\d:\d\d|1(\D?\d{{3}}){{3}}\b|1[.,]\d+e\+?0*9,)",
         positions={4: f"t {_XYZ}", 7: f"t {_XYZ} gx gy gz"},
         units={"time": "s", "accel": "g", "gyro": "deg/s"},
         has_gravity=True,
@@ -87,7 +88,7 @@ _FORMATS = (
 def describe(shape: Shape) -> str:
     """The text that a format's patterns are searched in."""
     titles = [re.sub(r'"? *[;\t,|] *"?', ",", title).strip('" ') for title in shape.titles]
-    rows = [",".join(row) for row in (shape.names, *shape.sample[:1])]
+    rows = [",".join(row) for row in (shape.names or [_NO_HEADER], *shape.sample[:1])]
     return "\n".join(line[:2000] for line in (*titles, *rows) if line.strip(","))
 
 

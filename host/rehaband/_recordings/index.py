@@ -35,7 +35,7 @@ def find_index(folder: PathLike) -> Path:
 
 def read_index(index: Path) -> list[Listed]:
     text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).blocks()).decode()
-    lines = unicodedata.normalize("NFC", text.rstrip("\0\x1a")).split("\n")
+    lines = unicodedata.normalize("NFC", text.replace("\0", "").rstrip("\x1a")).split("\n")
     at, separator, names = _header(index, lines)
     listed = []
     for line, row in rows(index, "\n".join(lines[at + 1 :]), at + 2, separator, len(names)):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._files import PathLike, refuse_overwriting
+from .._progress import track
 from . import evidence
 from .columns import WORDS
 from .layout import ROLES, Layout
@@ -19,6 +20,7 @@ _SENSORS = {"accel": "accelerometer", "gyro": "gyroscope", "field": "magnetomete
 _BAND_RANGES = {"accel": (8, "g"), "gyro": (2000, "deg/s")}
 _SMALLEST_RANGES = {"accel": 1.45, "gyro": 120}  # no sensor saturates below these
 _MOST_LISTED = 100
+_SHARE_OF_A_LONG_FILE = 0.05  # which opening it has read
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,15 @@ class Inspection:
     notes: list[str]
 
 
+def _with_progress(reader: Reader) -> Iterator[Piece]:
+    pieces = reader.pieces()
+    if reader.share_read < _SHARE_OF_A_LONG_FILE:
+        for percent in track(range(1, 101), f"Reading {Path(reader.name).name}"):
+            while reader.share_read < percent / 100 and (piece := next(pieces, None)):
+                yield piece
+    yield from pieces
+
+
 class Survey:
     """Watches a reader's pieces go by."""
 
@@ -74,7 +85,7 @@ class Survey:
 
     def pieces(self) -> Iterator[Piece]:
         before = np.empty(0)
-        for piece in self._reader.pieces():
+        for piece in _with_progress(self._reader):
             self._time(np.append(before, piece["t_s"]))
             self._values(piece)
             before = piece["t_s"][-1:]
@@ -121,9 +132,7 @@ class Survey:
         for (role, _), (_, samples, in_a_row) in self._peaks.items():
             if in_a_row >= 2:  # a free peak is reached once, or twice by chance
                 clipped[role] += samples
-        units = {
-            WORDS[kind]: unit.name for track in reversed(reader.tracks) for kind, unit in track.scales.units.items()
-        }
+        units = {WORDS[kind]: unit.name for part in reversed(reader.tracks) for kind, unit in part.scales.units.items()}
         return Inspection(
             files=[str(path) for path in reader.paths],
             format=reader.format,

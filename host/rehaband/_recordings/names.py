@@ -46,12 +46,17 @@ def parse_name(cell: str) -> Name | None:
     # Capitals part words in accelX, but not in mx_uT.
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[XYZ])(?=[A-Z][a-z])", " ", text)
     words = [word for part in re.findall(r"(?:[^\W_]|°)+", parted) for word in _split(plain(part))]
+    words = [word for word in words if word != "axis"]
     axes = [word for word in words if word in ("x", "y", "z")]
     if len(axes) == 1:
         return None if _DERIVED & set(words) else _channel(words, axes[0], unit)
-    if not axes and (_TIME_WORDS & set(words[:1]) or (_TIME_WORDS - {"t", "ts"}) & set(words)):
-        return Name("time", unit=unit or next((word for word in reversed(words) if word in UNITS["time"]), ""))
-    return None
+    if axes or not _TIME_WORDS & set(words) or "fine" in words:  # SampleTimeFine's ticks depend on the device
+        return None
+    spelt_out = [word for word in words if len(word) > 3]  # a short one is a unit only at the end
+    unit = unit or next((word for word in (words[-1], *spelt_out) if word in UNITS["time"]), "")
+    if _TIME_WORDS & set(words) == {"t"} and (unit or len(words) > 1) and plain(unit) not in UNITS["time"]:
+        return None  # T (°C)
+    return Name("time", unit=unit)
 
 
 def _split(word: str) -> list[str]:

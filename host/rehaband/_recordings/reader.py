@@ -44,6 +44,10 @@ class Reader:
         lead = self._lead
         return lead.sheet.clock.start(lead.first, lead.scales.units["time"].scale)
 
+    @property
+    def share_read(self) -> float:
+        return self._lead.sheet.file.share_read
+
     def pieces(self) -> Iterator[Piece]:
         order, signs = self.layout.rotation()
         count, back, last_s = 0, 0, -np.inf
@@ -85,6 +89,10 @@ class Reader:
                     f"{other} holds the {WORDS.get(min(twice), 'thermal array')} a second time. Files are joined as "
                     "the sensors of one recording: give separate recordings one at a time."
                 )
+        if absent := set.intersection(self._sheet.columns.absent, *(track.sheet.columns.absent for track in tracks)):
+            raise RehabandError(
+                f"Neither {path} nor a file joined to it has a column {min(absent)!r}. Check --columns."
+            )
         return tracks
 
     def _refuse(self) -> Track:
@@ -115,7 +123,7 @@ class Reader:
         if not kept:
             raise RehabandError(
                 f"The sensors in {' and '.join(map(str, self.paths))} share no stretch of time. "
-                "Check that they are of one recording, with one clock."
+                "Check that they are of one recording, with one clock, or put them in different folders."
             )
         if dropped:
             self._say(self.name, f"left out {dropped} rows at which only one of the sensors was running.")

@@ -80,15 +80,15 @@ class Scales:
         if len(times) < 2:
             raise too_short(self._path)
         steps = np.diff(times)
-        if (steps < 0).sum() > max(2, 0.9 * (steps != 0).sum()):
-            raise RehabandError(f"{self._path} runs backwards in time. Sort its rows by time, oldest first.")
+        if (steps < 0).sum() > max(3, len(steps) / 5):
+            raise RehabandError(f"{self._path}: the time keeps going backwards. Sort the rows by time, oldest first.")
         if sheet.counts_samples:
             return self._rate()
-        if not (steps > 0).any() and (len(steps) > 1 or not self._is_ours):
-            raise RehabandError(f"{self._path}: the time does not advance. State the rate with --rate.")
+        if (steps > 0).sum() < (2 if len(steps) > 10 else 1):
+            raise RehabandError(f"{self._path}: the time hardly advances, or not at all. State the rate with --rate.")
         assert sheet.columns.time is not None
         if sheet.has_dates:
-            self._settle("time", Unit("dates and times", 1), "as written")
+            self._settle("time", Unit("clock time", 1), "as written")
         elif sheet.tick and not sheet.layout.time_unit:
             self._settle("time", find_unit("time", sheet.tick) or OURS["time"], _FORMAT)
         else:
@@ -123,17 +123,20 @@ class Scales:
         sheet = self._sheet
         times, accel = self._filled("accel")
         if not len(accel):
-            raise too_short(self._path)
+            names = ", ".join(map(sheet.shape.title, sheet.columns.sensors["accel"]))
+            raise RehabandError(f"{self._path}: no row at the start fills all of {names}. Check for an empty column.")
         step_s = self._step_s(times)
         written = self._declared("accel", sheet.columns.sensors["accel"])
         shown = evidence.accel_unit(accel, step_s, sheet.format.counts)
         unit = self.units.get("accel") or (None if written else shown)
         level = evidence.steady_level((accel - unit.zero) * unit.scale if unit else accel, step_s)
         is_stated = self.origins.get("accel") == _STATED
-        no_gravity = "Export the accelerometer's own readings, with gravity: tilt is told from it."
-        if sheet.columns.free and not (unit and 0.8 < level < 1.2):
+        if sheet.columns.free and not (unit and 0.5 < level < 2):
             name = sheet.shape.title(sheet.columns.sensors["accel"][0])
-            raise RehabandError(f"{self._path} holds only acceleration without gravity ({name}). {no_gravity}")
+            raise RehabandError(
+                f"{self._path} holds only acceleration without gravity ({name}). "
+                "Export the accelerometer's own readings: tilt is told from gravity."
+            )
         if unit is None:
             why = f"it is in {written!r}" if written else f"its steady part is {level:.3g}, not gravity in a usual unit"
             raise self._unknown("accel", why)
@@ -144,7 +147,8 @@ class Scales:
         if shown:
             fault += f" If it is in {shown.name}, give --accel-unit {shown.name}."
         else:
-            fault += f" If the unit is wrong, give --accel-unit. {no_gravity if level < 1 else ''}".rstrip()
+            fault += " If the unit is wrong, give --accel-unit."
+            fault += " If gravity was taken out, export the raw readings." if level < 1 else ""
         if not (is_stated or self._is_ours or (sheet.format.has_gravity and level < 1)):
             raise RehabandError(f"{self._path}: {fault}")
         self.doubts.append(fault)
@@ -169,7 +173,7 @@ class Scales:
             self._settle("gyro", unit, _DATA)
         elif scale and not evidence.fits(scale, unit):
             why = f"in {unit.name} it is {unit.scale / scale:.2g} times the turning that the accelerometer shows"
-            if self.origins["gyro"] != _STATED:
+            if self.origins["gyro"] != _STATED and evidence.gyro_unit(gyro, scale):
                 raise self._unknown("gyro", why)
             self.doubts.append(f"check the angular rate's unit and the sample rate: {why}.")
 

@@ -27,6 +27,11 @@ class Shape:
     def width(self) -> int:
         return len(self.names) or Counter(map(len, self.sample)).most_common(1)[0][0]
 
+    @property
+    def filled_width(self) -> int:
+        """Without the empty columns that a separator at the end of each line makes."""
+        return next((width for width in range(self.width, 0, -1) if self.cells(width - 1)), 0)
+
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if column < len(row) and row[column]]
 
@@ -65,7 +70,7 @@ def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
 
 
 def _named_header(lines: list[str], stated_names: Collection[str]) -> tuple[int, str] | None:
-    best, most = None, 1
+    best, most = None, 2
     for number, line in enumerate(lines[:HEADER_WITHIN_LINES]):
         if not re.search(r"[^\W\deE]", line):
             continue
@@ -75,11 +80,11 @@ def _named_header(lines: list[str], stated_names: Collection[str]) -> tuple[int,
                 if best:
                     return best
                 continue
-            known = sum(key(cell) in stated_names or parse_name(cell) is not None for cell in cells)
+            known = sum(key(cell) in stated_names or bool((name := parse_name(cell)) and name.axis) for cell in cells)
             # Prose in a title has its x, y and z too, but no numbers to match beneath it.
-            if known >= most + (best is None) and (separator != " " or _heads_numbers(lines, number)):
+            if known >= most and (separator != " " or _heads_numbers(lines, number)):
                 best, most = (number, separator), known
-                if "t_s" in cells and known > 3:
+                if "t_s" in cells and known > 2:
                     return best
     return best
 

@@ -1,6 +1,7 @@
 """One file as a table of samples: its format, its columns, and its rows in the file's own units."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ class Sheet:
 
     def __init__(self, path: Path, layout: Layout, joined: bool) -> None:
         self.path, self.layout = path, layout
-        self._file = TextFile(path, "recording", LARGEST_BYTES, layout.encoding)
+        self.file = TextFile(path, "recording", LARGEST_BYTES, layout.encoding)
         if (inputs := opened.get()) is not None:
             inputs.add(path)
         self._find_format()
@@ -50,7 +51,7 @@ class Sheet:
         texts = [self.columns.label, *([self.columns.time, self.columns.date] if self.has_dates else [])]
         numbers = [at for columns in self.columns.sensors.values() for at in columns]
         numbers += [at for at in (self.columns.time, self._increment) if at is not None and at not in texts]
-        self.cells = Cells(self._file, self.shape, numbers, [at for at in texts if at is not None], self.format.blank)
+        self.cells = Cells(self.file, self.shape, numbers, [at for at in texts if at is not None], self.format.blank)
         self._read_head()
 
     def rows(self) -> Iterator[Piece]:
@@ -70,7 +71,7 @@ class Sheet:
         self._is_all_head = True
         for rows in self._read():
             head.append(rows)
-            if self._file.share_read < 1 and sum(len(rows["t_s"]) for rows in head) >= _HEAD_ROWS:
+            if self.file.share_read < 1 and sum(len(rows["t_s"]) for rows in head) >= _HEAD_ROWS:
                 self._is_all_head = False
                 break
         if not head:
@@ -79,7 +80,7 @@ class Sheet:
 
     def _find_format(self) -> None:
         start = b""
-        for block in self._file.blocks():
+        for block in self.file.blocks():
             start += block
             if start.count(b"\n") > 2 * HEADER_WITHIN_LINES:
                 break
@@ -100,35 +101,40 @@ class Sheet:
             raise too_short(self.path)
         self.shape, self.description = shape, formats.describe(shape)
         self.format = known if known.blank else formats.recognise(self.description)
-        if not shape.names and not {0, shape.width} & self.format.positions.keys():
+        if not shape.names and not {0, shape.filled_width} & self.format.positions.keys():
             self.format = formats.TABLE
 
     def _refuse_interleaving(self) -> None:
         for at, name in enumerate(self.shape.names if not self.columns.ours else []):
-            if key(name) in _SOURCE_COLUMNS and len(sources := sorted(set(self.shape.cells(at)))) > 1:
-                cells = self.shape.cells(at)
-                if sum(map(str.__ne__, cells, cells[1:])) >= len(sources) + 1:
-                    raise RehabandError(
-                        f"{self.path} mixes the rows of several sensors: column {name} holds "
-                        f"{', '.join(sources)[:80]}. Save each sensor's rows in a file of its own."
-                    )
+            cells = self.shape.cells(at) if key(name) in _SOURCE_COLUMNS else []
+            if sum(map(str.__ne__, cells, cells[1:])) > len(set(cells)):
+                raise RehabandError(
+                    f"{self.path} mixes the rows of several sensors: column {name} holds "
+                    f"{', '.join(sorted(set(cells)))[:80]}. Save each sensor's rows in a file of its own."
+                )
 
     def _find_clock(self) -> None:
         """Sets `tick`, the unit of a format's own clock, and `counts_samples`."""
         known, columns = self.format, self.columns
         self.tick, self._wrap, self._increment = "", 0, None
         self.counts_samples = columns.time is None
-        if columns.time is None and known.ticks and not self.layout.rate_hz:
-            columns.time = self._filled(known.ticks[0])
-            if columns.time is not None:
-                (_, self.tick, self._wrap), self.counts_samples = known.ticks, False
+        ticks = self._filled(known.ticks[0]) if known.ticks and not self.layout.rate_hz else None
+        if known.ticks and ticks is not None and columns.time in (None, ticks):
+            (_, self.tick, self._wrap), columns.time, self.counts_samples = known.ticks, ticks, False
         if columns.time is None and known.counter:
             columns.time, self._wrap = self._filled(known.counter[0]), known.counter[1]
             self._increment = self._filled(known.increment)
+        if columns.label is not None and columns.label in (columns.time, self._increment):
+            raise RehabandError(f"{self.path}: column {self.shape.title(columns.label)} is no label. Check --columns.")
         stamps = [] if columns.time is None else self.shape.cells(columns.time)
         self.has_dates = 2 * sum(":" in stamp for stamp in stamps) > len(stamps)
         if self.has_dates and not re.fullmatch(r"[\d:., ]+([ap]m)?", stamps[0], re.IGNORECASE):
             columns.date = None  # the stamps have their own
+        if self.has_dates and columns.date is None and re.fullmatch(r"\d+:\d\d", stamps[0]):
+            raise RehabandError(
+                f"{self.path}: the time {stamps[0]} may be hours and minutes, or minutes and seconds. "
+                "Export it with seconds, or state the rate with --rate."
+            )
         if not self.has_dates and stamps and not any(map(is_number, stamps)) and re.search(r"\d[-/]\d", stamps[0]):
             raise RehabandError(f"{self.path} has dates but no times of day. State the rate with --rate.")
 
@@ -164,5 +170,7 @@ def too_short(path: Path | str) -> RehabandError:
 def _labels(cells: Any) -> NDArray[np.object_]:
     """One string a label, however many rows have it."""
     coded = cells.dictionary_encode()
-    labels = np.array([label.strip() for label in coded.dictionary.to_pylist()], dtype=object)
+    labels = np.array(
+        [unicodedata.normalize("NFC", label.strip()) for label in coded.dictionary.to_pylist()], dtype=object
+    )
     return np.asarray(labels[coded.indices.to_numpy()])

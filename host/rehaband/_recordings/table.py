@@ -57,4 +57,4 @@ def rows(path: Path, text: str, first_line: int, separator: str, width: int) -> 
 
 def _is_comment(cells: list[str], width: int) -> bool:
     # A whole row that starts with #N/A, or with a file called #3.csv, is data.
-    return cells[0].startswith(("# ", "//")) or (cells[0].startswith("#") and len(cells) != width)
+    return cells[0].startswith(("# ", "//", "```")) or (cells[0].startswith("#") and len(cells) != width)
