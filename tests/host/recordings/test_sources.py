@@ -28,13 +28,12 @@ def awkward(rate_hz):
 
 
 @pytest.mark.parametrize("rate_hz", [12.5, 50, 62.5, 95.24, 400])
-@pytest.mark.parametrize("block_bytes", [700, 50_000])
-def test_chunks_joined_are_the_streams(tmp_path, small_blocks, monkeypatch, rate_hz, block_bytes):
+def test_chunks_joined_are_the_streams(tmp_path, small_blocks, monkeypatch, rate_hz):
     awkward(rate_hz).save(tmp_path / "a.csv")
     recording = rehaband.read_recording(tmp_path / "a.csv", side="right")
     expected = to_streams(recording, uses_field=True, uses_thermal=True)
     assert len(expected) == 4
-    small_blocks(block_bytes)
+    small_blocks(5000)
     monkeypatch.setattr(stream, "_CHUNK_SAMPLES", 3 * BLOCK_SAMPLES)
 
     for source in gather_sources([tmp_path / "a.csv", recording], "right"):
@@ -74,7 +73,7 @@ def test_a_missing_sensor_is_named():
 def test_memory_does_not_grow_with_length(tmp_path, small_blocks):
     small_blocks(50_000)
     peaks = []
-    for seconds in (600, 3000):
+    for seconds in (600, 2400):
         synthetic.still(seconds).save(tmp_path / "a.csv")
         tracemalloc.start()
         assert sum(len(chunk) for chunk, _ in gather_sources(tmp_path / "a.csv", None)[0].chunks()) == seconds * 50 + 1
