@@ -23,7 +23,6 @@ from rehaband._runtime.loader import Firmware
 from rehaband._runtime.native import band
 from tests.support.data import DATA
 
-
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
 Row = dict[str, str]

@@ -17,6 +17,7 @@ FOLDER = "/journal"
 DRAFT = FOLDER + "/draft"
 _SEAL_BYTES = 380  # littlefs keeps a file of up to 512 bytes in its folder's log, where a write seldom erases
 _SEGMENT_BYTES = 8180  # two flash blocks, and small enough to read whole
+_FULL_MARK = 0x3FFFFFFF  # the detail of that fault, by which a draft that ends in it is known
 _SPARE_BLOCKS = 8  # littlefs needs room even to delete, and a host to set the clock
 
 
@@ -57,15 +58,12 @@ class Journal:
         if not self._changed:
             return False
         try:
-            self._recover()
-            if len(self._body) < _SEAL_BYTES or self._held:
-                self._save_draft()
-            elif self._has_room():
-                self._seal()
+            sealing = len(self._body) >= _SEAL_BYTES and not self._held
+            if (sealing or self._left) and os.statvfs("/")[3] <= _SPARE_BLOCKS:
+                self._give_up()
             else:
-                self.add(records.FAULT, struct.pack(records.FAULT_FIELDS, self._stamp()[0], faults.FLASH_FULL, 0))
-                self._save_draft()
-                self.full = True
+                self._recover()
+                self._seal() if sealing else self._save_draft()
         except OSError:
             self.full = True
         self._changed = False
@@ -73,11 +71,21 @@ class Journal:
 
     def seal_apart(self) -> None:
         """For a host: seal the block as the first of a new segment, with the spare room if need be."""
-        self._recover(True)
+        self._recover()
         self._segment = ""
         self._seal()
 
-    def _recover(self, forced: bool = False) -> None:
+    def _give_up(self) -> None:
+        """Say that the flash is full, unless the last boot did."""
+        fault = struct.pack(records.FAULT_FIELDS, self._stamp()[0], faults.FLASH_FULL, _FULL_MARK)
+        if not self._left[:-4].endswith(fault[4:]):
+            self._recover()
+            self._body += self._held + records.record(records.FAULT, fault)
+            self._held = b""
+            self._save_draft()
+        self.full = True
+
+    def _recover(self) -> None:
         if self._unsure:  # Ctrl-C came while a block was being sealed
             number = self._find_end()[0]
             if number > self._number:
@@ -85,13 +93,8 @@ class Journal:
                 self._left = b""
             self._number, self._unsure = number, False
         if self._left:
-            if not (forced or self._has_room()):
-                raise OSError(28)
             self._append(self._left, b"")
             self._left = b""
-
-    def _has_room(self) -> bool:
-        return os.statvfs("/")[3] > _SPARE_BLOCKS
 
     def _block(self, body: bytes) -> bytes:
         return records.pack(self._number + 1, self.boot, *self._stamp(), body=body)

@@ -28,11 +28,11 @@ from ._learning.model import load_model as load_model
 from ._learning.training import train as train
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
+from ._measures.progress import Progress as Progress
+from ._measures.progress import measure_progress as measure_progress
 from ._measures.repetitions import Repetition as Repetition
 from ._measures.repetitions import Repetitions as Repetitions
 from ._measures.repetitions import measure_reps as measure_reps
-from ._measures.progress import Progress as Progress
-from ._measures.progress import measure_progress as measure_progress
 from ._measures.use import ArmUse as ArmUse
 from ._measures.use import measure_use as measure_use
 from ._recordings.dataset import Entry as Entry

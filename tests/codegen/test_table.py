@@ -17,6 +17,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
+from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimator
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import build_table
@@ -42,11 +43,24 @@ def lda():
     return make_pipeline(StandardScaler(), LinearDiscriminantAnalysis("lsqr", 0.05))
 
 
-def source_of(linear):
+def any_linear(rows, features):
+    ones = np.ones(features)
+    return LinearModel(ones, ones, ones, np.random.default_rng(0).normal(size=(rows, features)), np.zeros(rows))
+
+
+def names_of(linear):
+    return [f"x{number}" for number in range(len(linear.mean))]
+
+
+def source_of(linear, gate_size=(3, 4)):
     labels = [f"class {number}" for number in range(linear.class_count)]
-    names = [f"x{number}" for number in range(len(linear.mean))]
+    names = names_of(linear)
+    centres = np.zeros((linear.class_count, gate_size[0]))
+    gate = GateModel(any_linear(*gate_size), 1, centres, centres)
     recipe = Recipe("set", "default").arguments()
-    return model_source("0" * 16, labels, range(len(labels)), recipe, names, build_table(linear))
+    return model_source(
+        "0" * 16, labels, range(len(labels)), recipe, names, build_table(linear), gate, names_of(gate.projection)
+    )
 
 
 def run(linear, x, firmware=band):
@@ -100,7 +114,7 @@ def test_the_bound_holds_out_to_the_clamps_and_nothing_overflows_beyond(seed, cl
 
 @pytest.mark.parametrize("classes", [2, 5])
 def test_the_confidence_is_the_posterior(classes):
-    x, y = clusters(classes, 2)
+    x, y = clusters(classes, 2, seed=3)
     fitted = lda().fit(x, y)
     _, scores, confidence = run(from_estimator(fitted, x), x)
     assert confidence == pytest.approx(softmax(scores, axis=1).max(axis=1), abs=0.004)
@@ -153,8 +167,7 @@ def test_600_features_convert_and_2000_are_refused():
 def test_the_largest_model_that_a_pico_takes_loads_in_150_kb(micropython, model, tmp_path, features):
     board = load_board("pico")
     rows = board.most_weights // features
-    ones = np.ones(features)
-    linear = LinearModel(ones, ones, ones, np.random.default_rng(0).normal(size=(rows, features)), np.zeros(rows))
+    linear = any_linear(rows, features)
 
     def run_micropython(code):
         command = [*micropython.command, "-X", "heapsize=150K", "-c", code]
@@ -164,7 +177,7 @@ def test_the_largest_model_that_a_pico_takes_loads_in_150_kb(micropython, model,
     if not (architecture := Identity("", (0, 0), "", mpy, "").architecture):
         pytest.skip("this MicroPython has no native emitter")
     write_firmware(tmp_path, model, board, architecture)
-    (tmp_path / "model.mpy").write_bytes(compile_source(source_of(linear), "model.py", None))
+    (tmp_path / "model.mpy").write_bytes(compile_source(source_of(linear, (20, 180)), "model.py", None))
     assert int(run_micropython("from installed import MODEL; print(MODEL.scorer.rows)")) == rows
 
 

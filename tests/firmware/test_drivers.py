@@ -33,7 +33,7 @@ def ramp(samples):
 def link(virtual, full_model):
     with installed(virtual, full_model) as link:
         link.run(
-            "import struct, time\nfrom band.sensors import Sensors\nsensors = Sensors(BOARD, MODEL.recipe)\n"
+            "import struct, time\nsensors = Sensors(BOARD, MODEL.recipe, power)\n"
             "def samples():\n return struct.unpack('>120h', sensors.read().fifo)"
         )
         yield link
@@ -137,7 +137,7 @@ def test_relabelled_imus_run_on_six_axes_and_say_so(virtual, model, full_model, 
     [
         (lambda hardware: hardware.imu_bus.chips.clear(), "SDA and SCL"),
         (lambda hardware: setattr(hardware.imu, "chip_id", 0x68), "not an MPU9250"),
-        (lambda hardware: hardware.thermal_bus.chips.clear(), "needs the D6T"),
+        (lambda hardware: hardware.thermal_bus.chips.clear(), "D6T does not answer"),
         (lambda hardware: setattr(hardware.thermal, "reference", 560), "supply is 5 V"),
     ],
 )

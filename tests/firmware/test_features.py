@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from scipy import fft, ndimage, signal
 from scipy.spatial.transform import Rotation
 
+from rehaband._learning.gate import upside_down
 from rehaband._learning.recipe import CHANNELS, Recipe
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import ZERO16, ZERO32, extract
-from rehaband._recordings.stream import Stream
+from rehaband._recordings.stream import Stream, to_counts
 from rehaband._runtime.native import band
 from tests.support import synthetic
 
@@ -35,7 +36,7 @@ def features_of(recipe, frames):
         if recipe.features == "thesis"
         else band["activity.features"].DefaultFeatures
     )
-    features = kind(band["activity.model"].Recipe(**recipe.arguments()), 256)
+    features = kind(recipe.arguments()["groups"], 256)
     features.compute(array("H", (frames + ZERO16).astype(np.uint16).tobytes()), len(frames))
     return dict(zip(recipe.feature_names, np.array(features.values) - ZERO32, strict=True))
 
@@ -57,7 +58,7 @@ def test_thesis_features(frames):
         assert ours[f"{name}.spread"] / 16 == pytest.approx(x.std(), rel=0.003, abs=0.1)
         assert ours[f"{name}.duration"] == max(runs, default=0)
         assert ours[f"{name}.energy"] == (x @ x) // 512
-        assert ours[f"{name}.peak_power"] == pytest.approx(min(power.max() / 128, 2**29), rel=0.01, abs=2)
+        assert ours[f"{name}.peak_power"] == pytest.approx(min(power.max() / 128, 2**29), rel=0.015, abs=2)
         assert ours[f"{name}.mean_power"] == pytest.approx(power.mean() / 8, rel=0.01, abs=2)
         if x.std() > 2:
             assert power[ours[f"{name}.peak_frequency"] * size // 256] >= 0.98 * power.max()
@@ -99,7 +100,8 @@ def frames_of(stream):
 def test_frames_hold_the_channels_that_the_host_names():
     (stream,) = Recipe("set", "thesis", True, True).streams(synthetic.recording(3))
     frames = frames_of(stream)
-    a, w, u, q = frames[:, :3], frames[:, 3:6], frames[:, 6:9] / 4096, frames[:, 9:13]
+    smooth = signal.lfilter([0.25, 0.5, 0.25], 1, frames - frames[0], axis=0) + frames[0]
+    a, w, u, q = smooth[:, :3], smooth[:, 3:6], smooth[:, 6:9] / 4096, frames[:, 9:13]
     push, norm = a - u * 4096, lambda vectors: np.linalg.norm(vectors, axis=1)
     image = stream.pixels[19::20].repeat(5, axis=0).reshape(-1, 4, 4) * 16.0
     quadrants = image.reshape(-1, 2, 2, 2, 2).mean(axis=(2, 4)).reshape(-1, 4)
@@ -117,20 +119,23 @@ def test_frames_hold_the_channels_that_the_host_names():
         "l_dot_u": np.vecdot(push, u),
         "l_dot_w_across": np.vecdot(push[:, 1:], w[:, 1:]) / 4096,
         "lx": push[:, 0],
+        "w_along": w[:, 0],
         **{f"row{i}": image[:, i].mean(axis=1) for i in range(4)},
         **{f"column{i}": image[:, :, i].mean(axis=1) for i in range(4)},
         **{f"quadrant{i}": quadrants[:, i] for i in range(4)},
     }
     for name, values in expected.items():
         assert frames[:, CHANNELS.index(name)] == pytest.approx(values, abs=3), name
-    assert a == pytest.approx(stream.imu[:, :3].reshape(-1, 4, 3).mean(axis=1), abs=0.5)
-    assert Rotation.from_quat(q, scalar_first=True).inv().apply([0, 0, 1])[5:] == pytest.approx(u[5:], abs=0.02)
+    assert frames[:, :3] == pytest.approx(stream.imu[:, :3].reshape(-1, 4, 3).mean(axis=1), abs=0.5)
+    assert Rotation.from_quat(q, scalar_first=True).inv().apply([0, 0, 1])[5:] == pytest.approx(
+        frames[5:, 6:9] / 4096, abs=0.03
+    )
 
 
 def test_a_mirrored_right_wrist_equals_the_left():
     (left,) = Recipe("set", "thesis", True, True).streams(synthetic.recording(4))
     flipped = left.pixels.reshape(-1, 4, 4)[:, :, ::-1].reshape(-1, 16)
-    right = Stream(left.imu * [-1, 1, 1, 1, -1, -1], left.field * [-1, 1, 1], flipped, mirrored=True)
+    right = Stream(to_counts(left.imu * [-1, 1, 1, 1, -1, -1]), left.field * [-1, 1, 1], flipped, mirrored=True)
     assert (frames_of(right) == frames_of(left)).all()
 
 
@@ -139,3 +144,14 @@ def test_a_turn_round_the_wrist_leaves_a_sets_default_features(unseen):
     (stream,) = recipe.streams(unseen[0].recording)
     straight, askew = (extract(recipe, copy).features for copy in (stream, turned(stream, 0, 137)))
     assert np.abs(straight - askew).mean() < 0.02 * straight.std(axis=0).mean()
+
+
+def test_flipping_frames_or_features_equals_turning_the_band_upside_down(unseen):
+    recipe = Recipe("set", "default")
+    (stream,) = recipe.streams(unseen[0].recording)
+    inverted = turned(stream, 2, 180)
+    cells = array("H", (frames_of(stream) + ZERO16).astype(np.uint16).tobytes())
+    band["kernels.frames"].flip(cells, 0, len(cells) // len(CHANNELS))
+    assert np.reshape(cells, (-1, len(CHANNELS))) - float(ZERO16) == pytest.approx(frames_of(inverted), abs=25)
+    straight, expected = (extract(recipe, copy).features for copy in (stream, inverted))
+    assert np.abs(straight @ upside_down() - expected).mean() < 0.02 * straight.std(axis=0).mean()

@@ -27,16 +27,28 @@ def any_model(request):
 @example(stream=synthetic.harsh_stream([("spike", 1010, 3)]))
 def test_every_integer_stays_in_range(checked, any_model, stream):
     model = checked.run(design_of(any_model).source())["MODEL"]
-    recogniser = checked["activity.recogniser"].Recogniser(model, stream.mirrored, lambda *_: None)
-    stream.play(recogniser)
+    stream.play(checked["activity.monitor"].Monitor(model, stream.mirrored, lambda *_: None, lambda _: None))
     assert checked.boxed == []
+
+
+def test_a_real_set_stays_in_range_after_200_days(checked, model, unseen):
+    logged = []
+    band_model = checked.run(design_of(model).source())["MODEL"]
+    monitor = checked["activity.monitor"].Monitor(
+        band_model, False, lambda kind, _: logged.append(kind), lambda _: None
+    )
+    monitor.summaries.now = 200 * 86_400 * 50
+    monitor.summaries.minute_end += monitor.summaries.now
+    to_streams(unseen[4].recording)[0].play(monitor)
+    monitor.summaries.close()
+    assert (sorted(logged), checked.boxed) == ([5, 7, 8], [])
 
 
 def test_the_checks_can_fail():
     checked = CheckedFirmware()
     with pytest.raises(AssertionError, match="overflows"):
         checked["kernels.statistics"].describe([65535] * 4096, 0, 1, 4096, [0] * 4)
-    checked["activity.model"].Scorer(0, (1 << 29,), ((0, 0, 1),))
+    checked["activity.model"].Scorer(0, 1, (1 << 29,))
     assert checked.boxed
 
 
@@ -46,9 +58,8 @@ def test_drivers_fusion_features_and_scores_run_with_the_heap_locked(virtual, an
         virtual.hardware.wrist.play(to_streams(recording, uses_field=True, uses_thermal=True)[0])
         link.run(
             "import micropython\n"
-            "from band.sensors import Sensors\n"
             "from band.activity.recogniser import Recogniser\n"
-            "sensors, recogniser = Sensors(BOARD, MODEL.recipe), Recogniser(MODEL, True, lambda a, b, c, d: None)\n"
+            "sensors, recogniser = Sensors(BOARD, MODEL.recipe, power), Recogniser(MODEL, True)\n"
             "def steady():\n"
             " micropython.heap_lock()\n"
             " try:\n"

@@ -26,7 +26,9 @@ def bouts(journal):
 
 def assert_same(logged, expected):
     """The band's time starts at its boot, a moment before the stream. Waking can cost it a sample."""
-    assert [replace(one, start_s=0, end_s=0) for one in logged] == [replace(one, start_s=0, end_s=0) for one in expected]
+    assert [replace(one, start_s=0, end_s=0) for one in logged] == [
+        replace(one, start_s=0, end_s=0) for one in expected
+    ]
     delays = [ours.start_s - theirs.start_s for ours, theirs in zip(logged, expected, strict=True)]
     assert 0 < min(delays) <= max(delays) < min(delays) + 0.1
 

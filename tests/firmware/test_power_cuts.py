@@ -7,7 +7,6 @@ and the firmware boots on that.
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import rehaband
 from rehaband._device.boards import load_board

@@ -84,9 +84,10 @@ def files_of(image, folder="/journal"):
     files.context.buffer = bytearray(image)
     files.mount()
     found = {}
-    for name in files.listdir(folder) if folder.strip("/") in files.listdir("/") else []:
-        with files.open(f"{folder}/{name}", "rb") as file:
-            found[name] = file.read()
+    for inner, _, names in files.walk(folder) if folder.strip("/") in ("", *files.listdir("/")) else []:
+        for name in names if folder != "/" or inner == "/" else []:
+            with files.open(f"{inner}/{name}", "rb") as file:
+                found[f"{inner}/{name}".removeprefix(folder).lstrip("/")] = file.read()
     return found
 
 

@@ -14,8 +14,8 @@ _MOST_LEAD = 30
 # The belief in which way up the band is moves with each exercise, between these limits. A motion has
 # one window in which to turn it, where a set has many.
 _MOST_BELIEF = {"set": 10, "motion": 30}
-_FARTHEST_MOTION = 90
-_LEAST_MOTION_LEAD = -10
+_FARTHEST_MOTION = 180
+_LEAST_MOTION_LEAD = 0
 
 
 class Recogniser(Extractor):

@@ -10,6 +10,7 @@ from .records import Minute
 _LONGEST_STILL_MINUTES = 30
 _LONGEST_COLD_MINUTES = 10
 _LONGEST_BUMP_MINUTES = 2
+_LONGEST_BUMP_S = 10
 
 
 def settle_wear(minutes: Sequence[Minute]) -> list[Minute]:
@@ -21,6 +22,7 @@ def settle_wear(minutes: Sequence[Minute]) -> list[Minute]:
         worn[at] = worn[at] or len(runs[at]) <= (_LONGEST_COLD_MINUTES if cold else _LONGEST_STILL_MINUTES)
     for at in range(1, len(runs) - 1):  # someone moved the band on its table
         alone = not worn[at - 1] and not worn[at + 1]
-        if alone and len(runs[at]) <= _LONGEST_BUMP_MINUTES and len(runs[at - 1]) > _LONGEST_COLD_MINUTES:
+        brief = len(runs[at]) <= _LONGEST_BUMP_MINUTES and sum(one.active_s for one in runs[at]) <= _LONGEST_BUMP_S
+        if alone and brief and len(runs[at - 1]) > _LONGEST_COLD_MINUTES:
             worn[at] = False
     return [replace(minute, worn=verdict) for run, verdict in zip(runs, worn, strict=True) for minute in run]

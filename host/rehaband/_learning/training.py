@@ -56,7 +56,8 @@ def fit(
     labels = sorted(set(examples.label))
     if len(labels) < 2:
         raise RehabandError(
-            f"The training data has one label only, {labels[0]!r}. Add a second exercise, or everyday movement with --other."
+            f"The training data has one label only, {labels[0]!r}. "
+            "Add a second exercise, or everyday movement with --other."
         )
     check_labels(labels)
     constant = _constant(examples)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .._measures.orientation import upward_vectors
 from .._recordings.stream import Stream, interpolate, to_counts
 from .recipe import Unit
 
+_REST_SAMPLES = 250
 _SPEEDS = {"set": (0.5, 0.7, 1.25), "motion": (0.7, 1.25)}
 # Axis and degrees. The default features of a set ignore a turn about x, so it gains from the others.
 _TURNS = {"set": ((1, 10), (1, -10), (2, 10), (2, -10)), "motion": ((0, 20), (0, -20))}
@@ -35,8 +37,22 @@ def turned(stream: Stream, axis: int, degrees: float) -> Stream:
     return replace(stream, imu=imu, field=None if stream.field is None else to_counts(stream.field @ turn))
 
 
+def after_a_rest(stream: Stream) -> Stream:
+    """A file starts with the fusion still settling. On a wrist, a motion mostly finds it settled."""
+    rest = stream.take(np.zeros(_REST_SAMPLES, np.intp))
+    rest.imu[:] = np.append(stream.imu[:5, :3].mean(axis=0), np.zeros(3))
+    parts = {name: getattr(stream, name) for name in ("imu", "field", "pixels")}
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(rest, name), part]) for name, part in parts.items() if part is not None
+    }
+    return replace(stream, labels=None, **joined)
+
+
 def variations(stream: Stream, unit: Unit) -> Iterator[tuple[Stream, float]]:
     """Each copy, and its speed."""
+    if unit == "motion":
+        stream = after_a_rest(stream)
+        yield stream, 1.0
     for speed in _SPEEDS[unit]:
         yield at_speed(stream, speed), speed
     for axis, degrees in _TURNS[unit]:

@@ -13,10 +13,12 @@ from rehaband._device import ports
 from rehaband._device.boards import ARCHITECTURES, load_board
 from rehaband._device.identity import Identity, choose_board, identify
 from rehaband._device.link import Link
+from rehaband._journal.records import Boot, Bout
 from rehaband._recordings.stream import to_streams
 from rehaband._virtual.band import Simulation
+from rehaband._virtual.hardware import Hardware
 from tests.support import synthetic
-from tests.support.bands import cable, silent_port, wear
+from tests.support.bands import cable, files_of, records_of, silent_port, wear
 
 
 def mpy(major, minor, architecture):
@@ -101,13 +103,47 @@ def test_a_model_too_large_for_the_heap(micropython, full_model):
         with pytest.raises(RehabandError, match="too large for this Raspberry Pi Pico's memory"):
             rehaband.flash(full_model, port=virtual.port)
         with Link(virtual.port) as link:
-            assert link.list_folder("/") == []
+            assert link.list_folder("/") == ["calibration.json"]
 
 
 def test_a_full_board(micropython, model):
-    with Simulation(replace(load_board("pico"), filesystem_kib=64)) as virtual:
-        with pytest.raises(RehabandError, match="KiB free"):
-            rehaband.flash(model, port=virtual.port)
+    small = replace(load_board("pico"), filesystem_kib=64)
+    with Simulation(small) as virtual, pytest.raises(RehabandError, match="KiB free"):
+        rehaband.flash(model, port=virtual.port)
+
+
+def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, full_model, unseen):
+    """The flash as it is before each of the host's calls must hold one of the two whole, and boot it."""
+    wear(virtual, model, to_streams(unseen[0].recording)[0])
+    flash, images = virtual.hardware.flash, {}
+
+    def look(data):
+        image = bytes(flash.data)
+        images.setdefault(hash(image), image)
+        return data
+
+    with cable(virtual, look) as port:
+        rehaband.flash(full_model, port=port)
+    images = list(images.values())
+    assert len(images) > 50
+
+    def live_files(image):
+        slot = "/rehaband_a" if b"rehaband_a" in files_of(image, "/")["boot.py"] else "/rehaband_b"
+        return files_of(image, slot)
+
+    old, new = live_files(images[0]), live_files(bytes(flash.data))
+    is_new = [[old, new].index(live_files(image)) for image in images]
+    assert old != new
+    assert is_new == sorted(is_new)
+    switch = is_new.index(1)
+    for at in (len(images) // 2, switch - 1, switch, switch + 1):
+        hardware = Hardware(load_board("pico"))
+        hardware.flash.data = bytearray(images[at])
+        hardware.wrist.play(to_streams(synthetic.still(1))[0])
+        with Simulation(hardware=hardware):
+            assert hardware.wrist.played.wait(60)
+        assert records_of(hardware.flash.data, Boot)[-1].model_id == (model, full_model)[is_new[at]].id
+        assert len(records_of(hardware.flash.data, Bout)) == 1
 
 
 def test_a_users_own_main_is_kept(virtual, model):
@@ -116,7 +152,14 @@ def test_a_users_own_main_is_kept(virtual, model):
     for _ in range(2):
         rehaband.flash(model, port=virtual.port)
     with Link(virtual.port) as link:
-        assert link.list_folder("/") == ["journal", "main.py", "main.py.1.bak", "rehaband_b"]
+        assert link.list_folder("/") == [
+            "boot.py",
+            "calibration.json",
+            "journal",
+            "main.py",
+            "main.py.1.bak",
+            "rehaband_b",
+        ]
         assert link.read_file("/main.py.1.bak") == b"print('mine')\n"
 
 

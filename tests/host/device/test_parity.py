@@ -11,9 +11,12 @@ from rehaband._device.link import Link
 from rehaband._device.slots import live_slot
 from rehaband._device.targets import open_target, trace_in_process
 from rehaband._learning.model import Design, Model, design_of
+from rehaband._learning.variations import turned
 from rehaband._learning.windows import extract
 from rehaband._runtime.native import band
+from rehaband._virtual.splice import splice
 from tests.support import synthetic
+from tests.support.bands import session
 
 PORTS = ["virtual", "cortex-m0"]
 
@@ -53,7 +56,8 @@ def test_harsh_streams(unit, features, port):
         @example(synthetic.harsh_stream([("full scale", 400, 0)]))
         def agree(stream):
             (stream,) = design.recipe.streams(synthetic.as_recording(stream))
-            assert target.trace(stream) == trace_in_process(band, design.on_host(), stream)
+            expected = trace_in_process(band, design.on_host(), stream)
+            assert target.trace(stream, expected) == expected
 
         agree()
 
@@ -66,8 +70,25 @@ def test_two_scores_a_millionth_apart_go_the_same_way(model, unseen, port):
     second, best = np.argsort(scores)[-2:]
     intercepts = design.linear.intercepts.copy()
     intercepts[second] += scores[best] - scores[second] - 1e-6
-    tied = Design(design.recipe, design.labels, design.row_labels, replace(design.linear, intercepts=intercepts), {})
+    tied = Design(
+        design.recipe, design.labels, design.row_labels, replace(design.linear, intercepts=intercepts), design.gate, {}
+    )
     assert rehaband.verify(Model(tied), unseen[0].recording, port=port).mismatches == 0
+
+
+@pytest.mark.parametrize("port", [*PORTS, "serial"])
+def test_sleeping_waking_and_minutes_with_the_band_upside_down(virtual, model, full_model, unseen, port):
+    real = turned(session(unseen[:2], rest_s=47), 2, 180)
+    made_up = splice([design_of(full_model).recipe.streams(synthetic.recording(kind))[0] for kind in (0, 1)], 33)[0]
+    for chosen, stream in ((model, real), (full_model, made_up)):
+        stages = [stage for stage, _ in trace_in_process(band, design_of(chosen).on_host(), stream)]
+        assert stages.count("rest") >= 3
+        if port == "serial":
+            rehaband.flash(chosen, port=virtual.port)
+        parity = rehaband.verify(
+            chosen, synthetic.as_recording(stream), port=virtual.port if port == "serial" else port
+        )
+        assert (parity.windows > 20, parity.first_mismatch) == (True, None)
 
 
 def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_path):
@@ -78,7 +99,7 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
 
     design = design_of(full_model)
     first, *rest = design.table.lines
-    altered = Design(design.recipe, design.labels, design.row_labels, design.linear, design.trained_on)
+    altered = Design(design.recipe, design.labels, design.row_labels, design.linear, design.gate, design.trained_on)
     altered.table = replace(design.table, lines=((*first[:-1], first[-1] + 1), *rest))
     with Link(virtual.port) as link:
         link.write_file(f"{live_slot(link)}/model.mpy", compile_source(altered.source(), "model.py", None))
@@ -103,6 +124,8 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
     [
         ("kernels/fusion", "_GAIN = const(12)", "_GAIN = const(13)", "quaternions"),
         ("activity/features", "40 << 4", "41 << 4", "features"),
+        ("kernels/scoring", "straight >> 8", "straight >> 7", "gate"),
+        ("activity/use", "const(40)", "const(400)", "events"),
         ("kernels/scoring", "own * 1000", "own * 999", "label"),
     ],
 )

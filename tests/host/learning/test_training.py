@@ -83,14 +83,22 @@ def test_no_window_spans_a_gap(model, unseen):
     assert bouts[1].start_s >= 3724
 
 
-def test_constant_features_get_a_note_and_no_weight(small, caplog):
+def test_constant_features_get_a_note_and_no_weight(caplog):
+    entries = synthetic.entries("abc")
+    for entry in entries:
+        entry.recording.pixels_c[:] = 25
+    design = design_of(rehaband.train(entries))
+    assert caplog.text.count("60 features are constant") == 1
+    assert not design.linear.weights[:, design.recipe.feature_names.index("row0.mean")].any()
+
+
+def test_a_stuck_axis_gets_a_note(small, caplog):
     stuck = [
         replace(entry, recording=replace(entry.recording, gyro_dps=entry.recording.gyro_dps * [0, 1, 1]))
         for entry in small
     ]
-    design = design_of(rehaband.train(stuck))
-    assert caplog.text.count("features are constant") == 1
-    assert not design.linear.weights[:, design.recipe.feature_names.index("wx.root_spread")].any()
+    rehaband.train(stuck)
+    assert caplog.text.count("gyroscope's x axis is constant") == 1
 
 
 @pytest.mark.parametrize(
