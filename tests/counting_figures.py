@@ -87,7 +87,7 @@ CHANGES: dict[str, Change] = {
 def gym_within_one(data: Path, part: Part = "all", change: Change = unchanged, *, cut: bool = False) -> float:
     """With `cut`, the unstructured movement before and after each set is left out."""
     hits = []
-    for row in _rows(data / "gym-sets/index.csv", part, lambda row: int(row["day"]) % 2 == 1):
+    for row in _gym_rows(data, part):
         (stream,) = _streams(data / "gym-sets" / row["file"], row["side"])
         if cut:
             stream = _between(stream, row["active_start_s"], row["active_end_s"])
@@ -160,6 +160,17 @@ def _streams(path: Path, side: str) -> list[Stream]:
 
 def _between(stream: Stream, start_s: str, end_s: str) -> Stream:
     return stream.take(slice(max(0, round(float(start_s) * RATE_HZ)), round(float(end_s) * RATE_HZ)))
+
+
+def _gym_rows(data: Path, part: Part) -> list[Row]:
+    """Odd and even days share no exercise, so development also has every second even-day file of each."""
+    index = data / "gym-sets/index.csv"
+    even_days: dict[str, list[str]] = defaultdict(list)
+    for row in _rows(index, "all", bool):
+        if int(row["day"]) % 2 == 0:
+            even_days[row["label"]].append(row["file"])
+    held_out = {file for files in even_days.values() for file in files[1::2]}
+    return _rows(index, part, lambda row: row["file"] not in held_out)
 
 
 def _arm_rows(data: Path, part: Part) -> list[Row]:

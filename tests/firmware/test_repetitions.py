@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from rehaband._device.compiler import compile_source
+from rehaband._measures.repetitions import Repetition, without_strays
 from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
 from tests import counting_figures as figures
-from tests.counting_figures import CHANGES, Repetition, repetitions, with_tremor
+from tests.counting_figures import CHANGES, repetitions, with_tremor
 
 ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it
@@ -148,8 +149,7 @@ def test_a_last_stroke_that_goes_on_elsewhere_counts_and_adds_no_range():
 
 @pytest.mark.parametrize(("runs", "count"), [([], 0), ([2], 2), ([2, 8, 1, 3], 11)])
 def test_strays_are_left_out_beside_a_set(runs, count):
-    found = [Repetition(0, 0, 0, ordinal, 0) for run in runs for ordinal in up_to(run)]
-    assert len(without_strays(found)) == count
+    assert len(without_strays([[Repetition(0, 1, 90)] * length for length in runs])) == count
 
 
 @pytest.mark.parametrize(("seconds", "count"), [(0.2, 5), (1.1, 6), (5, 5)])
