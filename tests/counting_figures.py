@@ -23,7 +23,6 @@ from rehaband._runtime.loader import Firmware
 from rehaband._runtime.native import band
 from tests.support.data import DATA
 
-
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
 Row = dict[str, str]
@@ -84,15 +83,19 @@ CHANGES: dict[str, Change] = {
 }
 
 
-def gym_within_one(data: Path, part: Part = "all", change: Change = unchanged, *, cut: bool = False) -> float:
-    """With `cut`, the unstructured movement before and after each set is left out."""
-    hits = []
+def gym_errors(data: Path, part: Part = "all", change: Change = unchanged, *, cut: bool = False) -> list[int]:
+    """Counted less written. With `cut`, the unstructured movement before and after each set is left out."""
+    errors = []
     for row in _gym_rows(data, part):
         (stream,) = _streams(data / "gym-sets" / row["file"], row["side"])
         if cut:
             stream = _between(stream, row["active_start_s"], row["active_end_s"])
-        hits.append(abs(len(measured(change(stream))) - int(row["reps"])) <= 1)
-    return mean(hits)
+        errors.append(len(measured(change(stream))) - int(row["reps"]))
+    return errors
+
+
+def gym_within_one(data: Path, part: Part = "all", change: Change = unchanged, *, cut: bool = False) -> float:
+    return mean(abs(error) <= 1 for error in gym_errors(data, part, change, cut=cut))
 
 
 def arm_within_one(data: Path, part: Part = "all", change: Change = unchanged) -> float:
@@ -204,6 +207,8 @@ def _print_shares(part: Part, name: str, change: Change) -> None:
 def main() -> None:
     for part in ("development", "held_out", "all"):
         _print_shares(part, "as recorded", unchanged)
+        whole, cut = (mean(error == 0 for error in gym_errors(DATA, part, cut=cut)) for cut in (False, True))
+        print(f"  gym, exact: whole {whole:.1%}, cut {cut:.1%}")
         print(f"  shoulder sets cut short, in proportion: {shoulder_in_proportion(DATA, part):.1%}")
         print("  arm, range lower: {:.1%}, tempo higher: {:.1%}".format(*arm_range_and_tempo(DATA, part)))
         print(f"  arm, whole recordings: {arm_file_counts(DATA, part)}")

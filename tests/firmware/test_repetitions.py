@@ -119,6 +119,25 @@ def test_follows_a_patient_who_tires():
     assert ordinals(movement(*tiring)) == up_to(14)
 
 
+def test_an_unsteady_arm_is_counted():
+    """Each lift differs in size and time, and by about 20 degrees in direction. A stricter counter fails here."""
+    random = np.random.default_rng(0)
+    errors = []
+    for _ in range(50):
+        angles = [np.zeros((30, 3))]
+        for _ in range(10):
+            axis = np.array([1, *random.normal(0, 0.25, 2)])
+            course = lifts(1, 1.6 * random.lognormal(0, 0.25), pause_s=random.uniform(0, 1.5))[::4]
+            angles.append(np.outer(course, 60 * random.lognormal(0, 0.2) * axis / np.linalg.norm(axis)))
+        rates = np.gradient(np.vstack([*angles, angles[0]]), axis=0) / FRAME_S * COUNTS_PER_DPS
+        upright = np.tile([0, 0, COUNTS_PER_G], (len(rates), 1))
+        found = []
+        counter = band["activity.repetitions"].Counter(lambda *report, found=found: found.append(report))
+        count_frames(counter, np.hstack([upright, rates, upright]))
+        errors.append(len(found) - 10)
+    assert np.mean(np.abs(errors) <= 1) >= 0.94
+
+
 def test_a_hitch_in_each_stroke_does_not_double_the_count():
     course = lifts(8, 2)
     assert ordinals(movement(course + 0.15 * np.sin(4 * np.pi * course))) == up_to(8)
@@ -233,7 +252,9 @@ def test_is_small():
 
 def test_gym_sets(data):
     """The aim is 88 %. docs/repetitions.md says why it is missed; this keeps what has been reached."""
-    assert figures.gym_within_one(data) >= 0.83
+    errors = np.abs(figures.gym_errors(data))
+    assert np.mean(errors <= 1) >= 0.83
+    assert np.mean(errors == 0) >= 0.46
     assert figures.gym_within_one(data, cut=True) >= 0.8
 
 
