@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from rehaband._device.compiler import compile_source
+from rehaband._measures.repetitions import Repetition, without_strays
 from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
 from tests import counting_figures as figures
-from tests.counting_figures import CHANGES, Repetition, repetitions, with_tremor
+from tests.counting_figures import CHANGES, repetitions, with_tremor
 
 ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it
@@ -118,6 +119,25 @@ def test_follows_a_patient_who_tires():
     assert ordinals(movement(*tiring)) == up_to(14)
 
 
+def test_an_unsteady_arm_is_counted():
+    """Each lift differs in size and time, and by about 20 degrees in direction. A stricter counter fails here."""
+    random = np.random.default_rng(0)
+    errors = []
+    for _ in range(50):
+        angles = [np.zeros((30, 3))]
+        for _ in range(10):
+            axis = np.array([1, *random.normal(0, 0.25, 2)])
+            course = lifts(1, 1.6 * random.lognormal(0, 0.25), pause_s=random.uniform(0, 1.5))[::4]
+            angles.append(np.outer(course, 60 * random.lognormal(0, 0.2) * axis / np.linalg.norm(axis)))
+        rates = np.gradient(np.vstack([*angles, angles[0]]), axis=0) / FRAME_S * COUNTS_PER_DPS
+        upright = np.tile([0, 0, COUNTS_PER_G], (len(rates), 1))
+        found = []
+        counter = band["activity.repetitions"].Counter(lambda *report, found=found: found.append(report))
+        count_frames(counter, np.hstack([upright, rates, upright]))
+        errors.append(len(found) - 10)
+    assert np.mean(np.abs(errors) <= 1) >= 0.94
+
+
 def test_a_hitch_in_each_stroke_does_not_double_the_count():
     course = lifts(8, 2)
     assert ordinals(movement(course + 0.15 * np.sin(4 * np.pi * course))) == up_to(8)
@@ -148,8 +168,7 @@ def test_a_last_stroke_that_goes_on_elsewhere_counts_and_adds_no_range():
 
 @pytest.mark.parametrize(("runs", "count"), [([], 0), ([2], 2), ([2, 8, 1, 3], 11)])
 def test_strays_are_left_out_beside_a_set(runs, count):
-    found = [Repetition(0, 0, 0, ordinal, 0) for run in runs for ordinal in up_to(run)]
-    assert len(without_strays(found)) == count
+    assert len(without_strays([[Repetition(0, 1, 90)] * length for length in runs])) == count
 
 
 @pytest.mark.parametrize(("seconds", "count"), [(0.2, 5), (1.1, 6), (5, 5)])
@@ -233,7 +252,9 @@ def test_is_small():
 
 def test_gym_sets(data):
     """The aim is 88 %. docs/repetitions.md says why it is missed; this keeps what has been reached."""
-    assert figures.gym_within_one(data) >= 0.83
+    errors = np.abs(figures.gym_errors(data))
+    assert np.mean(errors <= 1) >= 0.83
+    assert np.mean(errors == 0) >= 0.46
     assert figures.gym_within_one(data, cut=True) >= 0.8
 
 
