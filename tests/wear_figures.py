@@ -148,7 +148,7 @@ def gym_sets():
 
 
 def gym_against_shoulder_model():
-    """Sets that a shoulder model logs in the gym's `other` stretches, and the share of its other exercises that it takes."""
+    """Sets that a shoulder model logs in the gym's `other` stretches, and the share of gym sets that it takes."""
     design, false, taken = design_for(0), 0, []
     for entry in rehaband.read_dataset(DATA / "gym-sets"):
         (stream,) = to_streams(entry.recording)

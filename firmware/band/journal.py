@@ -126,7 +126,7 @@ class Journal:
         """The draft, unless it has been sealed since. After its end come the remains of longer ones."""
         try:
             with open(DRAFT, "rb") as file:
-                data = file.read()
+                data: bytes = file.read()
         except OSError:
             return b""
         for start, end in records.scan(data):

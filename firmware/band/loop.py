@@ -67,7 +67,7 @@ class Loop:
                 except Fault as fault:
                     self._recover(fault.args[0], fault.args[1])
                 except OSError as error:  # each port has its own numbers for the same failure
-                    self._recover(faults.IMU_SILENT, error.errno)
+                    self._recover(faults.IMU_SILENT, error.errno or 0)
         except KeyboardInterrupt:
             self._power.watchdog.stand_by()
             self._journal.add(records.STOP, struct.pack("<I", self._clock.uptime()))

@@ -19,7 +19,7 @@ class Supply:
     def read_mv(self) -> int:
         if hasattr(self._adc, "read_uv"):  # an ESP32, whose full scale is not its supply
             self._adc.atten(ADC.ATTN_11DB)  # type: ignore[attr-defined]
-            return self._adc.read_uv() // 500
+            return int(self._adc.read_uv()) // 500
         return self._adc.read_u16() * 6600 >> 16
 
 

@@ -137,9 +137,8 @@ def test_a_full_flash_says_so_keeps_everything_and_a_sync_frees_it(micropython, 
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:
             spare = 10 if by == "the journal" else 1
-            link.run(
-                f"import os\nwith open('/junk', 'wb') as f:\n for _ in range(os.statvfs('/')[3] - {spare}): f.write(bytes(4088))"
-            )
+            link.run(f"import os\nblocks = os.statvfs('/')[3] - {spare}")
+            link.run("with open('/junk', 'wb') as f:\n for _ in range(blocks): f.write(bytes(4088))")
             hardware.wrist.play_each([(hour * 3600, stream) for hour in range(0, 30 if spare > 1 else 4, 2)])
         assert hardware.wrist.played.wait(300)
         assert hardware.restarts == []

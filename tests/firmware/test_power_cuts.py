@@ -28,7 +28,7 @@ from settings import BOARD
 from band.loop import Loop
 def boot():
  vfs.umount('/')
- vfs.mount(vfs.VfsLfs2(on_micropython._Flash(), progsize=256), '/')
+ vfs.mount(vfs.VfsLfs2(on_micropython.Flash(), **on_micropython.GEOMETRY), '/')
  gc.collect()
  Loop(MODEL, BOARD, False, True, 'again', {}).run()
 """
@@ -111,7 +111,7 @@ def test_a_cut_at_every_flash_operation_of_a_short_run(micropython, model, unsee
     assert len(files_of(next(cuts(start, operations, [len(operations) - 1]))[3])["0000000002"]) > 400  # one was sealed
     for second, before, torn, after in cuts(start, operations, range(len(operations))):
         hardware = Hardware(BOARD)
-        hardware.flash.data, hardware.calibration = torn, None
+        hardware.flash.data[:], hardware.calibration = torn, None
         hardware.wrist.play(streams[0][1].take(slice(1)))
         with Simulation(hardware=hardware):
             assert hardware.wrist.played.wait(60), "it did not boot"
@@ -125,7 +125,7 @@ def test_cuts_at_1000_points_of_a_longer_run(micropython, model, unseen):
     assert len(ends) == 64
     assert len(operations) > 600
     hardware = Hardware(BOARD)
-    hardware.flash.data, hardware.calibration = bytearray(start), None
+    hardware.flash.data[:], hardware.calibration = start, None
     restart_fifo = hardware.wrist.sampling_began
 
     def interrupt(now_us):
@@ -139,6 +139,6 @@ def test_cuts_at_1000_points_of_a_longer_run(micropython, model, unseen):
         hardware.wrist.played.clear()
         points = np.random.default_rng(1).integers(len(operations), size=1000)
         for second, before, torn, after in cuts(start, operations, points):
-            hardware.flash.data = torn
+            hardware.flash.data[:] = torn
             assert link.run("boot()").endswith("stopped\n")
             check(hardware.flash.data, second, before, after, ends)

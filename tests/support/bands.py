@@ -81,7 +81,7 @@ def when(target, method, condition, action):
 def files_of(image, folder="/journal"):
     """Read by another littlefs than MicroPython's."""
     files = LittleFS(block_size=4096, block_count=len(image) // 4096, mount=False)
-    files.context.buffer = bytearray(image)
+    files.context.buffer = bytearray(image[:])
     files.mount()
     found = {}
     for inner, _, names in files.walk(folder) if folder.strip("/") in ("", *files.listdir("/")) else []:

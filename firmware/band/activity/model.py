@@ -79,7 +79,7 @@ class Model:
         self.id = id
         self.labels = labels
         self.other = labels.index("other") if "other" in labels else -1
-        self.row_labels = bytes(row_labels)  # a label may have several rows
+        self.row_labels = bytearray(row_labels)  # a label may have several rows
         self.recipe = recipe
         self.scorer = scorer
         self.gate = gate

@@ -52,7 +52,9 @@ def flash(
     """Install the firmware with a model, check it, and start it.
 
     The journal and the calibration are kept. So are the patient, side and plan, until you give others;
-    a new patient starts afresh. Exits with 1 if it is installed but the band cannot recognise, as when a sensor is missing.
+    a new patient starts afresh.
+
+    Exits with 1 if it is installed but the band cannot recognise, as when a sensor is missing.
 
     Example: rehaband flash model.json --port /dev/ttyACM0 --patient P017 --side right --plan plan.toml
     """
@@ -63,9 +65,8 @@ def flash(
         print_json(result)
     else:
         print(f"Installed model {result.model_id} on {result.port} ({result.board}, {result.code})")
-        print(
-            f"For the {result.side} wrist of {f'patient {result.patient}' if result.patient else 'an unnamed patient'}"
-        )
+        wearer = f"patient {result.patient}" if result.patient else "an unnamed patient"
+        print(f"For the {result.side} wrist of {wearer}")
         print(f"The band is not recognising. {result.problem}" if result.problem else "The band is running")
     if port == "virtual":
         note("That virtual band is gone now. `rehaband virtual` starts one that stays.")

@@ -117,7 +117,7 @@ def _through_drivers(virtual: Simulation, link: Link, stream: Stream, host: Trac
 
 
 def _behind_drivers(link: Link, stream: Stream, host: Trace) -> Trace:
-    calls = []
+    calls: list[str] = []
     for awake, items in _stretches(host):
         blocks = (f"tracer.feed_encoded({base64.b64encode(block).decode()!r})" for block in items)
         calls += blocks if awake else _resting(items)

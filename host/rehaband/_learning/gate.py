@@ -68,7 +68,7 @@ def fit_gate(examples: Examples, background: Background, everyday: Any) -> GateM
     scale = np.sqrt(np.diag(covariance))
     reach = np.abs(np.vstack([centres, centres @ flip]) - mean).max(axis=0) + _CLAMP_SPREADS * scale
     # The last digits depend on the machine's linear algebra, and should not change the model's id.
-    projection = LinearModel(*(part.round(4) + 0.0 for part in (mean, scale, reach, axes * scale)), np.zeros(_AXES))
+    projection = LinearModel(*(part.round(4) + 0.0 for part in (mean, scale, reach, axes * scale, np.zeros(_AXES))))
     return GateModel(projection, odd, *(((part - mean) @ axes.T).round(3) + 0.0 for part in (exercises, others)))
 
 

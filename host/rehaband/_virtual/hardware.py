@@ -106,8 +106,6 @@ class Hardware:
                     end_us = self.imu.next_motion(end_us) or end_us
                 self.time.now_us = max(self.time.now_us, end_us)
                 self.wrist.advance(self.time.now_us)
-            case wire.FLASH_READ:
-                return self.flash.read(value, count)
             case wire.FLASH_PROGRAM:
                 self.flash.program(value, payload)
             case wire.FLASH_ERASE:

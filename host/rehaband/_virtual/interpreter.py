@@ -31,7 +31,8 @@ class Interpreter:
         self._heard_s: float | None = time.monotonic()  # None during a request
         with socket.create_server(("127.0.0.1", 0)) as server:
             options = ["-X", f"heapsize={hardware.board.heap_kib}K"] if runtime.is_micropython else []
-            arguments = [server.getsockname()[1], folder / "files", hardware.board.name]
+            image = [hardware.flash.file.fileno()] * runtime.is_micropython
+            arguments = [server.getsockname()[1], *(image or [folder / "files"]), hardware.board.name]
             arguments += [int(run_main), int(not runtime.has_raw_repl)]
             self._process = subprocess.Popen(
                 [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
@@ -39,6 +40,7 @@ class Interpreter:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 bufsize=0,
+                pass_fds=image,
                 env=os.environ | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
                 start_new_session=True,  # the user's own Ctrl-C is not for the band
             )

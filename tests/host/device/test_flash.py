@@ -65,7 +65,7 @@ def test_the_wrong_board_is_noticed_before_anything_is_written(virtual, model, m
     before = bytes(virtual.hardware.flash.data)
     with pytest.raises(RehabandError, match=cause):
         rehaband.flash(model, port=virtual.port, board=board)
-    assert virtual.hardware.flash.data == before
+    assert bytes(virtual.hardware.flash.data) == before
 
 
 @pytest.mark.parametrize(("number", "code"), [(mpy(7, 0, "x64"), "source"), (mpy(6, 3, None), "bytecode")])
@@ -138,7 +138,7 @@ def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, 
     switch = is_new.index(1)
     for at in (len(images) // 2, switch - 1, switch, switch + 1):
         hardware = Hardware(load_board("pico"))
-        hardware.flash.data = bytearray(images[at])
+        hardware.flash.data[:] = images[at]
         hardware.wrist.play(to_streams(synthetic.still(1))[0])
         with Simulation(hardware=hardware):
             assert hardware.wrist.played.wait(60)

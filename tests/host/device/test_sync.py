@@ -98,11 +98,9 @@ def test_a_link_cut_anywhere_in_a_sync_loses_nothing(virtual, model, unseen, dat
 
 def test_nothing_is_deleted_before_the_commit_or_after_a_garbled_copy(virtual, model, unseen, database, monkeypatch):
     live(virtual, model, [(0, session(unseen[:1]))])
-    with cable(
-        virtual, to_host=lambda data: data.replace(b"t1IB", b"t1IC")
-    ) as port:  # a block's first bytes, in base64
-        with pytest.raises(RehabandError, match="damaged on its way"):
-            rehaband.sync(port=port, database=database)
+    garbling = cable(virtual, to_host=lambda data: data.replace(b"t1IB", b"t1IC"))  # a block's first bytes, in base64
+    with garbling as port, pytest.raises(RehabandError, match="damaged on its way"):
+        rehaband.sync(port=port, database=database)
 
     def full_disk(*_):
         raise sqlite3.OperationalError("database or disk is full")

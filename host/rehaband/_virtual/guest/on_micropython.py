@@ -7,13 +7,22 @@ import sys
 import vfs
 import wire
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BLOCK_BYTES = 4096
+# rp2 reads 32 bytes at a time. Reading more changes nothing on the flash, and is quicker here.
+GEOMETRY = {"progsize": 256, "readsize": 256}
 _IPPROTO_TCP, _TCP_NODELAY = 6, 1
 
 
-class _Flash:
+class Flash:
+    image: "Any"
+
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
-        wire.ask(wire.FLASH_READ, 0, block * _BLOCK_BYTES + offset, b"", buffer)
+        self.image.seek(block * _BLOCK_BYTES + offset)
+        self.image.readinto(buffer)
 
     def writeblocks(self, block: int, data: bytes, offset: int = 0) -> None:
         wire.ask(wire.FLASH_PROGRAM, 0, block * _BLOCK_BYTES + offset, data)
@@ -26,17 +35,19 @@ class _Flash:
         return _BLOCK_BYTES if operation == 5 else 0
 
 
-def prepare(port: int, folder: str) -> None:
+def prepare(port: int, storage: str) -> None:
+    """`storage` is the descriptor of the flash's image."""
     link = socket.socket()
     link.connect(socket.getaddrinfo("127.0.0.1", port)[0][-1])
     link.setsockopt(_IPPROTO_TCP, _TCP_NODELAY, 1)
     wire.attach(link)
-    flash = _Flash()
+    Flash.image = open(int(storage), "rb")
+    flash = Flash()
     try:
-        filesystem = vfs.VfsLfs2(flash, progsize=256)
+        filesystem = vfs.VfsLfs2(flash, **GEOMETRY)
     except OSError:  # as rp2 does
-        vfs.VfsLfs2.mkfs(flash, progsize=256)
-        filesystem = vfs.VfsLfs2(flash, progsize=256)
+        vfs.VfsLfs2.mkfs(flash, **GEOMETRY)
+        filesystem = vfs.VfsLfs2(flash, **GEOMETRY)
     vfs.umount("/")
     vfs.mount(filesystem, "/")
     os.chdir("/")

@@ -15,7 +15,6 @@ REPLY = "<BIH"  # 0, an errno or INTERRUPT; the millisecond ticks; the ADC. With
 INTERRUPT = 255
 TICKS_PERIOD = 1 << 30
 
-FLASH_READ = 1  # value: address
 FLASH_PROGRAM = 2  # value: address
 FLASH_ERASE = 3  # value: block
 FACT = 4  # unit: one of the facts below, which comes back as JSON

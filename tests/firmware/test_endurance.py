@@ -1,0 +1,119 @@
+"""A day and a month on the virtual band. The sets are real; the calendar is made up."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pytest
+
+import rehaband
+from rehaband._device.boards import load_board
+from rehaband._device.export import compiled, firmware_sources
+from rehaband._device.link import Link
+from rehaband._device.settings import Settings
+from rehaband._journal.records import Bout, Fault, Minute
+from rehaband._learning.model import design_of
+from rehaband._recordings.stream import Stream, to_streams
+from rehaband._virtual.band import Simulation
+from rehaband._virtual.guest import wire
+from rehaband._virtual.hardware import Hardware
+from rehaband._virtual.mpy_file import viper_functions
+from tests.support.bands import at, files_of, live, on_host, records_of, session
+
+HOUR, DAY = 3600, 86_400
+ERASE_CYCLES = 100_000
+WATCH_THE_HEAP = """\
+import gc
+from installed import MODEL
+from settings import BOARD
+from band.loop import Loop
+from band.activity.summaries import Summaries
+log_hour = Summaries._log_hour
+def watched(self, start):
+ log_hour(self, start)
+ gc.collect()
+ print('heap', gc.mem_alloc())
+Summaries._log_hour = watched
+Loop(MODEL, BOARD, False, True, '', {}).run()
+"""
+
+
+def ctrl_c():
+    raise OSError(wire.INTERRUPT, "Ctrl-C")
+
+
+def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
+    board = load_board("pico-w")
+    files = compiled(firmware_sources(design_of(model), board, Settings()), "armv6m")
+    code = sum(
+        len(function) for name, data in files.items() if name.endswith(".mpy") for function in viper_functions(data)
+    )
+    left = [entry for entry in shoulder if entry.recording.side == "left"]
+    hours = [session(left[5 * hour :][:5]).imu for hour in range(14)]
+    rests = [np.tile(imu[-1], (HOUR * 50 - len(imu), 1)) for imu in hours]
+    day = Stream(np.vstack([*(part for pair in zip(hours, rests, strict=True) for part in pair)]))
+
+    with Simulation(replace(board, heap_kib=(160_000 - code) // 1024)) as virtual:
+        hardware = virtual.hardware
+        rehaband.flash(model, port=virtual.port)
+        with Link(virtual.port) as link:
+            link.run("import os")
+            block, _, _, free, *_ = link.evaluate("os.statvfs('/')")
+            hardware.wrist.play_each([(0, day), (2 * DAY, day)])
+            at(hardware, DAY + 5, ctrl_c)
+            printed = link.run(WATCH_THE_HEAP)
+            link._restarted = True
+    heap = [int(line.split()[1]) for line in printed.splitlines() if line.startswith("heap")]
+    assert len(heap) >= 24
+    assert max(heap[12:24]) <= max(heap[:12]) + 256  # the block being filled varies by as much
+    assert np.ptp(heap[:24]) < 2048
+
+    image = hardware.flash.data
+    sets, minutes, _ = on_host(model, day)
+    assert records_of(image, Fault) == []
+    assert [(one.label, one.reps, one.range_deg) for one in records_of(image, Bout)] == [
+        (one.label, one.reps, one.range_deg) for one in sets
+    ]
+    assert len(sets) >= 68
+    logged = [minute for minute in records_of(image, Minute) if minute.awake_s + minute.asleep_s == 60]
+    assert len(logged) >= 1439
+    assert sum(one.awake_s for one in logged) == pytest.approx(sum(one.awake_s for one in minutes), abs=60)
+    journal_bytes = sum(map(len, files_of(image).values()))
+    print(f"machine code {code} B; heap {min(heap)} to {max(heap)} B; journal {journal_bytes} B; free {block * free} B")
+    assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
+
+
+def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path):
+    zone = ZoneInfo("Europe/London")
+    start = datetime(2027, 3, 10, 20, tzinfo=zone)
+    hardware = Hardware(load_board("pico-w"), start.timestamp())
+    hardware.clock.drift = 200e-6  # ten times a crystal's: 9 minutes in the month
+    hardware.imu.clock_error = 0.01
+    hardware.first_tick = wire.TICKS_PERIOD - 3_000_000
+    midnights = [start.replace(hour=0) + timedelta(days=day) for day in range(1, 31)]
+    planned = [
+        night + timedelta(hours=hour, minutes=minute) for night in midnights for hour, minute in ((0, 2), (23, 56))
+    ]
+    streams = [to_streams(entry.recording)[0].take(slice(900)) for entry in unseen[:3]]
+
+    for night in reversed(midnights[2::4]):
+        at(hardware, night.timestamp() + 3 * HOUR - start.timestamp(), lambda: hardware.cut_power(9 * HOUR))
+    with Simulation(hardware=hardware) as virtual:
+        times = [moment.timestamp() - start.timestamp() for moment in planned]
+        live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800)
+        result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db", zone=zone.key)
+
+    assert (hardware.restarts, result.faults) == (["power"] * 7, [])
+    assert [one.start.date() for one in result.sets] == [moment.date() for moment in planned]
+    delay = hardware.wrist.start_us / 1e6
+    errors = [
+        one.start.timestamp() - moment.timestamp() - delay for one, moment in zip(result.sets, planned, strict=True)
+    ]
+    assert max(map(abs, errors)) < 6
+    assert result.minutes == pytest.approx((times[-1] - 7 * 9 * HOUR) / 60, abs=7 * 5)
+    years = ERASE_CYCLES / max(hardware.flash.erases.values()) * 30 / 365
+    print(
+        f"clock off by {result.clock_error_s} s; worst time {max(map(abs, errors)):.1f} s; flash lasts {years:.0f} years"
+    )
+    assert years >= 5

@@ -1,0 +1,85 @@
+"""Sets and motions in continuous streams. tests/wear_figures.py has the methods."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rehaband
+from rehaband._learning.background import load_background, summarise
+from rehaband._learning.classification import recognise
+from rehaband._learning.model import design_of
+from rehaband._recordings.stream import to_streams
+from tests import wear_figures as figures
+from tests.counting_figures import with_tremor
+from tests.support import synthetic
+from tests.support.bands import on_host, session
+
+
+def test_daily_life(data):
+    """One test, since its parts share a minute's work on the recordings."""
+    found, false_an_hour = figures.sets_in_daily_life()
+    assert (found >= 0.93, false_an_hour <= 0.25) == (True, True), (found, false_an_hour)
+    assert figures.unseen_activities() <= 1
+    shares = {
+        name: figures.sets_in_daily_life(change=change, between_s=20)[0] for name, change in figures.CHANGES.items()
+    }
+    assert min(shares.values()) >= shares["as recorded"] - 0.03, shares
+
+    remade, shipped = summarise((name, found) for _, name, _, found in figures.daily_life()), load_background("set")
+    assert remade.activities == shipped.activities
+    spread = np.sqrt(np.diag(shipped.covariance))
+    assert np.abs((remade.means - shipped.means) / spread).max() < 0.02, "run `make background`"
+
+
+def test_rejection_within_one_watchs_recordings(data):
+    found, false, hours = figures.gym_sets()
+    assert (found >= 0.8, false / hours <= 1, hours > 1) == (True, True, True), (found, false, hours)
+
+
+def test_single_motions_in_a_stream(data):
+    once, right, precut = figures.motions_in_a_stream()
+    assert (once >= 0.95, right >= precut - 0.03) == (True, True), (once, right, precut)
+
+
+@pytest.mark.parametrize("hertz", [4, 5, 8])
+def test_tremor_alone_makes_no_set_and_no_repetition(model, hertz):
+    recording = synthetic.as_recording(with_tremor(to_streams(synthetic.still(120, (-0.6, 0, 0.8)))[0], hertz, 2))
+    assert rehaband.classify(model, recording)[0].bouts == []
+    assert rehaband.measure_reps(recording)[0].reps == 0
+
+
+def test_movement_unlike_anything_trained_is_other(model):
+    recordings = [synthetic.recording(kind, seconds=30, sensors=False) for kind in range(12)]
+    assert min(one.reps for one in rehaband.measure_reps(recordings)) > 5
+    assert [one.bouts for one in rehaband.classify(model, recordings)] == [[]] * 12
+
+
+def test_other_teaches_a_model_to_reject_a_look_alike(shoulder, unseen):
+    others = [entry for entry in shoulder if entry.subject != "s10"]
+    known = [entry for entry in others if entry.label != "forward_elevation"]
+    everyday = [entry for entry in others if entry.label == "forward_elevation"]
+    recordings = [unseen[0].recording, unseen[2].recording]
+
+    def labels(model):
+        return [[bout.label for bout in one.bouts] for one in rehaband.classify(model, recordings)]
+
+    assert labels(rehaband.train(known)) == [["abduction"], ["abduction"]]
+    assert labels(rehaband.train(known, other=everyday)) == [["abduction"], []]
+
+
+def test_one_exercise_and_other_make_a_model(unseen):
+    model = rehaband.train(unseen[:1], other=unseen[3:])
+    assert [len(one.bouts) for one in rehaband.classify(model, [unseen[0].recording, unseen[4].recording])] == [1, 0]
+
+
+@pytest.mark.parametrize(("rest_s", "sets"), [(3, 1), (12, 2)])
+def test_a_pause_is_bridged_and_a_rest_is_not(model, unseen, rest_s, sets):
+    bouts = on_host(model, session([unseen[0]] * 2, rest_s))[0]
+    assert (len(bouts), sum(bout.reps for bout in bouts)) == (sets, pytest.approx(40, abs=2))
+
+
+def test_sleep_does_not_depend_on_where_a_long_file_is_cut(model, unseen):
+    stream = session(unseen[:3], 70)
+    pieces = [(replace(stream.take(slice(at, at + 333)), start_s=at / 50), at > 0) for at in range(0, len(stream), 333)]
+    assert recognise(design_of(model), pieces, False) == on_host(model, stream)
