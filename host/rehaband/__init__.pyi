@@ -28,11 +28,11 @@ from ._learning.model import load_model as load_model
 from ._learning.training import train as train
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
+from ._measures.progress import Progress as Progress
+from ._measures.progress import measure_progress as measure_progress
 from ._measures.repetitions import Repetition as Repetition
 from ._measures.repetitions import Repetitions as Repetitions
 from ._measures.repetitions import measure_reps as measure_reps
-from ._measures.progress import Progress as Progress
-from ._measures.progress import measure_progress as measure_progress
 from ._measures.use import ArmUse as ArmUse
 from ._measures.use import measure_use as measure_use
 from ._recordings.dataset import Entry as Entry
@@ -43,5 +43,8 @@ from ._recordings.layout import Layout as Layout
 from ._recordings.recording import Recording as Recording
 from ._recordings.recording import read_recording as read_recording
 from ._recordings.shoulder import shoulder_sets as shoulder_sets
+from ._records.export import export_records as export_records
 from ._records.intake import LoggedSet as LoggedSet
+from ._records.patients import remove_patient as remove_patient
+from ._records.report import write_report as write_report
 from ._virtual.band import VirtualBand as VirtualBand

@@ -1,0 +1,110 @@
+"""report, export-records and remove-patient: what the database holds."""
+
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import rehaband
+
+from .._errors import RehabandError
+from . import options
+from .output import note, print_json, print_table, printable
+
+_QUESTIONS = {"exercise": "Did they exercise?", "quality": "How well?", "use": "Is the arm used more?"}
+
+
+def report(
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The HTML file.")] = Path("report.html"),
+    db: options.Database = options.DEFAULT_DATABASE,
+    patient: Annotated[
+        str | None, Option(metavar="ID", help="Whose page. [default: an overview of all, or the only one's page]")
+    ] = None,
+    since: Annotated[
+        str | None, Option("--from", metavar="DATE", help="The first day, as 2026-03-01. [default: up to a year back]")
+    ] = None,
+    until: Annotated[str | None, Option("--to", metavar="DATE", help="The last day. [default: the last sync]")] = None,
+    remark: Annotated[str | None, Option("--note", metavar="TEXT", help="A line for the top of the page.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Write the therapist's page: did they exercise, how well, and is the arm used more?
+
+    It is one file that opens offline and prints on A4. Without --patient it lists all patients, those falling
+    behind first.
+
+    Example: rehaband report --db clinic.db --patient P017 -o P017.html
+    """
+    result = rehaband.write_report(
+        output, database=db, patient=patient, note=remark, since=_date(since, "--from"), until=_date(until, "--to")
+    )
+    if json:
+        print_json(result)
+    elif result.answers:
+        print(printable(f"Wrote the report on patient {result.patients[0]} to {output}"))
+        (first, *others) = [(_QUESTIONS[question], answer) for question, answer in result.answers.items()]
+        print_table(first, others, text_columns=(0, 1))
+    else:
+        print(printable(f"Wrote the overview of {len(result.patients)} patients to {output}"))
+
+
+def export_records(
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write in.")] = Path("records"),
+    db: options.Database = options.DEFAULT_DATABASE,
+    patient: Annotated[str | None, Option(metavar="ID", help="Whose records. [default: everyone's]")] = None,
+    json: options.Json = False,
+) -> None:
+    """Write sets.csv and minutes.csv, for R, pandas and spreadsheets.
+
+    Times are ISO 8601 in each patient's zone, with the offset, and empty where they cannot be known.
+
+    Example: rehaband export-records --db clinic.db --patient P017 -o P017
+    """
+    result = rehaband.export_records(output, database=db, patient=patient)
+    if json:
+        print_json(result)
+    else:
+        print(printable(f"Wrote {result.sets:,} sets and {result.minutes:,} minutes to {' and '.join(result.files)}"))
+
+
+def remove_patient(
+    patient: Annotated[str, Argument(metavar="ID", help="The patient to remove.")],
+    db: options.Database = options.DEFAULT_DATABASE,
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Erase a patient and all their records from the database, for good.
+
+    Reports, exports, backups and the bands themselves are not touched. Exits with 1 if you answer no.
+
+    Example: rehaband remove-patient P017 --db clinic.db
+    """
+    if not yes:
+        found = rehaband.remove_patient(patient, database=db, dry_run=True)
+        held = f"{found.sets:,} sets and {found.minutes:,} minutes"
+        if not _agrees(f"Erase patient {patient}, with {held}, from {db}? This cannot be undone."):
+            note("Nothing was removed.")
+            raise Exit(1)
+    result = rehaband.remove_patient(patient, database=db)
+    if json:
+        print_json(result)
+        return
+    print(printable(f"Removed patient {patient}, with {result.sets:,} sets and {result.minutes:,} minutes, from {db}"))
+    if result.bands:
+        print(f"A band that still has this id brings it back at its next sync. They wore {', '.join(result.bands)}.")
+
+
+def _date(text: str | None, option: str) -> date | None:
+    try:
+        return None if text is None else date.fromisoformat(text.strip())
+    except ValueError:
+        raise RehabandError(f"{option} {text!r} is not a date. Give year, month and day, as 2026-03-01.") from None
+
+
+def _agrees(question: str) -> bool:
+    print(f"{printable(question)} [y/N] ", end="", file=sys.stderr, flush=True)
+    if not (answer := sys.stdin.readline() if sys.stdin else ""):
+        note("")
+        raise RehabandError("There was no answer, so nothing was removed. Give --yes to remove without asking.")
+    return answer.strip().casefold() in ("y", "yes")

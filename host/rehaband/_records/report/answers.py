@@ -1,0 +1,83 @@
+"""The therapist's three questions, each answered in a few words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .arms import Arm
+from .exercises import Exercise
+from .plan import HALF, ON_PLAN, Adherence, PlanDay
+
+Tone = Literal["good", "watch", "neutral", "unknown"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    words: str
+    tone: Tone = "unknown"
+
+
+@dataclass(frozen=True)
+class Answers:
+    exercise: Answer
+    quality: Answer
+    use: Answer
+
+    def in_words(self) -> dict[str, str]:
+        return {question: answer.words for question, answer in vars(self).items()}
+
+
+def did_they_exercise(recent: Adherence, last: PlanDay) -> Answer:
+    if recent.is_patchy:
+        return Answer("Too little data to tell")
+    if recent.share is not None:
+        percent = round(100 * recent.share)  # as it is printed
+        if percent >= 100 * ON_PLAN:
+            return Answer(
+                "Yes, the whole plan" if recent.sets == recent.planned_sets else "Yes, most of the plan", "good"
+            )
+        if percent >= 100 * HALF:
+            return Answer("Partly", "watch")
+        return Answer("Less than half the plan" if recent.share else "None of the plan", "watch")
+    if recent.reps:
+        return Answer("Yes, they have started" if last.plan else "Yes, with no plan set", "neutral")
+    if last.plan:
+        return Answer("Too early to tell")
+    return Answer("No exercise recorded")
+
+
+def how_well(exercises: Sequence[Exercise]) -> Answer:
+    ranges = {one.range_trend.verdict for one in exercises if one.range_trend}
+    tempos = {one.tempo_trend.verdict for one in exercises if one.tempo_trend}
+    if {"up", "down"} <= ranges:
+        return Answer("Range is mixed", "watch")
+    if "down" in ranges:
+        return Answer("Some range is being lost", "watch")
+    if "up" in ranges:
+        growing = all(one.range_trend.verdict == "up" for one in exercises if one.range_trend)
+        return Answer("Range is growing" if growing else "Some range is growing", "good")
+    if {"up", "down"} <= tempos:
+        return Answer("The tempo is changing", "neutral")
+    if {"up", "down"} & tempos:
+        return Answer("Some are getting slower" if "up" in tempos else "Some are getting quicker", "neutral")
+    if "flat" in ranges | tempos:
+        return Answer("No clear change", "neutral")
+    return Answer("Too early to tell" if tempos else "Nothing to measure")
+
+
+def is_it_used_more(arm: Arm | None, doubled: bool) -> Answer:
+    if not arm:
+        return Answer("No data from that arm")
+    if not arm.use:
+        return Answer("The band was not worn")
+    if doubled:
+        return Answer("Cannot tell the arms apart")
+    worn_enough = sum(day.is_comparable for day in arm.wear)
+    worn_little = sum(day.is_over and day.expected_s > 0 for day in arm.wear) - worn_enough
+    return {
+        "up": Answer("Yes, it is used more", "good"),
+        "down": Answer("No, it is used less", "watch"),
+        "flat": Answer("No clear change", "neutral"),
+        "wear": Answer("Unclear: wear time changed"),
+        "early": Answer("Worn too little to tell" if worn_little > max(worn_enough, 1) else "Too early to tell"),
+    }[arm.use.trend.verdict]

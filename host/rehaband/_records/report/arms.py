@@ -1,0 +1,115 @@
+"""How much each arm is used, and how large its movements are."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from ..._measures.histograms import DOSHI, STEADY, Scale, average
+from .history import AFFECTED, History
+from .trends import Series, Trend, find_trend
+from .wear import Minutes, WearDay, wear_from_minutes
+
+_LEAST_WINDOWS = 12  # a minute of movement
+_LEAST_PAIRED_MINUTES = 60
+_WEAR_CHANCE = 0.2  # lenient: a doubt about the hours of wear is enough to ask for more evidence
+
+
+@dataclass(frozen=True)
+class Use:
+    """In minutes an hour worn."""
+
+    daily: Series
+    trend: Trend
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Scores. `before` and `after` are the mean histograms, as shares, of the trend's first and last days."""
+
+    daily: Series
+    trend: Trend
+    before: Sequence[float]
+    after: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Arm:
+    """`worn_h` is the mean of the finished days with data."""
+
+    name: str
+    wear: list[WearDay]
+    worn_h: float | None
+    use: Use | None
+    steady: Progress | None
+    doshi: Progress | None
+
+
+def assess_arm(history: History, name: str, minutes: Minutes) -> Arm:
+    wear = wear_from_minutes(history, name, minutes)
+    breaks = history.changes("side") if name == AFFECTED else []
+    use = {day: 60 * one.use_s / one.worn_s for day, one in enumerate(wear) if one.worn_s}
+    steady, doshi = (
+        _progress(_histograms(history, name, column, scale), scale, wear, breaks)
+        for column, scale in (("steady", STEADY), ("doshi", DOSHI))
+    )
+    trend = _use_trend(use, wear, breaks)
+    return Arm(name, wear, mean_wear_h(wear), Use(use, trend) if trend else None, steady, doshi)
+
+
+def mean_wear_h(wear: Sequence[WearDay]) -> float | None:
+    hours = [day.worn_s / 3600 for day in wear if day.is_over and day.logged_s]
+    return fmean(hours) if hours else None
+
+
+def use_ratio(affected: Minutes, other: Minutes, start_utc: float) -> float | None:
+    """The affected arm's use over the other's, in the minutes since then in which both bands were worn."""
+    worn = [arm[arm["worn"] & (arm["start_utc"] >= start_utc)] for arm in (affected, other)]
+    both, *rows = np.intersect1d(*(arm["start_utc"] // 60 for arm in worn), return_indices=True)  # type: ignore[call-overload]
+    if len(both) < _LEAST_PAIRED_MINUTES:
+        return None
+    ours, theirs = (arm["use_s"][at].sum() / arm["logged_s"][at].sum() for arm, at in zip(worn, rows, strict=True))
+    return float(ours / theirs) if theirs else None
+
+
+def _trend_when_worn(series: Series, wear: Sequence[WearDay], breaks: Sequence[int]) -> Trend | None:
+    """Of the days with enough wear. With none, the plain mean and no verdict."""
+    if comparable := {day: value for day, value in series.items() if wear[day].is_comparable}:
+        return find_trend(comparable, breaks)
+    if not series:
+        return None
+    mean = fmean(series.values())
+    return Trend("early", list(series), list(series), mean, mean)
+
+
+def _use_trend(use: Series, wear: Sequence[WearDay], breaks: Sequence[int]) -> Trend | None:
+    """Nights without the band raise use an hour, and longer wear raises use a day. A real change raises both."""
+    trend = _trend_when_worn(use, wear, breaks)
+    if not trend or not trend.is_claimed:
+        return trend
+    days = [day for day in use if wear[day].is_comparable]
+    hours = find_trend({day: wear[day].worn_s for day in days}, breaks, _WEAR_CHANCE)
+    daily = find_trend({day: wear[day].use_s for day in days}, breaks)
+    if hours and daily and hours.is_claimed and daily.verdict != trend.verdict:
+        return replace(trend, verdict="wear")
+    return trend
+
+
+def _histograms(history: History, arm: str, column: str, scale: Scale) -> dict[int, list[int]]:
+    totals = np.zeros((len(history.calendar), len(scale.points)), int)
+    for utc, text in history.select("hours", f"start_utc, {column}", arm):
+        if len(counts := json.loads(text)) == len(scale.points):
+            totals[history.calendar.day_of(utc)] += counts
+    return {day: counts for day, counts in enumerate(totals.tolist()) if sum(counts) >= _LEAST_WINDOWS}
+
+
+def _progress(
+    histograms: dict[int, list[int]], scale: Scale, wear: Sequence[WearDay], breaks: Sequence[int]
+) -> Progress | None:
+    scores = {day: scale.score(counts) or 0.0 for day, counts in histograms.items()}
+    if not (trend := _trend_when_worn(scores, wear, breaks)):
+        return None
+    before, after = (average([histograms[day] for day in end]) or () for end in (trend.first, trend.last))
+    return Progress(scores, trend, before, after)

@@ -1,0 +1,129 @@
+"""The plan against what was done."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .history import Bout, History, Target
+from .wear import WearDay
+
+ON_PLAN, HALF = 0.8, 0.5
+
+State = Literal["recorded", "not worn", "no data", "under way", "not synced"]
+
+
+@dataclass(frozen=True)
+class Work:
+    """One exercise on one day. `sets` are those that reached the plan's repetitions; with no plan, all."""
+
+    target: Target | None
+    sets: int
+    reps: int
+
+    @property
+    def counted_sets(self) -> int:
+        return min(self.sets, self.target.sets) if self.target else 0
+
+    @property
+    def counted_reps(self) -> int:
+        return min(self.reps, self.target.sets * self.target.reps) if self.target else 0
+
+
+@dataclass(frozen=True)
+class PlanDay:
+    state: State
+    plan: dict[str, Target]
+    work: dict[str, Work]
+
+    @property
+    def is_judged(self) -> bool:
+        return bool(self.plan) and self.state in ("recorded", "not worn")
+
+    @property
+    def reps(self) -> int:
+        return sum(work.reps for work in self.work.values())
+
+    @property
+    def planned_sets(self) -> int:
+        return sum(target.sets for target in self.plan.values())
+
+    @property
+    def planned_reps(self) -> int:
+        return sum(target.sets * target.reps for target in self.plan.values())
+
+    @property
+    def counted_sets(self) -> int:
+        return sum(work.counted_sets for work in self.work.values())
+
+    @property
+    def counted_reps(self) -> int:
+        return sum(work.counted_reps for work in self.work.values())
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.counted_reps / self.planned_reps if self.plan else 0
+
+
+@dataclass(frozen=True)
+class Adherence:
+    """Totals over some days. Extra work on one exercise or day does not make up for another."""
+
+    judged_days: int
+    met_days: int
+    blank_days: int  # with a plan and no data
+    sets: int
+    planned_sets: int
+    share: float | None  # of the planned repetitions
+    recorded_days: int
+    active_days: int
+    reps: int
+
+    @property
+    def is_patchy(self) -> bool:
+        return self.blank_days > self.judged_days
+
+
+def plan_days(history: History, wear: Sequence[WearDay]) -> list[PlanDay]:
+    days, waiting = [], history.setups[::-1]
+    plan: dict[str, Target] = {}
+    for day, (bouts, worn) in enumerate(zip(history.bouts, wear, strict=True)):
+        while waiting and waiting[-1].start_utc < history.calendar.edges[day + 1]:
+            plan = waiting.pop().plan
+        by_label: dict[str, list[Bout]] = defaultdict(list, {label: [] for label in plan})
+        for bout in bouts:
+            by_label[bout.label].append(bout)
+        work = {label: _work(own, plan.get(label)) for label, own in by_label.items()}
+        days.append(PlanDay(_state(worn, bool(bouts)), plan, work))
+    return days
+
+
+def adherence(days: Sequence[PlanDay]) -> Adherence:
+    judged = [day for day in days if day.is_judged]
+    planned_reps = sum(day.planned_reps for day in judged)
+    return Adherence(
+        judged_days=len(judged),
+        met_days=sum(day.counted_sets == day.planned_sets for day in judged),
+        blank_days=sum(bool(day.plan) and day.state == "no data" for day in days),
+        sets=sum(day.counted_sets for day in judged),
+        planned_sets=sum(day.planned_sets for day in judged),
+        share=sum(day.counted_reps for day in judged) / planned_reps if planned_reps else None,
+        recorded_days=sum(day.state in ("recorded", "not worn") or day.reps > 0 for day in days),
+        active_days=sum(day.reps > 0 for day in days),
+        reps=sum(day.reps for day in days),
+    )
+
+
+def _state(wear: WearDay, exercised: bool) -> State:
+    if not wear.is_over:
+        return "under way" if wear.expected_s or exercised else "not synced"
+    if wear.worn_s or exercised:
+        return "recorded"
+    return "not worn" if wear.logged_s else "no data"
+
+
+def _work(bouts: Sequence[Bout], target: Target | None) -> Work:
+    sets = sum(not bout.is_motion and bout.reps >= (target.reps if target else 0) for bout in bouts)
+    if target:
+        sets += sum(bout.reps for bout in bouts if bout.is_motion) // target.reps
+    return Work(target, sets, sum(bout.reps for bout in bouts))

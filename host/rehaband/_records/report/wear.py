@@ -1,0 +1,69 @@
+"""Each day's time: in use, at rest, not worn, or with no data. A minute belongs to the day on which it starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .history import History
+
+LEAST_WEAR_H = 4
+Minutes = NDArray[np.void]
+
+_MINUTE = np.dtype([("start_utc", float), ("logged_s", int), ("worn", bool), ("use_s", int)])
+
+
+@dataclass(frozen=True)
+class WearDay:
+    """`expected_s` is the part of the day between the band's first boot and its last sync."""
+
+    expected_s: float
+    logged_s: int
+    worn_s: int
+    use_s: int
+    is_over: bool
+
+    @property
+    def rest_s(self) -> int:
+        return self.worn_s - self.use_s
+
+    @property
+    def not_worn_s(self) -> int:
+        return self.logged_s - self.worn_s
+
+    @property
+    def no_data_s(self) -> float:
+        return max(0, self.expected_s - self.logged_s)
+
+    @property
+    def is_comparable(self) -> bool:
+        return self.is_over and self.worn_s >= LEAST_WEAR_H * 3600
+
+
+def read_minutes(history: History, arm: str) -> Minutes:
+    minutes = np.fromiter(history.select("minutes", "start_utc, awake_s + asleep_s, worn, use_s * worn", arm), _MINUTE)
+    return minutes[np.argsort(minutes["start_utc"], kind="stable")]
+
+
+def wear_from_minutes(history: History, arm: str, minutes: Minutes) -> list[WearDay]:
+    cuts = np.searchsorted(minutes["start_utc"], history.calendar.edges)
+    columns = (minutes["logged_s"], minutes["logged_s"] * minutes["worn"], minutes["use_s"])
+    sums = [np.diff(np.append(0, np.cumsum(column))[cuts]).tolist() for column in columns]
+    return _days(history, arm, list(zip(*sums, strict=True)))
+
+
+def wear_from_database(history: History, arm: str) -> list[WearDay]:
+    """The same, and several times quicker for a few days when the minutes themselves are not needed."""
+    columns = "total(awake_s + asleep_s), total((awake_s + asleep_s) * worn), total(use_s * worn)"
+    days = range(len(history.calendar))
+    return _days(history, arm, [history.select("minutes", columns, arm, days[day:][:1]).fetchone() for day in days])
+
+
+def _days(history: History, arm: str, sums: list[tuple[float, ...]]) -> list[WearDay]:
+    (start, end), edges, finished = history.span(arm), history.calendar.edges, history.finished_days(arm)
+    return [
+        WearDay(
+            max(0, min(end, edges[day + 1]) - max(start, edges[day])), int(logged), int(worn), int(use), day < finished
+        )
+        for day, (logged, worn, use) in enumerate(sums)
+    ]
