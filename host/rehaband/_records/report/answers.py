@@ -43,7 +43,7 @@ def did_they_exercise(recent: Adherence, last: PlanDay) -> Answer:
         return Answer("Yes, they have started" if last.plan else "Yes, with no plan set", "neutral")
     if last.plan:
         return Answer("Too early to tell")
-    return Answer("No exercise recorded")
+    return Answer("No exercise recorded" if recent.recorded_days else "Too little data to tell")
 
 
 def how_well(exercises: Sequence[Exercise]) -> Answer:

@@ -67,7 +67,7 @@ def mean_wear_h(wear: Sequence[WearDay]) -> float | None:
 def use_ratio(affected: Minutes, other: Minutes, start_utc: float) -> float | None:
     """The affected arm's use over the other's, in the minutes since then in which both bands were worn."""
     worn = [arm[arm["worn"] & (arm["start_utc"] >= start_utc)] for arm in (affected, other)]
-    both, *rows = np.intersect1d(*(arm["start_utc"] // 60 for arm in worn), return_indices=True)  # type: ignore[call-overload]
+    both, *rows = np.intersect1d(worn[0]["start_utc"] // 60, worn[1]["start_utc"] // 60, return_indices=True)
     if len(both) < _LEAST_PAIRED_MINUTES:
         return None
     ours, theirs = (arm["use_s"][at].sum() / arm["logged_s"][at].sum() for arm, at in zip(worn, rows, strict=True))

@@ -19,11 +19,13 @@ class Frame:
         low, high = min(values), max(values) or 1
         margin = max(0.0, 0.3 * high - (high - low)) / 2
         low, high = (max(0.0, low - margin), high + margin) if floating else (0, high)
-        step = step or _round_step((high - low) / 3)
+        step = step or _round_step((high - low) / (3 if floating else 4))
+        step = max(step, 1) if all(isinstance(value, int) for value in values) else step
         self.ticks = [round(step * at, 9) for at in range(floor(low / step), ceil(high / step - 1e-9) + 1)]
         self.slots = max(slots, _LEAST_SLOTS)
-        self.bar_width = (72 if self.slots < 100 else 100) / self.slots
-        self.radius = 3.5 if self.slots < 32 else 2.4 if self.slots < 100 else 1.6
+        self.is_dense = self.slots >= 100
+        self.bar_width = (100 if self.is_dense else 72) / self.slots
+        self.radius = 1.7 if self.is_dense else 2.4 if self.slots > 31 else 3.5
 
     def middle(self, slot: float) -> float:
         return 100 * (slot + 0.5) / self.slots

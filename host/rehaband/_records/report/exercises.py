@@ -1,5 +1,6 @@
 """Each exercise's repetitions, range and tempo, day by day."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -23,10 +24,6 @@ class Exercise:
     rep_s: Series
     range_trend: Trend | None
     tempo_trend: Trend | None
-
-    @property
-    def trends(self) -> list[Trend]:
-        return [trend for trend in (self.range_trend, self.tempo_trend) if trend]
 
     @property
     def prominence(self) -> int:
@@ -60,7 +57,7 @@ def exercises(history: History, days: Sequence[PlanDay]) -> list[Exercise]:
             find_trend(ranges[label], breaks, chance),
             find_trend(tempos[label], breaks, chance),
         )
-        for label in sorted(done, key=lambda label: (label not in plan, label.casefold(), label))
+        for label in sorted(done, key=lambda label: (label not in plan, _natural(label), label))
     ]
 
 
@@ -69,6 +66,11 @@ def mean_of_reps(bouts: Iterable[Bout], field: str) -> float | None:
     pairs = [(bout.reps, value) for bout in bouts if (value := getattr(bout, field))]
     reps = sum(count for count, _ in pairs)
     return sum(count * value for count, value in pairs) / reps if reps else None
+
+
+def _natural(label: str) -> str:
+    """So that "reach 2" comes before "reach 10"."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(9), label.casefold())
 
 
 def _daily_means(days: dict[int, list[Bout]], field: str) -> Series:

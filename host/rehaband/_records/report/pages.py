@@ -2,6 +2,7 @@
 
 import shlex
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,11 @@ from .wear import LEAST_WEAR_H
 
 
 def render(template: str, **figures: Any) -> str:
+    return _environment().get_template(template).render(figures)
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -21,7 +27,14 @@ def render(template: str, **figures: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"day": _day, "number": _number, "at": _percent, "quote": shlex.quote}
+    environment.filters |= {
+        "at": _percent,
+        "css_text": _css_text,
+        "day": _day,
+        "number": _number,
+        "quote": shlex.quote,
+        "spaced": lambda name: name.replace("_", " "),
+    }
     environment.globals |= {
         "Frame": Frame,
         "date_ticks": date_ticks,
@@ -29,7 +42,7 @@ def render(template: str, **figures: Any) -> str:
         "LEAST_DAYS": LEAST_DAYS,
         "LEAST_WEAR_H": LEAST_WEAR_H,
     }
-    return environment.get_template(template).render(figures)
+    return environment
 
 
 def _day(day: date, year: bool = False) -> str:
@@ -39,6 +52,10 @@ def _day(day: date, year: bool = False) -> str:
 def _number(value: float, decimals: int = 0) -> str:
     """A small value gets one more of its decimals."""
     return f"{value:,.{decimals + bool(decimals and 0 < value < 1)}f}"
+
+
+def _css_text(text: str) -> str:
+    return "".join(f"\\{ord(letter):06x}" for letter in text)
 
 
 def _percent(value: float) -> str:

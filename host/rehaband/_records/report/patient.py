@@ -38,6 +38,16 @@ class Period:
     quality: Quality
 
     @property
+    def current_exercises(self) -> list[Exercise]:
+        """Those measured lately, the most notable first. One given up months ago says nothing about today."""
+        current = [one for one in self.exercises if max(one.rep_s, default=-1) >= self.recent_days.start]
+        return sorted(current, key=lambda one: one.prominence)
+
+    @property
+    def days_with_no_data(self) -> list[int]:
+        return [number for number, day in enumerate(self.days) if day.state == "no data"]
+
+    @property
     def judged_days(self) -> list[int]:
         """The recent ones."""
         return [day for day in self.recent_days if self.days[day].is_judged]
@@ -65,7 +75,7 @@ def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: 
     period = _period(read_history(db, patient, boots, calendar))
     answers = Answers(
         did_they_exercise(period.recent, period.days[-1]),
-        how_well(period.exercises),
+        how_well(period.current_exercises),
         is_it_used_more(period.arms.get(AFFECTED), period.quality.doubled),
     )
     return Findings(patient, answers, undated, period)
@@ -74,7 +84,7 @@ def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: 
 def _period(history: History) -> Period:
     calendar, recent = history.calendar, history.recent
     both = {arm: read_minutes(history, arm) for arm in (AFFECTED, OTHER)}
-    minutes = {arm: own for arm, own in both.items() if len(own)}
+    minutes = {arm: own for arm, own in both.items() if len(own) or arm == AFFECTED}
     wear = wear_from_minutes(history, AFFECTED, both[AFFECTED])
     days = plan_days(history, wear)
     return Period(
@@ -87,8 +97,8 @@ def _period(history: History) -> Period:
         recent=adherence([days[day] for day in recent]),
         overall=adherence(days),
         exercises=exercises(history, days),
-        arms={arm: assess_arm(history, arm, own) for arm, own in minutes.items()},
+        arms={arm: assess_arm(history, arm, own) for arm, own in minutes.items() if len(own)},
         use_ratio=use_ratio(both[AFFECTED], both[OTHER], calendar.edges[recent.start]),
-        timelines=timelines(history, minutes or {AFFECTED: both[AFFECTED]}),
-        quality=assess_quality(history, minutes or {AFFECTED: both[AFFECTED]}, wear),
+        timelines=timelines(history, minutes),
+        quality=assess_quality(history, minutes, wear),
     )

@@ -3,6 +3,7 @@
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Fault:
     code: int
     text: str
     count: int
+    last_utc: float | None
 
 
 @dataclass(frozen=True)
@@ -76,24 +78,25 @@ class Quality:
 
 
 def read_undated(db: sqlite3.Connection, patient: Patient) -> Undated:
-    def select(columns: str, table: str, condition: str = "t.start_utc IS NULL") -> list[tuple]:  # type: ignore[type-arg]
+    def select(columns: str, table: str, condition: str = "t.start_utc IS NULL") -> list[Any]:
         sql = f"SELECT {columns} FROM {table} AS t JOIN boots ON boot = id WHERE patient = ? AND {condition}"
         return [tuple(row) for row in db.execute(sql, (patient.id,))]
 
     return Undated(
         select("count(*)", "minutes")[0][0],
         dict(select("label, sum(reps)", "sets", "t.start_utc IS NULL AND affected GROUP BY label")),
-        _faults(select("code, detail", "faults")),
+        _faults(select("t.start_utc, code, detail", "faults")),
         select("count(*)", "blocks", "t.number IS NULL")[0][0],
     )
 
 
 def assess_quality(history: History, minutes: dict[str, Minutes], wear: list[WearDay]) -> Quality:
     calendar = history.calendar
+    faults = [row for arm in (AFFECTED, OTHER) for row in history.select("faults", "start_utc, code, detail", arm)]
     return Quality(
         gaps={arm: gaps for arm, own in minutes.items() if (gaps := _gaps(history, arm, own))},
         short_days=sum(day.is_over and day.logged_s > 0 and not day.is_comparable for day in wear),
-        faults=_faults([row for arm in (AFFECTED, OTHER) for row in history.select("faults", "code, detail", arm)]),
+        faults=_faults(sorted(faults)),
         model_changes=history.changes("model"),
         side_changes=history.changes("side"),
         plan_changes=history.changes("plan"),
@@ -115,15 +118,17 @@ def is_doubled(history: History) -> bool:
     return False
 
 
-def _faults(rows: list[tuple[int, int]]) -> list[Fault]:
-    details = dict(rows)
-    counts = Counter(code for code, _ in rows)
-    return [Fault(code, explain_fault(code, details[code]), count) for code, count in counts.most_common()]
+def _faults(rows: list[Any]) -> list[Fault]:
+    """Each kind once, in the words of its latest."""
+    counts = Counter(code for _, code, _ in rows)
+    latest = {code: Fault(code, explain_fault(code, detail), counts[code], utc) for utc, code, detail in rows}
+    return [latest[code] for code, _ in counts.most_common()]
 
 
 def _gaps(history: History, arm: str, minutes: Minutes) -> Gaps | None:
     (start, end), edges = history.span(arm), history.calendar.edges
     starts = np.append(max(start, edges[0]), minutes["start_utc"] + minutes["logged_s"])
+    starts = np.maximum.accumulate(starts)
     lengths = np.append(minutes["start_utc"], min(end, edges[-1])) - starts
     long = lengths[lengths >= _LEAST_GAP_S]
     if not len(long):

@@ -3,17 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import inf, sqrt
+from math import inf
 from statistics import fmean
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtr
 
 LEAST_DAYS = 7
 CHANCE = 0.01
 _LEAST_CHANGE = 0.05
 _END_DAYS = 7
+_LEAST_STEP_DAYS = 3
 
 Series = Mapping[int, float]  # by day, in order
 Verdict = Literal["up", "down", "flat", "early", "wear"]
@@ -57,14 +59,29 @@ def find_trend(series: Series, breaks: Sequence[int] = (), chance: float = CHANC
 
 
 def _fit(days: Sequence[int], values: Sequence[float]) -> tuple[float, float]:
-    """The least-squares slope, and the chance that noise alone gives one as steep either way."""
-    x, y, count = np.array(days) - fmean(days), np.array(values) - fmean(values), len(days)
-    slope = float(x @ y / (x @ x))
-    noise = y - slope * x
-    spread = float(noise @ noise)
-    if spread <= 1e-12 * float(y @ y):
-        return slope, 0.0 if slope else 1.0
-    # Good and bad days come in runs, which hold less evidence than their length. Fitting a line hides 2/n of that.
-    likeness = min(max(float(noise[1:] @ noise[:-1]) / spread + 2 / count, 0.0), 0.9)
-    error = sqrt(spread / (count - 2) / float(x @ x) * (1 + likeness) / (1 - likeness))
-    return slope, float(2 * stdtr(count - 2, -abs(slope) / error))
+    """Which way the clearest shape of change goes, and the chance that noise alone shows one as clearly."""
+    count, y = len(days), np.array(values) - fmean(values)
+    if not y.any():
+        return 0.0, 1.0
+    shapes, shares = _shapes(days)
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    sizes = (shapes**2).sum(axis=1)
+    slopes = shapes @ y / sizes
+    noise = y - slopes[:, None] * shapes
+    spread = (noise**2).sum(axis=1) + 1e-12 * (y @ y)
+    # Good and bad days come in runs, which hold less evidence than their length. Fitting hides about 2/n of that.
+    likeness = np.clip((noise[:, 1:] * noise[:, :-1]).sum(axis=1) / spread + 2 / count, 0, 0.9)
+    errors = np.sqrt(spread / (count - 2) / sizes * (1 + likeness) / (1 - likeness))
+    chances = 2 * stdtr(count - 2, -np.abs(slopes) / errors) / shares
+    return float(slopes[chances.argmin()]), float(chances.min())
+
+
+def _shapes(days: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A line, an early rise, a late rise and each possible step; and each one's share of the chance allowed.
+
+    A line alone would take a sudden fall for noise.
+    """
+    x, order = (np.array(days) - days[0]) / (days[-1] - days[0]), np.arange(len(days))
+    steps = order >= order[_LEAST_STEP_DAYS : 1 - _LEAST_STEP_DAYS, None]
+    shares = [0.7, 0.1, 0.1, *[0.1 / len(steps)] * len(steps)]
+    return np.vstack([x, -np.exp(-4 * x), np.exp(4 * x), steps]), np.array(shares)
