@@ -117,6 +117,7 @@ class Life:
     use: tuple = (0.15, 0.15)
     size: tuple = (3.0, 3.0)
     worn_h: tuple = (12, 12)
+    on_all_day: bool = True  # or else only while it is worn
     unworn_days: tuple = ()
     flat_days: tuple = ()
     new_model_day: int | None = None
@@ -156,7 +157,9 @@ class Life:
         rhythm = 1 + 0.8 * np.sin((starts - morning) / 2400 + day)
         use_s = random.binomial(60, np.clip(today(self.use, 0.06) * rhythm, 0, 1)) * awake
         wear = np.where(worn, 1, 2)
-        band.minutes(int(starts[0]), np.column_stack([60 * awake, 60 * ~awake, wear, use_s, use_s, use_s // 9]))
+        rows = np.column_stack([60 * awake, 60 * ~awake, wear, use_s, use_s, use_s // 9])
+        kept = worn | self.on_all_day
+        band.minutes(int(starts[kept.argmax()]), rows[kept])
         size = today(self.size, 0.06)
         for at in starts[awake][::180]:
             band.hour(int(at), np.bincount(np.minimum(random.gamma(2, size / 2, 200), 15).astype(int), minlength=16))

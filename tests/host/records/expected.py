@@ -1,0 +1,254 @@
+"""Every figure of docs/report.md, counted the slow way from one patient's boots."""
+
+from collections import Counter, defaultdict
+from datetime import datetime, timedelta
+from itertools import pairwise
+from statistics import fmean
+
+ARMS = ("affected", "other")
+STEADY_POINTS = [*(100 * (15 + 10 * at) / 160 for at in range(15)), 100]
+DOSHI_POINTS = [0, 0, 0, *(100 * (2.5 + 5 * at) / 60 for at in range(12)), 100]
+
+
+class Expected:
+    """`figures` are by name and then whatever of arm, label, day and number they are of. Series are dicts."""
+
+    def __init__(self, boots, zone, since=None, until=None, most_days=366):
+        self.zone, self.figures, self.series, self.events = zone, {}, {}, defaultdict(set)
+        self.boots = sorted((boot for boot in boots if boot.start is not None), key=lambda boot: boot.start)
+        self._undated([boot for boot in boots if boot.start is None])
+        self.put("damaged", sum(boot.damage for boot in boots))
+        if not self.boots:
+            return
+        last = self.date(max(boot.end for boot in self.boots))
+        last = min(last, until or last)
+        first = max(self.date(self.boots[0].start), since or last - timedelta(most_days - 1))
+        self.days = [first + timedelta(day) for day in range((last - first).days + 1)]
+        self.minutes, self.hours, self.sets = (
+            {arm: self._by_day(kind, arm) for arm in ARMS} for kind in ("minutes", "hours", "sets")
+        )
+        self.setups = [boot for boot in self.boots if boot.arm == "affected" and boot.model]
+        for event, field in (("model", "model"), ("side", "right"), ("plan", "plan")):
+            changes = (b.start for a, b in pairwise(self.setups) if getattr(a, field) != getattr(b, field))
+            self.events[event] = set(map(self.date, changes)) & set(self.days)
+        self._plan()
+        self._exercises()
+        for arm in ARMS:
+            self._wear(arm)
+            self._progress(arm)
+        self._rest()
+
+    def put(self, name, value, *of):
+        self.figures[name, *map(str, of)] = value
+
+    def date(self, at):
+        return datetime.fromtimestamp(at // 1, self.zone).date()
+
+    def bounds(self, day):
+        return [datetime(*(day + timedelta(more)).timetuple()[:3], tzinfo=self.zone).timestamp() for more in (0, 1)]
+
+    def span(self, arm):
+        boots = [boot for boot in self.boots if boot.arm == arm] or self.boots
+        return boots[0].start, max(boot.end for boot in boots)
+
+    def worn(self, arm, day):
+        return sum(minute.logged for minute in self.minutes[arm][day] if minute.worn)
+
+    def is_over(self, arm, day):
+        return self.bounds(day)[1] <= self.span(arm)[1]
+
+    def _by_day(self, kind, arm):
+        days = {day: [] for day in self.days}
+        found = (one for boot in self.boots if boot.arm == arm for one in getattr(boot, kind))
+        for one in sorted(found, key=lambda one: one.at):
+            days.get(self.date(one.at), []).append(one)
+        return days
+
+    def _undated(self, boots):
+        self.put("undated-minutes", sum(len(boot.minutes) for boot in boots))
+        for one in (one for boot in boots if boot.arm == "affected" for one in boot.sets):
+            self.put("undated-reps", self.figures.get(("undated-reps", one.label), 0) + one.reps, one.label)
+        for code, count in Counter(fault.code for boot in boots for fault in boot.faults).items():
+            self.put("undated-faults", count, code)
+
+    def _plan(self):
+        rows, self.states = {}, {}
+        labels = {one.label for boot in self.boots for one in boot.sets}
+        for day in self.days:
+            plan = [{}, *(boot.plan for boot in self.setups if boot.start < self.bounds(day)[1])][-1]
+            sets = self.sets["affected"][day]
+            row = rows[day] = Counter(all_reps=sum(one.reps for one in sets))
+            for label in labels | plan.keys():
+                self.put("reps", sum(one.reps for one in sets if one.label == label), label, day)
+            for label, (wanted, length) in plan.items():
+                own = [one for one in sets if one.label == label]
+                full = sum(not one.motion and one.reps >= length for one in own)
+                full += sum(one.motion for one in own) // length
+                self.put("full-sets", full, label, day)
+                self.put("planned-sets", wanted, label, day)
+                reps = min(sum(one.reps for one in own), wanted * length)
+                row.update(sets=min(full, wanted), planned_sets=wanted, reps=reps, planned_reps=wanted * length)
+            self.put("day-sets", row["sets"], day)
+            self.put("day-planned-sets", row["planned_sets"], day)
+            if not self.is_over("affected", day):
+                start, end = self.span("affected")
+                self.states[day] = "under way" if sets or end > max(start, self.bounds(day)[0]) else "not synced"
+            elif sets or self.worn("affected", day):
+                self.states[day] = "recorded"
+            else:
+                self.states[day] = "not worn" if self.minutes["affected"][day] else "no data"
+        for label, (wanted, length) in plan.items():
+            self.put("target-sets", wanted, label)
+            self.put("target-reps", length, label)
+        over = [day for day in self.days if self.is_over("affected", day)]
+        self.recent = over[-14:] + self.days[len(over) :][:1]
+        self._totals("recent", {day: rows[day] for day in self.recent})
+        self._totals("overall", rows)
+
+    def _totals(self, name, rows):
+        recorded = [day for day in rows if self.states[day] in ("recorded", "not worn")]
+        judged = [rows[day] for day in recorded if rows[day]["planned_sets"]]
+        total, active = sum(judged, Counter()), [day for day in rows if rows[day]["all_reps"]]
+        worn = [self.worn("affected", day) / 3600 for day in recorded if self.minutes["affected"][day]]
+        for figure, value in {
+            "percent": 100 * total["reps"] / total["planned_reps"] if judged else None,
+            "sets": total["sets"],
+            "planned-sets": total["planned_sets"],
+            "judged-days": len(judged),
+            "met-days": sum(row["sets"] == row["planned_sets"] for row in judged),
+            "blank-days": sum(self.states[day] == "no data" and row["planned_sets"] > 0 for day, row in rows.items()),
+            "reps": sum(row["all_reps"] for row in rows.values()),
+            "active-days": len(active),
+            "recorded-days": len({*recorded, *active}),
+            "worn-mean": fmean(worn) if worn else None,
+        }.items():
+            self.put(f"{name}-{figure}", value)
+        drawn = {day: row for day, row in rows.items() if self.states[day] in ("recorded", "under way")}
+        self.series[f"{name}-reps",] = {day: row["all_reps"] for day, row in drawn.items()}
+        self.series[f"{name}-percent",] = {
+            day: 100 * row["reps"] / row["planned_reps"] for day, row in drawn.items() if row["planned_reps"]
+        }
+
+    def _exercises(self):
+        days = self.sets["affected"]
+        for label in {one.label for sets in days.values() for one in sets}:
+            own = {day: kept for day, sets in days.items() if (kept := [one for one in sets if one.label == label])}
+            reps = self.series["reps", label] = {day: sum(one.reps for one in sets) for day, sets in own.items()}
+            self.put("total-reps", sum(reps.values()), label)
+            self.put("total-days", len(reps), label)
+            self.put("total-sets", sum(not one.motion for sets in own.values() for one in sets), label)
+            for name in ("range", "tempo"):
+                series = {day: mean for day, sets in own.items() if (mean := _mean(sets, name))}
+                self.series[name, label] = series
+                self._ends(name, series, self.events["model"] | self.events["side"], label)
+        lately = {one.label for day in self.days if day >= self.recent[0] for one in days[day]}
+        self.put("more-exercises", len(lately) - 6)
+        for day, sets in days.items():
+            entries = defaultdict(list)
+            for number, one in enumerate(sets):
+                entries[one.label if one.motion else number].append(one)
+            for number, group in enumerate(entries.values()):
+                of = (group[0].label, day, number)
+                self.put("entry-reps", sum(one.reps for one in group), *of)
+                self.put("entry-range", _mean(group, "range"), *of)
+                self.put("entry-tempo", _mean(group, "tempo"), *of)
+                self.put("entry-start", datetime.fromtimestamp(group[0].at // 1, self.zone).isoformat(), *of)
+
+    def _ends(self, name, series, breaks, of, usable=lambda day: True):
+        """The first and the last days of the latest stretch that is long enough for a trend."""
+        days = [day for day in series if usable(day)]
+        stretches = defaultdict(list)
+        for day in (day for day in days if day not in breaks):
+            stretches[sum(change < day for change in breaks)].append(day)
+        if long := [one for one in stretches.values() if len(one) >= 7]:
+            count = min(7, len(long[-1]) // 2)
+            ends = long[-1][:count], long[-1][-count:]
+        else:
+            ends = [[days or list(series), *stretches.values()][-1]] * 2
+        if series:
+            self.put(f"{name}-before", fmean(series[day] for day in ends[0]), of)
+            self.put(f"{name}-after", fmean(series[day] for day in ends[1]), of)
+        return ends
+
+    def _arm_ends(self, name, series, arm):
+        def usable(day):
+            return self.is_over(arm, day) and self.worn(arm, day) >= 4 * 3600
+
+        self.series[name, arm] = series
+        return self._ends(name, series, self.events["side"] if arm == "affected" else (), arm, usable)
+
+    def _wear(self, arm):
+        (start, end), use, hours = self.span(arm), {}, []
+        for day, minutes in self.minutes[arm].items():
+            logged, worn = sum(one.logged for one in minutes), self.worn(arm, day)
+            used = sum(one.use for one in minutes if one.worn)
+            blank = min(end, self.bounds(day)[1]) - max(start, self.bounds(day)[0]) - logged
+            for kind, seconds in {
+                "use": used,
+                "rest": worn - used,
+                "not-worn": logged - worn,
+                "no-data": blank,
+            }.items():
+                self.series.setdefault((f"hours-{kind}", arm), {}).update(
+                    {day: seconds / 3600} if seconds >= 60 else {}
+                )
+            if worn:
+                use[day] = 60 * used / worn
+            if logged and self.is_over(arm, day):
+                hours.append(worn / 3600)
+            if arm == "affected":
+                self.put("worn", worn / 3600, day)
+        self._arm_ends("use", use, arm)
+        self.put("worn-mean", fmean(hours) if hours else None, arm)
+        if arm == "affected":
+            self.put("short-days", sum(one < 4 for one in hours))
+        reached, gaps = max(start, self.bounds(self.days[0])[0]), []
+        covered = [(one.at, one.logged) for minutes in self.minutes[arm].values() for one in minutes]
+        for at, length in [*covered, (min(end, self.bounds(self.days[-1])[1]), 0)]:
+            gaps += [(at - reached, -reached)] if at - reached >= 600 else []
+            reached = max(reached, at + length)
+        if gaps and (covered or arm == "affected"):
+            self.put("gaps", len(gaps), arm)
+            self.put("gap-hours", sum(length for length, _ in gaps) / 3600, arm)
+            self.put("gap-longest", max(gaps)[0] / 3600, arm)
+            self.events[f"gap-{arm}"] = {self.date(-max(gaps)[1])}
+
+    def _progress(self, arm):
+        for name, points in (("doshi", DOSHI_POINTS), ("steady", STEADY_POINTS)):
+            shares = {}
+            for day, hours in self.hours[arm].items():
+                counts = [sum(getattr(hour, name)[at] for hour in hours) for at in range(16)]
+                if sum(counts) >= 12:
+                    shares[day] = [count / sum(counts) for count in counts]
+            scores = {day: sum(a * b for a, b in zip(own, points, strict=True)) for day, own in shares.items()}
+            ends = self._arm_ends(name, scores, arm)
+        for end, days in zip(("before", "after"), ends, strict=True) if shares else ():
+            self.series[f"histogram-{end}", arm] = {
+                at: 100 * fmean(shares[day][at] for day in days) for at in range(16)
+            }
+
+    def _rest(self):
+        for day in self.days:
+            start, end = self.bounds(day)
+            self.put("day-hours", (end - start) / 3600, day)
+            self.events["clock"] |= {day} if end - start != 86_400 else set()
+        faults = sorted(
+            (one.at, one.code) for arm in ARMS for day in self._by_day("faults", arm).values() for one in day
+        )
+        for code, count in Counter(code for _, code in faults).items():
+            self.put("faults", count, code)
+        self.events["fault"] = set({code: self.date(at) for at, code in faults}.values())
+        self.put("other-sets", sum(map(len, self.sets["other"].values())))
+        paired = []
+        for arm in ARMS:
+            worn = [one for day in self.days if day >= self.recent[0] for one in self.minutes[arm][day] if one.worn]
+            paired.append({one.at // 60: one for one in reversed(worn)})
+        if both := paired[0].keys() & paired[1].keys():
+            ours, theirs = (sum(arm[at].use for at in both) / sum(arm[at].logged for at in both) for arm in paired)
+            self.put("use-ratio", 100 * ours / theirs if theirs else None)
+            self.put("use-ratio", self.figures["use-ratio",], "affected")
+
+
+def _mean(sets, name):
+    values = [getattr(one, name) for one in sets if getattr(one, name) for _ in range(one.reps)]
+    return fmean(values) if values else None

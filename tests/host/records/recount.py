@@ -1,0 +1,115 @@
+"""What a journal's bytes hold, read with none of the product's code."""
+
+import struct
+from collections.abc import Mapping
+from itertools import groupby, pairwise
+from types import SimpleNamespace
+from zlib import crc32
+
+UNIX_2000 = 946_684_800
+BOOT, PLAN, FAULT, SET, MOTION, MINUTES, HOUR, CONTACT = 1, 2, 4, 5, 6, 7, 8, 10
+
+
+def read_boots(journal_files):
+    """From one band's files by name, or a list of those from several bands or syncs."""
+    boots, seen = [], set()
+    for files in [journal_files] if isinstance(journal_files, Mapping) else journal_files:
+        blocks, damage = _blocks(files)
+        _put_on_clock(blocks)
+        wearer = None
+        for _, group in groupby(blocks, lambda block: block.boot):
+            new = [block for block in group if block.host is None and (block.data, block.wearer) not in seen]
+            if new:
+                seen.update((block.data, block.wearer) for block in new)
+                wearer = _boot(new, wearer)
+                boots.append(wearer)
+        if wearer:
+            wearer.damage = damage
+    return boots
+
+
+def _blocks(files):
+    blocks, damage, wearer = [], 0, None
+    for name in sorted(files):
+        data, at, broken = files[name], 0, False
+        while at < len(data):
+            end = at + 24 + int.from_bytes(data[at + 3 : at + 5], "little")
+            if data[at : at + 2] != b"\xb7R" or data[end : end + 4] != struct.pack("<I", crc32(data[at:end])):
+                damage += not broken and name != "draft"
+                at, broken = at + 1, True
+                continue
+            number, boot, samples, clock, reading = struct.unpack_from("<IIIBI", data, at + 5)
+            records, body = [], data[at + 24 : end]
+            while body:
+                records.append((body[0], int.from_bytes(body[2:6], "little") / 50, body[6 : 2 + body[1]]))
+                body = body[2 + body[1] :]
+            wearer = next((fields for kind, _, fields in records if kind == BOOT), wearer)
+            host, was_set = next((struct.unpack("<IB", f) for kind, _, f in records if kind == CONTACT), (None, None))
+            block = SimpleNamespace(number=number, boot=boot, uptime=samples / 50, clock=clock, reading=reading)
+            vars(block).update(records=records, host=host, was_set=was_set, data=data[at:end], wearer=wearer)
+            if name != "draft" or not blocks or number > blocks[-1].number:
+                blocks.append(block)
+            at, broken = end + 4, False
+    return blocks, damage
+
+
+def _put_on_clock(blocks):
+    """A set clock's error grows evenly between two visits. An unset one is read back from the visit that ends it."""
+    for block in blocks:
+        block.utc = UNIX_2000 + block.reading if block.clock else None
+    visits = [-1, *(at for at, block in enumerate(blocks) if block.host is not None)]
+    for before, after in pairwise(visits):
+        visit, span = blocks[after], blocks[before + 1 : after]
+        error = visit.host - visit.reading
+        for block in span if not visit.was_set else ():
+            if block.clock and block.clock == visit.clock and before >= 0:
+                share = (block.reading - blocks[before].reading) / max(1, visit.reading - blocks[before].reading)
+                block.utc += error * share
+            elif block.clock == visit.clock and (block.clock or block.boot == span[-1].boot):
+                block.utc = UNIX_2000 + block.reading + error
+
+
+def _boot(blocks, before):
+    boot = SimpleNamespace(model=None, plan={}, sets=[], minutes=[], hours=[], faults=[], damage=0)
+    if before:
+        boot.patient, boot.arm, boot.right = before.patient, before.arm, before.right
+    boot.start, boot.end = None if blocks[0].utc is None else blocks[0].utc - blocks[0].uptime, blocks[-1].utc
+    for block in blocks:
+        for kind, uptime, fields in block.records:
+            at = None if block.utc is None else round(block.utc - block.uptime + uptime, 2)
+            if kind == BOOT:
+                boot.model, boot.right, boot.arm = fields[:8], fields[8], "affected" if fields[9] else "other"
+                boot.patient = fields[10:].decode()
+            elif kind == PLAN:
+                boot.plan[fields[4:].decode()] = struct.unpack_from("<HH", fields)
+            elif kind in (SET, MOTION):
+                reps, degrees, samples = struct.unpack_from("<HHH", fields, 6)
+                one = SimpleNamespace(at=at, label=fields[12:].decode(), reps=reps, motion=kind == MOTION)
+                one.range, one.tempo = degrees, samples / 50
+                boot.sets.append(one)
+            elif kind == MINUTES:
+                for number, (awake, asleep, wear, use, _, _) in enumerate(struct.iter_unpack("6B", fields)):
+                    if awake + asleep:
+                        start = at and at + 60 * number
+                        boot.minutes.append(SimpleNamespace(at=start, logged=awake + asleep, wear=wear, use=use))
+            elif kind == HOUR:
+                counts = struct.unpack_from("<32H", fields, 2)
+                boot.hours.append(SimpleNamespace(at=at, doshi=counts[:16], steady=counts[16:]))
+            elif kind == FAULT:
+                boot.faults.append(SimpleNamespace(at=at, code=fields[0]))
+    _settle(boot.minutes)
+    return boot
+
+
+def _settle(minutes):
+    """Between worn minutes, 30 doubtful or 10 cold ones are worn too. Two worn minutes on a table are not."""
+    runs = [list(run) for _, run in groupby(minutes, lambda minute: minute.wear == 1)]
+    worn = [
+        run[0].wear == 1 or (0 < at < len(runs) - 1 and len(run) <= (10 if any(one.wear for one in run) else 30))
+        for at, run in enumerate(runs)
+    ]
+    for at, run in enumerate(runs):
+        inner = 0 < at < len(runs) - 1
+        bump = inner and len(run) <= 2 and not worn[at - 1] and not worn[at + 1] and len(runs[at - 1]) > 10
+        for minute in run:
+            minute.worn = worn[at] and not bump
