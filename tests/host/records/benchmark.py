@@ -1,8 +1,9 @@
 """How long the report takes at full size: `python -m tests.host.records.benchmark FOLDER`.
 
-It builds its databases in FOLDER, about 5 GB, and uses them again the next time.
+It builds its databases in FOLDER, about 3 GB, and uses them again the next time.
 """
 
+import os
 import subprocess
 import sys
 import time
@@ -40,18 +41,20 @@ def build_clinic(path):
 
 def main(folder):
     for name, build in (
-        ("a year, two bands, 7 exercises", build_year),
-        ("a year, 24 motions", build_motions),
-        (f"overview of {PATIENTS} patients with 90 days each", build_clinic),
+        ("A year, two bands, 7 exercises", build_year),
+        ("A year, 24 motions", build_motions),
+        (f"Overview of {PATIENTS} patients with 90 days each", build_clinic),
     ):
         database = folder / f"{build.__name__.removeprefix('build_')}.db"
         page = database.with_suffix(".html")
         if not database.exists():
             build(database)
-        start = time.perf_counter()
+        start, before = time.perf_counter(), os.times()
         command = [sys.executable, "-m", "rehaband", "report", "--db", database, "-o", page]
         subprocess.run(command, check=True, capture_output=True)
-        print(f"{name}: {time.perf_counter() - start:.1f} s, {page.stat().st_size / 1e6:.1f} MB", flush=True)
+        elapsed, after = time.perf_counter() - start, os.times()
+        busy = after.children_user + after.children_system - before.children_user - before.children_system
+        print(f"| {name} | {elapsed:.1f} s | {busy:.1f} s | {page.stat().st_size / 1e6:.1f} MB |", flush=True)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,11 @@ def check_page(html, journal_files, zone, *, since=None, until=None):
     `journal_files` is a band's journal folder as {name: bytes}, or a list of those for several bands or syncs.
     `zone` is a zone's name.
     """
-    page, boots, zone = Page(html), read_boots(journal_files), ZoneInfo(zone)
+    return check_parsed(Page(html), journal_files, zone, since, until)
+
+
+def check_parsed(page, journal_files, zone, since, until):
+    boots, zone = read_boots(journal_files), ZoneInfo(zone)
     rows = [one for one in page.having("patient") if one.tag == "tr"]
     if not rows:
         patient = page.having("patient")[0].own["patient"]

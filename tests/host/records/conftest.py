@@ -4,7 +4,7 @@ import pytest
 
 import rehaband
 from tests.host.cli.conftest import cli as cli
-from tests.host.records.checker import Page, check_page
+from tests.host.records.checker import Page, check_parsed
 from tests.support.journals import LONDON, Life, store
 
 NOW = datetime(2026, 4, 2, tzinfo=UTC)
@@ -23,7 +23,7 @@ def report(database, tmp_path):
         files, path = store(database, *bands, zone=zone), tmp_path / "report.html"
         result = rehaband.write_report(path, database=database, since=since, until=until, now=NOW, **options)
         page = Page(path.read_text(encoding="utf-8"))
-        page.checked = check_page(path.read_text(encoding="utf-8"), files, zone, since=since, until=until)
+        page.checked = check_parsed(page, files, zone, since, until)
         page.answers, page.patients = result.answers, result.patients
         return page
 

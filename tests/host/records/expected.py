@@ -24,6 +24,8 @@ class Expected:
         last = min(last, until or last)
         first = max(self.date(self.boots[0].start), since or last - timedelta(most_days - 1))
         self.days = [first + timedelta(day) for day in range((last - first).days + 1)]
+        if not self.days:
+            return
         self.minutes, self.hours, self.sets = (
             {arm: self._by_day(kind, arm) for arm in ARMS} for kind in ("minutes", "hours", "sets")
         )
@@ -172,7 +174,8 @@ class Expected:
 
     def _arm_ends(self, name, series, arm):
         def usable(day):
-            return self.is_over(arm, day) and self.worn(arm, day) >= 4 * 3600
+            whole = self.span(arm)[0] <= self.bounds(day)[0] and self.is_over(arm, day)
+            return whole and self.worn(arm, day) >= 4 * 3600
 
         self.series[name, arm] = series
         return self._ends(name, series, self.events["side"] if arm == "affected" else (), arm, usable)

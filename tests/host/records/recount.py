@@ -18,9 +18,9 @@ def read_boots(journal_files):
         _put_on_clock(blocks)
         wearer = None
         for _, group in groupby(blocks, lambda block: block.boot):
-            new = [block for block in group if block.host is None and (block.data, block.wearer) not in seen]
-            if new:
-                seen.update((block.data, block.wearer) for block in new)
+            new = [block for block in group if block.host is None]
+            if new and (data := b"".join(block.data for block in new)) not in seen:
+                seen.add(data)
                 wearer = _boot(new, wearer)
                 boots.append(wearer)
         if wearer:
@@ -29,7 +29,7 @@ def read_boots(journal_files):
 
 
 def _blocks(files):
-    blocks, damage, wearer = [], 0, None
+    blocks, damage = [], 0
     for name in sorted(files):
         data, at, broken = files[name], 0, False
         while at < len(data):
@@ -43,10 +43,9 @@ def _blocks(files):
             while body:
                 records.append((body[0], int.from_bytes(body[2:6], "little") / 50, body[6 : 2 + body[1]]))
                 body = body[2 + body[1] :]
-            wearer = next((fields for kind, _, fields in records if kind == BOOT), wearer)
             host, was_set = next((struct.unpack("<IB", f) for kind, _, f in records if kind == CONTACT), (None, None))
             block = SimpleNamespace(number=number, boot=boot, uptime=samples / 50, clock=clock, reading=reading)
-            vars(block).update(records=records, host=host, was_set=was_set, data=data[at:end], wearer=wearer)
+            vars(block).update(records=records, host=host, was_set=was_set, data=data[at:end])
             if name != "draft" or not blocks or number > blocks[-1].number:
                 blocks.append(block)
             at, broken = end + 4, False

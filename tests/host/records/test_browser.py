@@ -61,6 +61,7 @@ def test_it_is_quiet_and_fits_a_desktop_a_phone_and_a4(tab, pages, name):
         pdf = tab.pdf(prefer_css_page_size=True)
         sheets = re.findall(rb"/MediaBox \[0 0 (\d+)[.\d]* (\d+)", pdf)
         assert np.allclose(np.array(sheets, int), (595, 842), atol=1)
+        assert len(pdf) < 1_000_000
         assert 1 <= len(sheets) <= (4 if name == "patient" else 1)
     assert heard == [url]
 

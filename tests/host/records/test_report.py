@@ -111,7 +111,7 @@ def test_rest_not_worn_and_no_data_are_three_things(report):
 
 
 def test_days_after_the_affected_bands_sync_are_not_missed(report):
-    page = report(Life(days=3, keenness=1).band(), Life(days=6, affected=False).band())
+    page = report(Life(days=3, keenness=1).band(), Life(days=4, affected=False).band())
     assert page.figure("recent-judged-days") == "2"
 
 

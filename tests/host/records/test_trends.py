@@ -70,9 +70,9 @@ def test_an_exercise_given_up_long_ago_is_not_the_headline(report):
     ("life", "answer"),
     [
         (Life(worn_h=(23, 14)), "Unclear: wear time changed"),  # no longer worn in bed
-        (Life(worn_h=(6, 14)), "No clear change"),
-        (Life(worn_h=(8, 14), use=(0.08, 0.24)), "Yes, it is used more"),
-        (Life(use=(0.24, 0.1)), "No, it is used less"),
+        (Life(worn_h=(5, 10)), "No clear change"),
+        (Life(worn_h=(5, 8), use=(0.08, 0.24)), "Yes, it is used more"),
+        (Life(worn_h=(5, 5), use=(0.24, 0.08)), "No, it is used less"),
     ],
 )
 def test_longer_or_shorter_wear_is_no_trend(report, life, answer):

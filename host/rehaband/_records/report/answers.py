@@ -73,7 +73,7 @@ def is_it_used_more(arm: Arm | None, doubled: bool) -> Answer:
     if doubled:
         return Answer("Cannot tell the arms apart")
     worn_enough = sum(day.is_comparable for day in arm.wear)
-    worn_little = sum(day.is_over and day.expected_s > 0 for day in arm.wear) - worn_enough
+    worn_little = sum(day.is_short and day.expected_s > 0 for day in arm.wear)
     return {
         "up": Answer("Yes, it is used more", "good"),
         "down": Answer("No, it is used less", "watch"),

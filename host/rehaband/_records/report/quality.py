@@ -95,7 +95,7 @@ def assess_quality(history: History, minutes: dict[str, Minutes], wear: list[Wea
     faults = [row for arm in (AFFECTED, OTHER) for row in history.select("faults", "start_utc, code, detail", arm)]
     return Quality(
         gaps={arm: gaps for arm, own in minutes.items() if (gaps := _gaps(history, arm, own))},
-        short_days=sum(day.is_over and day.logged_s > 0 and not day.is_comparable for day in wear),
+        short_days=sum(day.is_short and day.logged_s > 0 for day in wear),
         faults=_faults(sorted(faults)),
         model_changes=history.changes("model"),
         side_changes=history.changes("side"),

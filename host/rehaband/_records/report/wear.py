@@ -22,6 +22,7 @@ class WearDay:
     worn_s: int
     use_s: int
     is_over: bool
+    began_late: bool
 
     @property
     def rest_s(self) -> int:
@@ -36,8 +37,13 @@ class WearDay:
         return max(0, self.expected_s - self.logged_s)
 
     @property
+    def is_short(self) -> bool:
+        return self.is_over and self.worn_s < LEAST_WEAR_H * 3600
+
+    @property
     def is_comparable(self) -> bool:
-        return self.is_over and self.worn_s >= LEAST_WEAR_H * 3600
+        """Part of a day is not like a whole one: it may lack the night."""
+        return self.is_over and not self.began_late and not self.is_short
 
 
 def read_minutes(history: History, arm: str) -> Minutes:
@@ -53,7 +59,7 @@ def wear_from_minutes(history: History, arm: str, minutes: Minutes) -> list[Wear
 
 
 def wear_from_database(history: History, arm: str) -> list[WearDay]:
-    """The same, and several times quicker for a few days when the minutes themselves are not needed."""
+    """The same without the minutes themselves: several times quicker, given the index on their boot and time."""
     columns = "total(awake_s + asleep_s), total((awake_s + asleep_s) * worn), total(use_s * worn)"
     days = range(len(history.calendar))
     return _days(history, arm, [history.select("minutes", columns, arm, days[day:][:1]).fetchone() for day in days])
@@ -61,9 +67,8 @@ def wear_from_database(history: History, arm: str) -> list[WearDay]:
 
 def _days(history: History, arm: str, sums: list[tuple[float, ...]]) -> list[WearDay]:
     (start, end), edges, finished = history.span(arm), history.calendar.edges, history.finished_days(arm)
-    return [
-        WearDay(
-            max(0, min(end, edges[day + 1]) - max(start, edges[day])), int(logged), int(worn), int(use), day < finished
-        )
-        for day, (logged, worn, use) in enumerate(sums)
-    ]
+    days = []
+    for day, (logged, worn, use) in enumerate(sums):
+        expected_s = max(0, min(end, edges[day + 1]) - max(start, edges[day]))
+        days.append(WearDay(expected_s, int(logged), int(worn), int(use), day < finished, start > edges[day]))
+    return days
