@@ -67,7 +67,7 @@ CREATE TABLE blocks (
 CREATE INDEX boots_by_patient ON boots (patient);
 CREATE INDEX plans_by_boot ON plans (boot);
 CREATE INDEX sets_by_boot ON sets (boot);
-CREATE INDEX minutes_by_boot ON minutes (boot);
+CREATE INDEX minutes_by_boot ON minutes (boot, start_utc);
 CREATE INDEX hours_by_boot ON hours (boot);
 CREATE INDEX faults_by_boot ON faults (boot);
 CREATE INDEX blocks_by_boot ON blocks (boot);
