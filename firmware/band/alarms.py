@@ -2,6 +2,8 @@
 
 import struct
 
+from micropython import const
+
 from . import faults, feedback, records
 from .activity.summaries import MINUTE
 from .faults import Fault
@@ -11,10 +13,10 @@ if TYPE_CHECKING:
     from .journal import Journal
     from .power import Power
 
-_LOW_MV = 3500
-_FLAT_MV = 3250  # stop before a flash write can brown the board out
-_RECOVERED_MV = 200  # above either
-_RECORDS_AN_HOUR = 12  # a loose wire must not fill the flash; the minutes still show each gap
+_LOW_MV = const(3500)
+_FLAT_MV = const(3250)  # stop before a flash write can brown the board out
+_RECOVERED_MV = const(200)  # above either
+_RECORDS_AN_HOUR = const(12)  # a loose wire must not fill the flash; the minutes still show each gap
 
 
 class Alarms:

@@ -3,6 +3,8 @@
 import json
 from array import array
 
+from micropython import const
+
 from .activity.block import Block
 from .kernels import ZERO16
 from .kernels.fusion import correct
@@ -10,7 +12,7 @@ from .kernels.fusion import correct
 PATH = "/calibration.json"
 VERSION = 1
 ONE = 1 << 14
-_LARGEST_OFFSET = 8191  # with the largest gain, this keeps every product within 2**30
+_LARGEST_OFFSET = const(8191)  # with the largest gain, this keeps every product within 2**30
 _LARGEST_GAIN = ONE * 3 // 2
 
 

@@ -3,6 +3,7 @@
 from time import ticks_add, ticks_diff, ticks_ms
 
 from machine import I2C, RTC
+from micropython import const
 
 from . import records
 from .activity.block import SAMPLE_MS
@@ -12,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-_FIRST_YEAR = 2025  # after a reset a Pico's own clock starts in 2021, and an ESP32's in 2000
+_FIRST_YEAR = const(2025)  # after a reset a Pico's own clock starts in 2021, and an ESP32's in 2000
 
 
 def seconds_since_2000(moment: "Sequence[int]") -> int:

@@ -7,6 +7,8 @@ commit. Once large enough, it is sealed: appended to the newest segment, which i
 import os
 import struct
 
+from micropython import const
+
 from . import faults, records
 
 TYPE_CHECKING = False
@@ -15,10 +17,11 @@ if TYPE_CHECKING:
 
 FOLDER = "/journal"
 DRAFT = FOLDER + "/draft"
-_SEAL_BYTES = 380  # littlefs keeps a file of up to 512 bytes in its folder's log, where a write seldom erases
-_SEGMENT_BYTES = 8180  # two flash blocks, and small enough to read whole
-_FULL_MARK = 0x3FFFFFFF  # the detail of that fault, by which a draft that ends in it is known
-_SPARE_BLOCKS = 8  # littlefs needs room even to delete, and a host to set the clock
+_SEAL_BYTES = const(380)  # littlefs keeps a file of up to 512 bytes in its folder's log, where a write seldom erases
+_SEGMENT_BYTES = const(8180)  # two flash blocks
+_TAIL_BYTES = const(1024)
+_FULL_MARK = const(0x3FFFFFFF)  # the detail of that fault, by which a draft that ends in it is known
+_SPARE_BLOCKS = const(8)  # littlefs needs room even to delete, and a host to set the clock
 
 
 class Journal:
@@ -143,13 +146,17 @@ class Journal:
         except OSError:
             names = []
         for name in names:
-            with open(FOLDER + "/" + name, "rb") as file:
-                data = file.read()
-            last = -1
-            for start, _ in records.scan(data):
-                last = start
-            if last >= 0:
-                self._segment, self._size = FOLDER + "/" + name, len(data)
-                header = struct.unpack_from(records.HEADER, data, last)
-                return header[3], header[4]
+            path = FOLDER + "/" + name
+            size = os.stat(path)[6]
+            for tail in (_TAIL_BYTES, size):  # the heap may have no room for a whole segment in one piece
+                with open(path, "rb") as file:
+                    file.seek(max(0, size - tail))
+                    data = file.read(min(size, tail))
+                last = -1
+                for start, _ in records.scan(data):
+                    last = start
+                if last >= 0:
+                    self._segment, self._size = path, size
+                    header = struct.unpack_from(records.HEADER, data, last)
+                    return header[3], header[4]
         return 0, 0

@@ -3,6 +3,8 @@
 import struct
 from binascii import unhexlify
 
+from micropython import const
+
 from . import faults, records
 from .activity.block import RATE_HZ, SAMPLE_MS
 from .activity.model import Model
@@ -17,7 +19,7 @@ from .power import Power
 from .sensors import Sensors
 from .watchdog import Watchdog
 
-_RETRY_MS = 2000
+_RETRY_MS = const(2000)
 _LARGEST_LAG = RATE_HZ  # of the samples behind the clock; a full FIFO is less
 
 

@@ -4,11 +4,12 @@ import sys
 from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from machine import Pin, lightsleep
+from micropython import const
 
 from .watchdog import TIMEOUT_MS, UNWIRED_MV, USB_MV, Watchdog
 
 LONGEST_NAP_MS = TIMEOUT_MS - 2000
-_USB_NAP_MS = 50  # an ordinary sleep does not end at an interrupt
+_USB_NAP_MS = const(50)  # an ordinary sleep does not end at an interrupt
 
 
 class Power:

@@ -3,6 +3,7 @@
 from array import array
 
 from machine import I2C, Pin
+from micropython import const
 
 from . import faults, records
 from .activity.block import BLOCK_SAMPLES, SAMPLE_BYTES, SAMPLE_MS, WAKE_DELAY_MS, WAKE_MG, Block
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from .activity.model import Recipe
     from .power import Power
 
-_THERMAL_TRIES = 5  # in a row; until then the last good frame stands
+_THERMAL_TRIES = const(5)  # in a row; until then the last good frame stands
 
 
 def open_imu_bus(board: "dict[str, int]") -> I2C:

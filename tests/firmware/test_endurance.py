@@ -54,7 +54,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     rests = [np.tile(imu[-1], (HOUR * 50 - len(imu), 1)) for imu in hours]
     day = Stream(np.vstack([*(part for pair in zip(hours, rests, strict=True) for part in pair)]))
 
-    with Simulation(replace(board, heap_kib=(160_000 - code) // 1024)) as virtual:
+    with Simulation(replace(board, heap_kib=(160 * 1024 - code) // 1024)) as virtual:
         hardware = virtual.hardware
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:
@@ -62,6 +62,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
             block, _, _, free, *_ = link.evaluate("os.statvfs('/')")
             hardware.wrist.play_each([(0, day), (2 * DAY, day)])
             at(hardware, DAY + 5, ctrl_c)
+            hardware.flash.erases.clear()
             printed = link.run(WATCH_THE_HEAP)
             link._restarted = True
     heap = [int(line.split()[1]) for line in printed.splitlines() if line.startswith("heap")]
@@ -81,6 +82,9 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     assert sum(one.awake_s for one in logged) == pytest.approx(sum(one.awake_s for one in minutes), abs=60)
     journal_bytes = sum(map(len, files_of(image).values()))
     print(f"machine code {code} B; heap {min(heap)} to {max(heap)} B; journal {journal_bytes} B; free {block * free} B")
+    years = ERASE_CYCLES / max(hardware.flash.erases.values()) / 365
+    print(f"{hardware.flash.erases.total()} erases, at most {max(hardware.flash.erases.values())} of one block")
+    assert years >= 5
     assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
 
 
@@ -97,23 +101,23 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
     ]
     streams = [to_streams(entry.recording)[0].take(slice(900)) for entry in unseen[:3]]
 
-    for night in reversed(midnights[2::4]):
-        at(hardware, night.timestamp() + 3 * HOUR - start.timestamp(), lambda: hardware.cut_power(9 * HOUR))
+    for night in reversed(midnights[2::3]):
+        at(hardware, night.timestamp() + 1 * HOUR - start.timestamp(), lambda: hardware.cut_power(22 * HOUR))
     with Simulation(hardware=hardware) as virtual:
         times = [moment.timestamp() - start.timestamp() for moment in planned]
         live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800)
         result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db", zone=zone.key)
 
-    assert (hardware.restarts, result.faults) == (["power"] * 7, [])
+    assert (hardware.restarts, result.faults) == (["power"] * 10, [])
     assert [one.start.date() for one in result.sets] == [moment.date() for moment in planned]
     delay = hardware.wrist.start_us / 1e6
     errors = [
         one.start.timestamp() - moment.timestamp() - delay for one, moment in zip(result.sets, planned, strict=True)
     ]
     assert max(map(abs, errors)) < 6
-    assert result.minutes == pytest.approx((times[-1] - 7 * 9 * HOUR) / 60, abs=7 * 5)
-    years = ERASE_CYCLES / max(hardware.flash.erases.values()) * 30 / 365
+    assert result.minutes == pytest.approx((times[-1] - 10 * 22 * HOUR) / 60, abs=10 * 5)
+    years = ERASE_CYCLES / max(hardware.flash.erases.values()) * result.minutes / 1440 / 365
     print(
-        f"clock off by {result.clock_error_s} s; worst time {max(map(abs, errors)):.1f} s; flash lasts {years:.0f} years"
+        f"clock {result.clock_error_s} s off; worst time {max(map(abs, errors)):.1f} s; flash lasts {years:.0f} years"
     )
     assert years >= 5

@@ -151,6 +151,8 @@ def test_a_full_flash_says_so_keeps_everything_and_a_sync_frees_it(micropython, 
         assert len(result.sets) == len(kept)
         assert any("flash is full" in fault for fault in result.faults)
         with Link(virtual.port) as link:
+            if by == "another file":
+                link.run("import os\nos.remove('/junk')")
             hardware.wrist.play(stream)
         assert hardware.wrist.played.wait(60)
         assert len(rehaband.sync(port=virtual.port, database=tmp_path / "a.db").sets) == 1

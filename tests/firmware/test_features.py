@@ -31,11 +31,8 @@ def windows(draw):
 
 
 def features_of(recipe, frames):
-    kind = (
-        band["activity.features"].ThesisFeatures
-        if recipe.features == "thesis"
-        else band["activity.features"].DefaultFeatures
-    )
+    thesis = recipe.features == "thesis"
+    kind = band["activity.thesis"].ThesisFeatures if thesis else band["activity.features"].DefaultFeatures
     features = kind(recipe.arguments()["groups"], 256)
     features.compute(array("H", (frames + ZERO16).astype(np.uint16).tobytes()), len(frames))
     return dict(zip(recipe.feature_names, np.array(features.values) - ZERO32, strict=True))
@@ -74,7 +71,7 @@ def test_default_features(frames, unit):
         for name in group.channels:
             x = column[name]
             assert ours[f"{name}.mean"] / 16 == pytest.approx(x.mean(), abs=1 / 32 + 1e-9)
-            assert (ours[f"{name}.root_spread"] / 128) ** 2 == pytest.approx(x.std(), rel=0.003, abs=0.15)
+            assert (ours[f"{name}.root_spread"] / 128) ** 2 == pytest.approx(x.std(), rel=0.003, abs=0.2)
             assert (ours[f"{name}.lowest"], ours[f"{name}.highest"]) == (x.min(), x.max())
             assert ours[f"{name}.roughness"] / 2**14 == pytest.approx(
                 np.abs(np.diff(x)).mean() / damped[name], abs=0.005

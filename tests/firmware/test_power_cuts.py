@@ -103,7 +103,7 @@ def set_ends(before, operations):
 
 
 def test_a_cut_at_every_flash_operation_of_a_short_run(micropython, model, unseen):
-    streams = [(130 * at, to_streams(entry.recording)[0]) for at, entry in enumerate(unseen)]
+    streams = [(260 * at, to_streams(entry.recording)[0]) for at, entry in enumerate(unseen)]
     start, operations = record_run(model, streams)
     ends = set_ends(start, operations)
     assert len(ends) == 7
@@ -119,11 +119,11 @@ def test_a_cut_at_every_flash_operation_of_a_short_run(micropython, model, unsee
 
 
 def test_cuts_at_1000_points_of_a_longer_run(micropython, model, unseen):
-    streams = [(900 * at, to_streams(unseen[at % 7].recording)[0]) for at in range(64)]
+    streams = [(1800 * at, to_streams(unseen[at % 7].recording)[0]) for at in range(64)]
     start, operations = record_run(model, streams)
     ends = set_ends(start, operations)
     assert len(ends) == 64
-    assert len(operations) > 600
+    assert len(operations) > 700
     hardware = Hardware(BOARD)
     hardware.flash.data[:], hardware.calibration = start, None
     restart_fifo = hardware.wrist.sampling_began

@@ -1,5 +1,7 @@
 """Which frames make a window. A cutter keeps the frames, and says where the next one goes."""
 
+from micropython import const
+
 from ..kernels import cells16
 from ..kernels.arithmetic import move
 from ..kernels.frames import WIDTH
@@ -7,8 +9,8 @@ from ..kernels.frames import WIDTH
 WINDOW_FRAMES = 50  # 4 s
 HOP_FRAMES = 25
 LONGEST_MOTION_FRAMES = 256  # 20 s, with the rest that ends it
-_SHORTEST_MOTION_FRAMES = 6
-_REST_FRAMES = 10
+_SHORTEST_MOTION_FRAMES = const(6)
+_REST_FRAMES = const(10)
 MOVING = 410  # 25 deg/s, summed over the axes
 
 

@@ -1,14 +1,28 @@
 """Blocks in, windows of features out. The host trains on what this computes."""
 
+from micropython import const
+
 from ..kernels import ZERO16, cells16, cells32, frames, fusion
 from .block import Block
 from .cutting import Cutter, Motions, SlidingWindows
-from .features import DefaultFeatures, ThesisFeatures
+from .features import DefaultFeatures
 from .gate import GROUP
 from .model import Recipe
 from .orientation import Orientation
 
-_LARGEST_PIXEL = 2000  # 200 C, so that a zone fits 16 bits
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .thesis import ThesisFeatures
+
+_LARGEST_PIXEL = const(2000)  # 200 C, so that a zone fits 16 bits
+
+
+def _make_features(recipe: Recipe, longest: int) -> "DefaultFeatures | ThesisFeatures":
+    if recipe.feature_set == "default":
+        return DefaultFeatures(recipe.groups, longest)
+    from .thesis import ThesisFeatures
+
+    return ThesisFeatures(recipe.groups, longest)
 
 
 class Extractor:
@@ -17,8 +31,7 @@ class Extractor:
     def __init__(self, recipe: Recipe, mirrored: bool, precut: bool = False) -> None:
         self.orientation = Orientation(recipe.uses_field, mirrored)
         self.cutter: Cutter = SlidingWindows() if recipe.unit == "set" else Motions(precut)
-        kind = ThesisFeatures if recipe.feature_set == "thesis" else DefaultFeatures
-        self.features = kind(recipe.groups, self.cutter.longest)
+        self.features = _make_features(recipe, self.cutter.longest)
         shared = recipe.groups[0] == GROUP
         self.gate_features = self.features if shared else DefaultFeatures((GROUP,), self.cutter.longest)
         self.frame = 0

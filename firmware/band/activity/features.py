@@ -2,8 +2,10 @@
 
 from array import array
 
-from ..kernels import ZERO16, ZERO32, cells16, cells32, spectrum, statistics
-from ..kernels.arithmetic import root, scaled_square
+from micropython import const
+
+from ..kernels import ZERO16, ZERO32, cells16, cells32, statistics
+from ..kernels.arithmetic import root
 from ..kernels.frames import WIDTH
 
 TYPE_CHECKING = False
@@ -18,11 +20,10 @@ _QUARTER_COSINE = (
     1285, 1189, 1092, 995, 897, 799, 700, 601, 501, 401, 301, 201, 101, 0,
 )
 # fmt: on
-_NOISE_FLOOR = 40 << 4  # 0.01 g, 2.4 deg/s or 0.25 C: a spread below it has no shape worth describing
-_SMALLEST_FFT = 64
+_NOISE_FLOOR = const(40 << 4)  # 0.01 g, 2.4 deg/s or 0.25 C: a spread below it has no shape worth describing
 
 
-def _cosine_table() -> "array[int]":
+def cosine_table() -> "array[int]":
     table = cells16(257)
     for step, value in enumerate(_QUARTER_COSINE):
         table[step] = table[256 - step] = ZERO16 + value
@@ -36,7 +37,7 @@ class DefaultFeatures:
     def __init__(self, groups: "Groups", longest: int) -> None:
         self._groups = groups
         self._moments = cells32(statistics.MOMENTS)
-        self._cosines = _cosine_table()
+        self._cosines = cosine_table()
         self._series = cells16(longest * max(len(channels) + orders for channels, orders, _ in groups))
         self.values = cells32(
             sum(
@@ -49,7 +50,7 @@ class DefaultFeatures:
         values, moments, series = self.values, self._moments, self._series
         at = 0
         for channels, orders, paired in self._groups:
-            spectrum.cosine_basis(self._cosines, orders, count, series)
+            statistics.cosine_basis(self._cosines, orders, count, series)
             first = orders * count
             row = first
             for channel in channels:
@@ -73,40 +74,3 @@ class DefaultFeatures:
                 at += others
                 first += count
                 others -= 1
-
-
-class ThesisFeatures:
-    """Lui's seven figures of each median-filtered channel."""
-
-    def __init__(self, groups: "Groups", longest: int) -> None:
-        self._channels = groups[0][0]
-        self._moments = cells32(statistics.MOMENTS)
-        self._cosines = _cosine_table()
-        self._smooth = cells16(longest)
-        self._series = cells16(longest)
-        self._bins = cells32(2 * max(longest, _SMALLEST_FFT))
-        self.values = cells32(7 * len(self._channels))
-
-    def compute(self, frames: "array[int]", count: int) -> None:
-        values, moments, smooth = self.values, self._moments, self._smooth
-        size = _SMALLEST_FFT
-        while size < count:
-            size <<= 1
-        at = 0
-        for channel in self._channels:
-            statistics.median_filter(frames, channel, WIDTH, count, smooth)
-            statistics.describe(smooth, 0, 1, count, moments)
-            mean = moments[statistics.MEAN] - ZERO32
-            spread = moments[statistics.SPREAD] - ZERO32
-            values[at] = moments[statistics.MEAN]
-            values[at + 1] = moments[statistics.SPREAD]
-            values[at + 2] = ZERO32 + statistics.longest_run(smooth, count, self._series)
-            values[at + 3] = ZERO32 + statistics.energy(smooth, count)
-            statistics.standardise(smooth, 0, 1, count, mean, spread + 1, self._series, 0)
-            spectrum.transform(self._series, count, size, self._cosines, self._bins)
-            peak = spectrum.strongest(self._bins, size)
-            values[at + 4] = ZERO32 + scaled_square(spread + 1, self._bins[0] // count, 26)
-            values[at + 5] = ZERO32 + peak * (256 // size)
-            # By Parseval's theorem the bins of a periodogram sum to the variance.
-            values[at + 6] = ZERO32 + scaled_square(spread, (size << 14) // (size + 2), 24)
-            at += 7

@@ -2,6 +2,8 @@
 
 from array import array
 
+from micropython import const
+
 from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
 
 TYPE_CHECKING = False
@@ -11,7 +13,7 @@ if TYPE_CHECKING:
     # frame channels, cosine orders, and whether pairs are correlated
     Groups = tuple[tuple[tuple[int, ...], int, bool], ...]
 
-_INPUT_BITS = 12  # a scaled input lies within 2**12 of its centre
+_INPUT_BITS = const(12)  # a scaled input lies within 2**12 of its centre
 
 
 class Recipe:

@@ -7,12 +7,13 @@ from ..kernels import cells16, frames
 from .block import RATE_HZ, Block
 from .model import Model
 from .recogniser import Recogniser
-from .sets import Tally
 from .summaries import Summaries
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from .sets import Tally
 
 _SLEEP_AFTER = 30 * RATE_HZ  # longer than any pause in a set, and than any motion
 

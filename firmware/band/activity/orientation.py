@@ -1,10 +1,12 @@
 """The band's attitude, sample by sample."""
 
+from micropython import const
+
 from ..kernels import ZERO16, ZERO32, cells16, cells32, fusion
 from ..kernels.arithmetic import root
 from .block import BLOCK_SAMPLES, Block
 
-_FIRST_STEERS = 24  # each halves the heading's error, or takes 29 degrees off it
+_FIRST_STEERS = const(24)  # each halves the heading's error, or takes 29 degrees off it
 
 
 class Orientation:

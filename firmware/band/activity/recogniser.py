@@ -1,21 +1,26 @@
 """Blocks in, sets or single motions out."""
 
+from micropython import const
+
 from ..kernels import frames
 from .block import Block
 from .cutting import MOVING
 from .extractor import Extractor
 from .model import Model
-from .sets import STILL, Sets, Tally
 
-_FEWEST_MOVING_FRAMES = 6  # in a window; with fewer, the wrist is at rest
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .sets import Tally
+
+_FEWEST_MOVING_FRAMES = const(6)  # in a window; with fewer, the wrist is at rest
 # One window counts for no more than these. See gate.py for the distances.
-_MOST_DISTANCE = 150
-_MOST_LEAD = 30
+_MOST_DISTANCE = const(150)
+_MOST_LEAD = const(30)
 # The belief in which way up the band is moves with each exercise, between these limits. A motion has
 # one window in which to turn it, where a set has many.
 _MOST_BELIEF = {"set": 10, "motion": 30}
-_FARTHEST_MOTION = 180
-_LEAST_MOTION_LEAD = 0
+_FARTHEST_MOTION = const(180)
+_LEAST_MOTION_LEAD = const(0)
 
 
 class Recogniser(Extractor):
@@ -28,6 +33,8 @@ class Recogniser(Extractor):
         self.upside_down = False
         self._sets = None
         if model.recipe.unit == "set":
+            from .sets import Sets  # a model of motions needs the memory
+
             self._sets = Sets(len(model.labels), model.other, self.on_set, self.on_repetition)
         self._upright = self._most_belief = _MOST_BELIEF[model.recipe.unit]
         self._moving = self._moved = 0  # frames in the window's newer and older half
@@ -68,7 +75,7 @@ class Recogniser(Extractor):
         self._classify(length)
         if self._sets:
             lead = max(-_MOST_LEAD, min(_MOST_LEAD, lead))
-            self._sets.add_window(self.label if moving else STILL, self.confidence, min(distance, _MOST_DISTANCE), lead)
+            self._sets.add_window(moving, self.label, self.confidence, min(distance, _MOST_DISTANCE), lead)
         elif self.label != model.other and distance < _FARTHEST_MOTION and lead > _LEAST_MOTION_LEAD:
             self.on_motion(start, start + length)
 

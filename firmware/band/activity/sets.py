@@ -1,5 +1,9 @@
 """Runs of similar repetitions become sets, if their windows are an exercise and agree on which."""
 
+from array import array
+
+from micropython import const
+
 from .cutting import HOP_FRAMES, WINDOW_FRAMES
 from .repetitions import Counter
 
@@ -7,18 +11,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-STILL = -1  # in place of a window's label
-_KEPT_WINDOWS = 32  # 64 s; the counter looks back 41
-_PAUSE_FRAMES = 150  # 12 s: a run that starts sooner can continue a set
-_QUIET_FRAMES = 40  # 3.2 s after its last repetition, a set is logged in case the power fails
-_MOST_REPETITIONS = 9999  # keeps every sum a small integer
+_STILL = const(-1)  # in place of a window's label
+_KEPT_WINDOWS = const(32)  # 64 s; the counter looks back 41
+_PAUSE_FRAMES = const(150)  # 12 s: a run that starts sooner can continue a set
+_QUIET_FRAMES = const(40)  # 3.2 s after its last repetition, a set is logged in case the power fails
+_MOST_REPETITIONS = const(9999)  # keeps every sum a small integer
 
 FEWEST_REPETITIONS = 3
-_FEWEST_WINDOWS = 3
+_FEWEST_WINDOWS = const(3)
 # Means over a run's windows. See gate.py for the distances.
-_FARTHEST = 80
-_LEAST_LEAD = 6  # over everyday movement
-_EXTRA_LEAD = 20  # in all, so that a short run must be clearer
+_FARTHEST = const(80)
+_LEAST_LEAD = const(6)  # over everyday movement
+_EXTRA_LEAD = const(20)  # in all, so that a short run must be clearer
 
 
 class Tally:
@@ -96,15 +100,15 @@ class Sets:
         self._earlier = Tally(labels)  # runs that are over, and that the present one may join
         self._run = Tally(labels)
         self._both = Tally(labels)
-        self._ring = [0] * (4 * _KEPT_WINDOWS)
+        self._ring = array("h", range(4 * _KEPT_WINDOWS))
         self._windows = self._taken = 0
         self._untold = False
         self._told = False
 
-    def add_window(self, label: int, confidence: int, distance: int, lead: int) -> None:
+    def add_window(self, moving: bool, label: int, confidence: int, distance: int, lead: int) -> None:
         at = 4 * (self._windows % _KEPT_WINDOWS)
         ring = self._ring
-        ring[at], ring[at + 1] = label, confidence
+        ring[at], ring[at + 1] = label if moving else _STILL, confidence
         ring[at + 2], ring[at + 3] = distance, lead
         self._windows += 1
         self._take_windows()
@@ -157,7 +161,7 @@ class Sets:
                 break
             at = 4 * (self._taken % _KEPT_WINDOWS)
             self._taken += 1
-            if middle >= run.start and ring[at] != STILL:
+            if middle >= run.start and ring[at] != _STILL:
                 run.windows += 1
                 run.votes[ring[at]] += 1
                 run.sureness[ring[at]] += ring[at + 1]

@@ -3,6 +3,8 @@
 import struct
 from array import array
 
+from micropython import const
+
 from .. import records
 from .block import RATE_HZ
 from .progress import Progress
@@ -14,11 +16,11 @@ if TYPE_CHECKING:
 
 MINUTE = 60 * RATE_HZ
 _HOUR = 60 * MINUTE
-_MINUTES_A_RECORD = 4  # and so the most that a power cut can cost
+_MINUTES_A_RECORD = const(4)  # and so the most that a power cut can cost
 
 # In tenths of a degree. An empty room's pixels differ by about 1.2 C; clothes on a body are near 30 C.
-_BODY_CONTRAST = 20
-_BODY_WARMTH = 280
+_BODY_CONTRAST = const(20)
+_BODY_WARMTH = const(280)
 
 
 def judge_warmth(pixels: "array[int]") -> int:

@@ -118,74 +118,19 @@ def correlate(series: ptr16, one: int, others: int, other_count: int, count: int
 
 
 @micropython.viper
-def median_filter(cells: ptr16, first: int, stride: int, count: int, series: ptr16):
-    """The median of each three neighbours. The two ends stay as they are."""
-    before = cells[first]
-    value = before
+def cosine_basis(cosines: ptr16, orders: int, count: int, series: ptr16):
+    """Write the DCT-II's basis series of order 1 to `orders`, in Q10, one after the other."""
     at = 0
-    while at < count:
-        after = value
-        if at + 1 < count:
-            first += stride
-            after = cells[first]
-        low = before
-        high = after
-        if before > after:
-            low = after
-            high = before
-        if value < low:
-            series[at] = low
-        elif value > high:
-            series[at] = high
-        else:
-            series[at] = value
-        before = value
-        value = after
-        at += 1
-
-
-@micropython.viper
-def energy(series: ptr16, count: int) -> int:
-    """The sum of squares over 512. Whole and part are summed apart, which keeps it exact and below 2**29."""
-    whole = 0
-    part = 0
-    at = 0
-    while at < count:
-        square = series[at] - _ZERO16
-        square *= square
-        whole += square >> 9
-        part += square & 511
-        at += 1
-    return whole + (part >> 9)
-
-
-@micropython.viper
-def longest_run(series: ptr16, count: int, smallest: ptr16) -> int:
-    """The most neighbouring values that all lie above the 20th percentile."""
-    rank = (count - 1) // 5
-    at = 0
-    while at <= rank:
-        smallest[at] = 0xFFFF
-        at += 1
-    at = 0
-    while at < count:
-        value = series[at]
-        if value < smallest[rank]:
-            place = rank
-            while place and smallest[place - 1] > value:
-                smallest[place] = smallest[place - 1]
-                place -= 1
-            smallest[place] = value
-        at += 1
-    value = smallest[rank]
-    longest = 0
-    run = 0
-    at = 0
-    while at < count:
-        run += 1
-        if series[at] <= value:
-            run = 0
-        if run > longest:
-            longest = run
-        at += 1
-    return longest
+    order = 1
+    while order <= orders:
+        step = (order << 23) // count  # Q24 turns a frame
+        phase = step >> 1
+        end = at + count
+        while at < end:
+            index = (phase >> 16) & 255
+            below = cosines[index]
+            value = below + (((cosines[index + 1] - below) * (phase & 0xFFFF)) >> 16)
+            series[at] = ((value - _ZERO16 + 2) >> 2) + _ZERO16
+            phase += step
+            at += 1
+        order += 1

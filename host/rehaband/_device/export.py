@@ -1,5 +1,6 @@
 """The firmware for one model and one board, as source and as .mpy files."""
 
+import re
 from pathlib import Path
 
 from .._errors import RehabandError
@@ -13,6 +14,7 @@ from .settings import Settings
 
 # A board looks for the first two by name, and a host reads the third back.
 _KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
+_OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
 
@@ -24,9 +26,11 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
             f"The model is too large for the {board.title}: {weights} weights, where {board.most_weights} fit. "
             f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
         )
+    unused = ["thesis"] * (design.recipe.features != "thesis") + ["sets", "repetitions"] * (design.recipe.unit != "set")
     sources = {
         path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8")
         for path in sorted(FIRMWARE.rglob("*.py"))
+        if path.stem not in unused
     }
     if not viper:
         sources = {name: without_viper(source) for name, source in sources.items()}
@@ -71,6 +75,7 @@ def export(
     write_whole(listing, "".join(f"{name}\n" for name in sorted(ours | files.keys())))
     for name, content in files.items():
         write_whole(folder / name, content)
-    if not float_model and "model_float.py" in ours:  # it would be another model's
-        (folder / "model_float.py").unlink(missing_ok=True)
+    for name in ours - files.keys():  # they are another model's
+        if _OUR_NAME.fullmatch(name):
+            (folder / name).unlink(missing_ok=True)
     return [folder / name for name in files]

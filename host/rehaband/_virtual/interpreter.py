@@ -18,6 +18,7 @@ from .runtime import Runtime
 
 _BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
 _REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
+_STAND_IN_KIB = 13  # less than the guest's `machine` and `time` take; on a board they are in ROM
 _BOOT_S = 20
 _PATIENCE_S = 0.3
 
@@ -30,7 +31,7 @@ class Interpreter:
         self._interrupt = threading.Event()
         self._heard_s: float | None = time.monotonic()  # None during a request
         with socket.create_server(("127.0.0.1", 0)) as server:
-            options = ["-X", f"heapsize={hardware.board.heap_kib}K"] if runtime.is_micropython else []
+            options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
             image = [hardware.flash.file.fileno()] * runtime.is_micropython
             arguments = [server.getsockname()[1], *(image or [folder / "files"]), hardware.board.name]
             arguments += [int(run_main), int(not runtime.has_raw_repl)]

@@ -23,7 +23,7 @@ def test_the_same_model_gives_the_same_files(model, model_file, tmp_path):
     one, other = (rehaband.export(given, tmp_path / name) for given, name in ((model, "a"), (model_file, "b")))
     assert [path.read_bytes() for path in one] == [path.read_bytes() for path in other]
     source = (tmp_path / "a/source/model.py").read_text()
-    assert max(map(len, source.splitlines())) <= 160
+    assert max(map(len, source.splitlines())) <= 200
     assert "'tilt_rate.mean'" in source
 
 

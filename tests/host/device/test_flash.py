@@ -18,7 +18,7 @@ from rehaband._recordings.stream import to_streams
 from rehaband._virtual.band import Simulation
 from rehaband._virtual.hardware import Hardware
 from tests.support import synthetic
-from tests.support.bands import cable, files_of, records_of, silent_port, wear
+from tests.support.bands import cable, files_of, records_of, session, silent_port, wear
 
 
 def mpy(major, minor, architecture):
@@ -165,13 +165,12 @@ def test_a_users_own_main_is_kept(virtual, model):
 
 def test_awkward_labels_survive_the_trip(virtual, tmp_path):
     labels = ['it\'s "up"\\', "подъём руки 腕 🦾", "a\nb'); import os #\u2028é"]
-    dataset = synthetic.entries(labels, seconds=20, sensors=False)
+    dataset = synthetic.entries(labels, seconds=40, sensors=False)
     model = rehaband.train(synthetic.write_dataset(tmp_path / "data", dataset))
     model.save(tmp_path / "model.json")
     assert sorted(labels) == list(model.labels)
-    for label, entry in zip(labels, dataset[::2], strict=True):
-        journal = wear(virtual, tmp_path / "model.json", to_streams(entry.recording)[0])
-        assert [entry.bout.label for entry in journal if entry.bout][-1] == label
+    journal = wear(virtual, tmp_path / "model.json", session(dataset[::2]))
+    assert [entry.bout.label for entry in journal if entry.bout] == labels
 
 
 def test_a_board_that_ignores_input_for_2_seconds(virtual, model):

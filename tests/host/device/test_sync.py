@@ -1,5 +1,6 @@
 import os
 import sqlite3
+from copy import copy
 from datetime import UTC, datetime
 
 import pytest
@@ -65,35 +66,30 @@ def test_many_bands_and_patients_and_a_band_that_changes_hands_unsynced(virtual,
     ]
 
 
-def test_a_link_cut_anywhere_in_a_sync_loses_nothing(virtual, model, unseen, database, monkeypatch):
-    """Each attempt goes on from where the last one left the band and the database, and gets one call further."""
+def test_a_link_cut_anywhere_in_a_sync_loses_nothing(virtual, model, unseen, database, tmp_path):
+    """Each state that band and database are in before one of the host's calls is synced again from there."""
     (stream,) = to_streams(unseen[0].recording)
-    live(virtual, model, [(0, stream), (3 * 3600, stream)])
-    allowed = [0]
-    guarded = Link._guarded
+    live(virtual, model, [(0, stream), (2 * 3600, stream)])
+    hardware, states = virtual.hardware, {}
 
-    def failing(link):
-        allowed[0] -= 1
-        if allowed[0] < 0:
-            raise RehabandError("cut")
-        return guarded(link)
+    def look(data):
+        states.setdefault((bytes(hardware.flash.data), database.read_bytes()), (hardware.utc, copy(hardware.clock)))
+        return data
 
-    monkeypatch.setattr(Link, "_guarded", failing)
-    attempts = calls = 0
-    while True:
-        allowed[0], attempts = calls, attempts + 1
-        try:
-            rehaband.sync(port=virtual.port, database=database)
-            break
-        except RehabandError as error:
-            assert str(error) == "cut"
-        # Each attempt leaves two more segments to read, so the step has to outgrow them.
-        calls += 1 if calls < 12 else 5
-    assert attempts > 15
-    assert rows(database, "SELECT count(*), count(start_utc) FROM sets") == [(2, 2)]
-    assert rows(database, "SELECT count(*) > 180, count(*) - count(DISTINCT boot || ' ' || uptime_s) FROM minutes") == [
-        (1, 0)
-    ]
+    with cable(virtual, look) as port:
+        rehaband.sync(port=port, database=database)
+    assert len(states) >= 6
+    for (image, stored), (utc, clock) in states.items():
+        again = Hardware(hardware.board, hardware.start_utc)
+        again.flash.data[:], again.unique_id = image, hardware.unique_id
+        again.time.now_us = int((utc - again.start_utc) * 1e6)
+        vars(again.clock).update(vars(clock), _time=again.time)
+        (tmp_path / "cut.db").write_bytes(stored)
+        with Simulation(hardware=again) as band:
+            rehaband.sync(port=band.port, database=tmp_path / "cut.db")
+        assert rows(tmp_path / "cut.db", "SELECT count(*), count(start_utc) FROM sets") == [(2, 2)]
+        sql = "SELECT count(*) >= 120, count(*) - count(DISTINCT boot || ' ' || uptime_s) FROM minutes"
+        assert rows(tmp_path / "cut.db", sql) == [(1, 0)]
 
 
 def test_nothing_is_deleted_before_the_commit_or_after_a_garbled_copy(virtual, model, unseen, database, monkeypatch):
