@@ -1,23 +1,43 @@
 """The whole way through, on real recordings and the virtual band."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import numpy as np
+
+from ._device.boards import DEFAULT_BOARD, load_board
 from ._device.export import export
 from ._device.flash import flash
 from ._device.parity import Parity, verify
 from ._device.sync import sync
 from ._device.targets import CORTEX_M0
 from ._errors import RehabandError
-from ._files import PathLike
+from ._files import PathLike, write_whole
 from ._learning.evaluation import evaluate
 from ._learning.training import train
+from ._progress import track
+from ._recordings.dataset import Entry
 from ._recordings.shoulder import shoulder_sets
+from ._recordings.stream import Stream, to_counts, to_streams
 from ._records.intake import LoggedSet
-from ._virtual.band import VirtualBand
+from ._records.patients import remove_patient
+from ._records.report import write_report
+from ._virtual.band import Simulation
+from ._virtual.hardware import Hardware
 
-_LEFT_OUT = "s10"
+_LEFT_OUT, _PATIENT = "s10", "demo"
+_PLANNED = ("abduction", "external_rotation", "upright_row")
+_PLAN = "version = 1\n" + "".join(f'\n[[exercise]]\nname = "{name}"\nsets = 1\nrepetitions = 15\n' for name in _PLANNED)
+_SETS_DONE = {4: 1, 5: 0, 11: 2}  # on these days; otherwise all
+_HOUR_S, _DAY_S = 3600, 86_400
+_ROOM, _BODY = 220, 300  # what the thermal array sees, in tenths of a degree
+_NOTE = (
+    "The calendar is made up. The sets are real recordings of one healthy person (Burns et al.), replayed to a "
+    "virtual band. Between them the wrist lies still, so arm use is far below anyone's."
+)
 
 
 @dataclass(frozen=True)
@@ -27,37 +47,83 @@ class DemoResult:
     played: list[str]
     logged: list[LoggedSet]
     parity: list[Parity]
+    report: str
 
 
-def demo(folder: PathLike = "rehaband-demo", *, say: Callable[[str], None] = lambda line: None) -> DemoResult:
-    """Train, export, flash, wear and verify. `say` hears of each step; the files go into `folder`."""
+def demo(
+    folder: PathLike = "rehaband-demo", *, days: int = 14, say: Callable[[str], None] = lambda line: None
+) -> DemoResult:
+    """Train, export, verify, flash, wear, sync and report. `say` hears of each step; the files go into `folder`."""
+    if not 1 <= days <= 30:
+        raise RehabandError(f"The demo cannot last {days} days. Give 1 to 30.")
     folder = Path(folder)
     entries = shoulder_sets()
     others = [entry for entry in entries if entry.subject != _LEFT_OUT]
     unseen = [entry for entry in entries if entry.subject == _LEFT_OUT]
-    played = [entry for entry in unseen if entry.recording.side == "left"]
 
     say(f"1. Training on {len(others)} real shoulder sets (Burns et al.), with person {_LEFT_OUT} left out")
     model = train(others)
     model.save(folder / "model.json")
     accuracy = evaluate(others, test=unseen).accuracy
     say(f"   Model {model.id} gets {accuracy:.1%} of that person's windows right")
-    for entry in played:
-        entry.recording.save(folder / "recordings" / f"{entry.recording.name}.csv")
+    for entry in unseen:
+        if entry.recording.side == "left":
+            entry.recording.save(folder / "recordings" / f"{entry.recording.name}.csv")
 
     say(f"2. Converting it through m2cgen into {folder / 'firmware'}")
     export(model, folder / "firmware")
 
-    with VirtualBand() as band:
-        say(f"3. Flashing a virtual band ({band.runtime} on {band.port}) with mpremote")
-        band.replay([entry.recording for entry in played])
-        if problem := flash(model, port=band.port, patient="demo").problem:
-            raise RehabandError(problem)
-        say(f"4. Playing it that person's {len(played)} left-arm sets, and syncing its journal")
-        band.wait()
-        logged = sync(port=band.port, database=folder / "rehaband.db", zone="UTC").sets
+    say(f"3. Comparing band and host on that person's {len(unseen)} sets")
+    parity = [verify(model, [entry.recording for entry in unseen], port=port) for port in ("virtual", CORTEX_M0)]
 
-    say(f"5. Comparing band and host on all {len(unseen)} of that person's sets")
-    recordings = [entry.recording for entry in unseen]
-    parity = [verify(model, recordings, port=port) for port in ("virtual", CORTEX_M0)]
-    return DemoResult(str(folder), accuracy, [entry.label for entry in played], logged, parity)
+    database, plan, report = folder / "rehaband.db", folder / "plan.toml", folder / "report.html"
+    write_whole(plan, _PLAN)
+    with suppress(RehabandError):  # an earlier demo's
+        remove_patient(_PATIENT, database=database)
+    start = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) - timedelta(days=days)
+    played, streams = _calendar(unseen, days)
+    with Simulation(hardware=Hardware(load_board(DEFAULT_BOARD), start.timestamp())) as band:
+        say(f"4. Flashing a virtual band ({band.runtime.name} on {band.port}) with mpremote")
+        wrist = band.hardware.wrist
+        wrist.play_each(streams)
+        if problem := flash(model, port=band.port, patient=_PATIENT, plan=plan).problem:
+            raise RehabandError(problem)
+        say(f"5. Wearing it for {days} made-up days, with {len(played)} of that person's sets")
+        for day in track(range(1, days + 1), "Days"):
+            while band.hardware.utc < start.timestamp() + day * _DAY_S and not wrist.played.wait(0.1):
+                pass
+        wrist.played.wait()
+        say("6. Syncing it, and writing the therapist's report")
+        logged = sync(port=band.port, database=database, zone="UTC").sets
+    write_report(report, database=database, patient=_PATIENT, note=_NOTE)
+    return DemoResult(str(folder), accuracy, played, logged, parity, str(report))
+
+
+def _calendar(entries: list[Entry], days: int) -> tuple[list[str], list[tuple[float, Stream]]]:
+    """Worn from about 8 to 20 o'clock. The first day has every exercise, and the others those of the plan."""
+    sets = {(entry.label, entry.recording.side): to_streams(entry.recording)[0] for entry in entries}
+    played: list[str] = []
+    streams = [(0.0, _seeing(next(iter(sets.values())).take(slice(1)), _ROOM))]
+
+    def still(at_s: float, warmth: int) -> None:
+        last = streams[-1][1].imu[-1:] * np.array([1, 1, 1, 0, 0, 0])
+        streams.append((at_s, _seeing(Stream(to_counts(last)), warmth)))
+
+    random = np.random.default_rng(0)
+    for day in range(days):
+        on, first, off = (day * _DAY_S + (hour + random.random()) * _HOUR_S for hour in (7.5, 9, 19.5))
+        still(on, _BODY)
+        labels = _PLANNED[: _SETS_DONE.get(day)] if day else sorted({label for label, _ in sets})
+        for number, label in enumerate(labels):
+            stream = sets[label, "right" if day % 2 else "left"]
+            if stream.mirrored:  # as the left arm would have done it
+                stream = Stream(to_counts(stream.imu * np.array([-1, 1, 1, 1, -1, -1])))
+            streams.append((first + number * 8 * _HOUR_S / len(labels), _seeing(stream, _BODY)))
+            played.append(label)
+        still(off, _ROOM)
+    still(days * _DAY_S + 60, _ROOM)
+    return played, streams
+
+
+def _seeing(stream: Stream, warmth: int) -> Stream:
+    return replace(stream, pixels=np.full((len(stream), 16), warmth, np.int16))

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._device import sync as syncing
 from rehaband._device.boards import load_board
 from rehaband._device.export import compiled, firmware_sources
+from rehaband._device.journal import copy_journal
 from rehaband._device.link import Link
 from rehaband._device.settings import Settings
 from rehaband._journal.records import Bout, Fault, Minute
@@ -19,6 +21,7 @@ from rehaband._virtual.band import Simulation
 from rehaband._virtual.guest import wire
 from rehaband._virtual.hardware import Hardware
 from rehaband._virtual.mpy_file import viper_functions
+from tests.host.records.checker import check_page
 from tests.support.bands import at, files_of, live, on_host, records_of, session
 
 HOUR, DAY = 3600, 86_400
@@ -88,7 +91,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
 
 
-def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path):
+def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path, monkeypatch):
     zone = ZoneInfo("Europe/London")
     start = datetime(2027, 3, 10, 20, tzinfo=zone)
     hardware = Hardware(load_board("pico-w"), start.timestamp())
@@ -105,7 +108,9 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
         at(hardware, night.timestamp() + 1 * HOUR - start.timestamp(), lambda: hardware.cut_power(22 * HOUR))
     with Simulation(hardware=hardware) as virtual:
         times = [moment.timestamp() - start.timestamp() for moment in planned]
-        live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800)
+        live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800, patient="A")
+        files = {}
+        monkeypatch.setattr(syncing, "copy_journal", lambda link: files.update(copy_journal(link)) or files)
         result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db", zone=zone.key)
 
     assert (hardware.restarts, result.faults) == (["power"] * 10, [])
@@ -121,3 +126,6 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
         f"clock {result.clock_error_s} s off; worst time {max(map(abs, errors)):.1f} s; flash lasts {years:.0f} years"
     )
     assert years >= 5
+
+    rehaband.write_report(tmp_path / "a.html", database=tmp_path / "a.db", patient="A")
+    check_page((tmp_path / "a.html").read_text(encoding="utf-8"), files, zone.key)

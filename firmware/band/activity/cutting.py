@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ..kernels import cells16
+from ..kernels import ZERO16, cells16
 from ..kernels.arithmetic import move
 from ..kernels.frames import WIDTH
 
@@ -11,6 +11,9 @@ HOP_FRAMES = 25
 LONGEST_MOTION_FRAMES = 256  # 20 s, with the rest that ends it
 _SHORTEST_MOTION_FRAMES = const(6)
 _REST_FRAMES = const(10)
+_HOLD_FRAMES = const(18)  # 1.4 s, for a pause far from the pose in which the motion began
+_FAR = const(1 << 23)  # 60 degrees, as the Q24 product of two upward vectors
+_UP = const(6)
 MOVING = 410  # 25 deg/s, summed over the axes
 
 
@@ -74,7 +77,15 @@ class Motions(Cutter):
                 self._moved = self.held
         elif not self._still:
             self._too_long = True
-        return self.finish() if self._still >= self._rest else 0
+        if self._still < self._rest or (self._still < _HOLD_FRAMES and self._is_far()):
+            return 0
+        return self.finish()
+
+    def _is_far(self) -> bool:
+        product, last = 0, (self.held - 1) * WIDTH
+        for cell in range(_UP, _UP + 3):
+            product += (self.frames[cell] - ZERO16) * (self.frames[last + cell] - ZERO16)
+        return product < _FAR
 
     def finish(self) -> int:
         length = 0 if self._too_long or self._moved < _SHORTEST_MOTION_FRAMES else self._moved
