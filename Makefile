@@ -24,10 +24,13 @@ lint: $(VENV)/.dev $(VENV)/.stubs
 bench: $(VENV)/.dev
 	$(BIN)/python -m tests.benchmarks.run
 
-# The accuracy tables of docs/results.md. DATA is a folder of dataset folders.
+# The accuracy tables of the docs. DATA is a folder of dataset folders.
 DATA ?= ../shared/data
 figures: $(VENV)/.dev
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.wear_figures
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.counting_figures
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.use_figures
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

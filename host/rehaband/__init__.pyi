@@ -43,8 +43,11 @@ from ._recordings.layout import Layout as Layout
 from ._recordings.recording import Recording as Recording
 from ._recordings.recording import read_recording as read_recording
 from ._recordings.shoulder import shoulder_sets as shoulder_sets
+from ._records.export import ExportedRecords as ExportedRecords
 from ._records.export import export_records as export_records
 from ._records.intake import LoggedSet as LoggedSet
+from ._records.patients import Removal as Removal
 from ._records.patients import remove_patient as remove_patient
+from ._records.report import Report as Report
 from ._records.report import write_report as write_report
 from ._virtual.band import VirtualBand as VirtualBand

@@ -21,7 +21,7 @@ from .link import BoardError
 
 _faults = band["faults"]
 _CLOCK_ADDRESS = 0x51
-_JOURNAL_KIB_A_DAY = 15  # docs/results.md measures it
+_JOURNAL_KIB_A_DAY = 16  # docs/results.md measures it
 _SPARE_KIB = 32
 _LARGEST_CLOCK_ERROR_S = 120
 _UNWIRED_MV, _LOW_MV, _HIGHEST_MV = 2500, 3500, 5500
