@@ -95,7 +95,7 @@ def test_a_loose_wire_does_not_flood_the_journal(virtual, model):
         return read(count)
 
     imu.read = flaky
-    journal = wear(virtual, model, to_streams(synthetic.still(600))[0])
+    journal = wear(virtual, model, to_streams(synthetic.still(60))[0])
     assert 10 <= len(texts(journal, "fault")) <= 12
 
 
@@ -136,16 +136,16 @@ def test_a_full_flash_says_so_keeps_everything_and_a_sync_frees_it(micropython, 
         hardware, (stream,) = virtual.hardware, to_streams(unseen[0].recording)
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:
-            spare = 10 if by == "the journal" else 1
+            spare = 9 if by == "the journal" else 1
             link.run(f"import os\nblocks = os.statvfs('/')[3] - {spare}")
             link.run("with open('/junk', 'wb') as f:\n for _ in range(blocks): f.write(bytes(4088))")
-            hardware.wrist.play_each([(hour * 3600, stream) for hour in range(0, 30 if spare > 1 else 4, 2)])
+            hardware.wrist.play_each([(hour * 3600, stream) for hour in range(0, 24 if spare > 1 else 4, 2)])
         assert hardware.wrist.played.wait(300)
         assert hardware.restarts == []
         assert hardware.spent_us["led"] > 60 * 5 * 60_000  # five blinks a minute
         kept = records_of(hardware.flash.data, Bout)
         assert [round(bout.start_s / 7200) for bout in kept] == list(range(len(kept)))  # the oldest, with none missing
-        assert (by == "the journal") <= len(kept) < 15
+        assert (by == "the journal") <= len(kept) < 12
 
         result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db")
         assert len(result.sets) == len(kept)

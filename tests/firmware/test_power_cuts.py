@@ -107,6 +107,7 @@ def test_a_cut_at_every_flash_operation_of_a_short_run(micropython, model, unsee
     start, operations = record_run(model, streams)
     ends = set_ends(start, operations)
     assert len(ends) == 7
+    print(len(operations), "operations")
     assert any(data is None for _, _, data in operations)
     assert len(files_of(next(cuts(start, operations, [len(operations) - 1]))[3])["0000000002"]) > 400  # one was sealed
     for second, before, torn, after in cuts(start, operations, range(len(operations))):

@@ -1,6 +1,7 @@
 """Seeded made-up recordings. They exercise the code, and say nothing about people."""
 
 import csv
+from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -35,6 +36,11 @@ def entries(labels, takes=2, **options):
 
 
 def full_model(unit="set", features="thesis"):
+    return _full_model(unit, features)
+
+
+@cache
+def _full_model(unit, features):
     labels = [f"motion {number}" for number in range(1, 25)]
     return rehaband.train(entries(labels, 3, seconds=10 if unit == "set" else 3), unit=unit, features=features)
 

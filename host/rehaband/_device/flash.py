@@ -11,6 +11,7 @@ from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
 from .._recordings.recording import Side
+from .._runtime.native import band
 from .boards import Board, load_board
 from .connection import connect
 from .contact import set_clock
@@ -184,6 +185,8 @@ def _start(link: Link) -> str | None:
         match line.split():
             case ["rehaband:", "running", _]:
                 return None
+            case ["rehaband:", "fault", code, detail] if int(code) == band["faults"].CALIBRATION_DAMAGED:
+                notes.warning("%s", explain_fault(int(code), int(detail)))
             case ["rehaband:", "fault", code, detail]:
                 return explain_fault(int(code), int(detail))
         last = line if "Error" in line else last

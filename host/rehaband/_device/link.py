@@ -20,13 +20,17 @@ _READ_TIMEOUT_S = 1
 _ATTEMPT_S = 2  # a board that reset when its port was opened needs a moment
 _ATTEMPTS = 4
 _SILENCE_S = 30
-_CHUNK_BYTES = 1024
-# In one round trip, where mpremote's own way takes one a chunk: a month's journal is half a megabyte.
+_CHUNK_BYTES = 3072
+# mpremote's own file calls take six round trips for a small file, and one for each piece of a long one.
 _READ = """\
-from binascii import b2a_base64
-with open({!r}, 'rb') as _file:
+import binascii, hashlib
+_digest = hashlib.sha256()
+with open({path!r}, 'rb') as _file:
  while _chunk := _file.read(768):
-  print(b2a_base64(_chunk).decode(), end='')
+  _digest.update(_chunk)
+  if {whole}:
+   print(binascii.b2a_base64(_chunk).decode(), end='')
+print(binascii.b2a_base64(_digest.digest()).decode(), end='')
 """
 
 
@@ -40,10 +44,7 @@ class Link:
     def __init__(self, port: str, board: Board | None = None) -> None:
         self.port = port
         self._restarted = False
-        try:
-            self._transport = SerialTransport(port, timeout=_READ_TIMEOUT_S)
-        except (TransportError, ValueError):
-            raise explain_refusal(port) from None
+        self._transport = _open(port)
         self._serial = self._transport.serial
         self._serial.write_timeout = 5
         for _ in range(_ATTEMPTS):
@@ -83,9 +84,12 @@ class Link:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
 
     def write_file(self, path: str, data: bytes) -> None:
-        with self._guarded():
-            self._transport.fs_writefile(path, data, _CHUNK_BYTES)
-        self._check(path, data)
+        """Reads it back, to check it."""
+        chunks = [base64.b64encode(data[at : at + _CHUNK_BYTES]) for at in range(0, len(data) or 1, _CHUNK_BYTES)]
+        calls = [f"_file.write(binascii.a2b_base64({chunk!r}))\n" for chunk in chunks]
+        calls[0] = f"import binascii\n_file = open({path!r}, 'wb')\n{calls[0]}"
+        calls[-1] += "_file.close()\n" + _READ.format(path=path, whole=False)
+        _check(path, data, "".join(map(self.run, calls)).strip())
 
     def replace_file(self, path: str, data: bytes) -> None:
         """Whenever the link or the power fails, the file is the old one or the new."""
@@ -93,12 +97,12 @@ class Link:
         self.run(f"import os\nos.rename({f'{path}.new'!r}, {path!r})")
 
     def read_file(self, path: str) -> bytes:
-        printed = self.run(_READ.format(path))
+        *lines, digest = self.run(_READ.format(path=path, whole=True)).split() or [""]
         try:
-            data = b"".join(map(base64.b64decode, printed.split()))
+            data = b"".join(map(base64.b64decode, lines))
         except ValueError:
             data = b"garbled"
-        self._check(path, data)
+        _check(path, data, digest)
         return data
 
     def list_folder(self, path: str) -> list[str]:
@@ -115,12 +119,6 @@ class Link:
             while time.monotonic() < deadline:
                 *lines, pending = (pending + self._serial.read(max(1, self._serial.in_waiting))).split(b"\n")
                 yield from (line.decode(errors="replace").strip() for line in lines)
-
-    def _check(self, path: str, data: bytes) -> None:
-        with self._guarded():
-            digest = bytes(self._transport.fs_hashfile(path, "sha256"))
-        if digest != hashlib.sha256(data).digest():
-            raise RehabandError(f"{path} was damaged on its way. Nothing is lost. Check the cable and try again.")
 
     def _follow(self) -> tuple[str, str]:
         """As mpremote's `follow`, which reads a byte at a time: too slow for a parity trace."""
@@ -145,9 +143,19 @@ class Link:
             raise BoardError(
                 f"The board on {self.port} reported {error.error_output.strip().splitlines()[-1]}"
             ) from None
-        except (TransportError, OSError) as error:
-            if type(error) is OSError and str(error.strerror).startswith("/"):  # mpremote's form for a file
-                raise BoardError(
-                    f"The board on {self.port} cannot use {error.strerror}: error {error.errno}."
-                ) from None
+        except (TransportError, OSError):
             raise RehabandError(f"The board on {self.port} stopped answering. Check the cable and try again.") from None
+
+
+def _open(port: str) -> Any:
+    """A port can be busy for a moment: a modem manager is probing it, or a child process has yet to let go."""
+    for _ in range(10):
+        with suppress(TransportError, ValueError):
+            return SerialTransport(port, timeout=_READ_TIMEOUT_S)
+        time.sleep(0.1)
+    raise explain_refusal(port)
+
+
+def _check(path: str, data: bytes, digest: str) -> None:
+    if digest != base64.b64encode(hashlib.sha256(data).digest()).decode():
+        raise RehabandError(f"{path} was damaged on its way. Nothing is lost. Check the cable and try again.")

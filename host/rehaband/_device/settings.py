@@ -66,7 +66,7 @@ def read_plan(path: PathLike, labels: Sequence[str]) -> Plan:
     if not content:  # a file with a version alone clears the plan; an empty one is more likely a slip
         raise RehabandError(f"{path} is empty. {_EXAMPLE}")
     version, exercises = content.pop("version", _PLAN_VERSION), content.pop("exercise", [])
-    if version != _PLAN_VERSION:
+    if _whole(version) != _PLAN_VERSION:
         raise RehabandError(f"{path} has version {version!r}, and this Rehaband reads {_PLAN_VERSION}. Upgrade.")
     if content or not isinstance(exercises, list) or not all(isinstance(one, dict) for one in exercises):
         raise RehabandError(f"{path}: {next(iter(content), 'exercise')} is not a list of exercises. {_EXAMPLE}")
@@ -80,13 +80,22 @@ def read_plan(path: PathLike, labels: Sequence[str]) -> Plan:
         if unknown := sorted(exercise.keys() - {"name", *_LIMITS}):
             raise RehabandError(f"{where}: {unknown[0]} is not a known key. {_EXAMPLE}")
         for key, most in _LIMITS.items():
-            if type(exercise.get(key)) is not int or not 1 <= exercise[key] <= most:
+            exercise[key] = _whole(exercise.get(key))
+            if not 1 <= exercise[key] <= most:
                 raise RehabandError(f"{where}: {key} must be a whole number from 1 to {most}. {_EXAMPLE}")
-        label = _find_label(exercise.get("name"), labels, where)
+        if "name" not in exercise:
+            raise RehabandError(f"{where} has no name. {_EXAMPLE}")
+        label = _find_label(exercise["name"], labels, where)
         if label in plan:
             raise RehabandError(f"{where}: {label!r} is there twice. Keep one, and add up its sets.")
         plan[label] = exercise["sets"], exercise["repetitions"]
     return plan
+
+
+def _whole(value: Any) -> int:
+    """3, 3.0 and "3" alike; 0 for anything else."""
+    digits = str(value).strip().removesuffix(".0")
+    return int(digits) if digits.isdecimal() and len(digits) < 10 else 0
 
 
 def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:

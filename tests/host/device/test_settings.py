@@ -38,8 +38,9 @@ def read(tmp_path, content):
         PLAN.replace("\n", "\r\n"),
         PLAN.replace("version = 1", "").replace("repetitions", "Reps").replace("[[exercise]]", "[[Exercise]]"),
         PLAN.replace("élévation_avant", "E\u0301lévation avant"),
+        PLAN.replace("= 1\n", '= "1"\n').replace("= 10", "= 10.0"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_plans_as_people_save_them(tmp_path, saved):
     assert read(tmp_path, saved) == {"abduction": (3, 10), "élévation_avant": (1, 15)}

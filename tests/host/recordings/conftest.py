@@ -1,11 +1,7 @@
-import json
-from types import SimpleNamespace
-
 import pytest
 
 import rehaband
 from rehaband import _files
-from rehaband._cli.app import main
 from rehaband._recordings import recording, sheet
 
 
@@ -29,17 +25,3 @@ def small_blocks(monkeypatch):
         monkeypatch.setattr(recording, "_PIECE_ROWS", 61)
 
     return shrink
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
-        out, err = capsys.readouterr()
-        parsed = json.loads(out) if "--json" in arguments and out else None
-        return SimpleNamespace(code=ended.value.code or 0, out=out, err=err, json=parsed)
-
-    return run
