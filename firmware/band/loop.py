@@ -1,5 +1,6 @@
 """The main loop: sample, recognise, log, sleep. It needs no host."""
 
+import gc
 import struct
 from binascii import unhexlify
 
@@ -60,6 +61,7 @@ class Loop:
         """Run until Ctrl-C, which commits everything. After any other exception the watchdog restarts the board."""
         try:
             self._power.watchdog.guard()
+            gc.threshold(-1)  # only commits leave garbage, and it would count each large function's frame
             while self._alarms.is_flat():  # a board that keeps browning out writes nothing
                 self._sensors.switch_off()
                 self._power.wait(_RETRY_MS)
@@ -109,7 +111,7 @@ class Loop:
         if abs(now - self._summaries.now) > _LARGEST_LAG:
             self._monitor.correct_time(now - self._summaries.now)
         # The FIFO has just been drained, so it can cover a slow erase or a pulse, but not both.
-        if not self._journal.commit():
+        if not self._commit():
             self._signals.pulse()
         self._alarms.check(now, True)
 
@@ -132,7 +134,7 @@ class Loop:
 
     def _doze(self, until: int) -> bool:
         """False if the wrist moves first."""
-        self._journal.commit()
+        self._commit()
         while not self._sensors.imu.has_moved():
             left = until - self._clock.uptime()
             if left <= 0:
@@ -160,6 +162,12 @@ class Loop:
                 alarms.check(now, True)
                 self._signals.finish()
             self._power.wait(_RETRY_MS)
+
+    def _commit(self) -> bool:
+        wrote = self._journal.commit()
+        if wrote:
+            gc.collect()
+        return wrote
 
     def _skip_gap(self) -> int:
         """Account for the time since the last sample."""

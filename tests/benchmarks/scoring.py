@@ -27,9 +27,12 @@ cells = array('i', given['cells'])
 floats = [(cell - %d - centre) / scale for cell, centre, scale in zip(cells, CENTRES, SCALES)]
 
 def allocated(work, argument):
-    before = micropython.mem_total()
+    gc.collect()
+    gc.disable()
+    before = gc.mem_alloc()
     work(argument)
-    return micropython.mem_total() - before
+    gc.enable()
+    return gc.mem_alloc() - before
 
 def microseconds(work, argument, calls):
     began = time.ticks_us()
@@ -38,8 +41,10 @@ def microseconds(work, argument, calls):
     return time.ticks_diff(time.ticks_us(), began) / calls
 
 def feed_all(blocks):
+    micropython.heap_lock()  # so that any allocation raises
     for block in blocks:
         recogniser.feed(block)
+    micropython.heap_unlock()
 
 blocks = [Block() for _ in given['blocks']]
 for block, data in zip(blocks, given['blocks']):
@@ -85,6 +90,6 @@ def report(name, model, recording):
         f"{name}: scoring takes {result['ours_us']:.1f} us, and m2cgen's stock output {result['stock_us']:.0f} us: "
         f"{result['stock_us'] / result['ours_us']:.0f} times as fast.\n"
         f"  Fusion, features, scoring and counting allocate {result['ours_bytes']} bytes in "
-        f"{recording.duration_s:.0f} s of wear, with {result['boxed']} values beyond a board's small integers. "
+        f"{recording.duration_s:.0f} s of wear, with the heap locked and {result['boxed']} values beyond a board's small integers. "
         f"One stock score allocates {result['stock_bytes']} bytes."
     )
