@@ -20,6 +20,7 @@ _PINS = (
     *("imu_sda", "imu_scl", "imu_interrupt", "thermal_sda", "thermal_scl", "thermal_power"),
     *("led", "motor", "battery"),
 )
+_UART = ("uart_bus", "uart_tx", "uart_rx", "uart_on")  # all or none
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,13 @@ def _read(path: Path) -> Board:
         if type(content.get(name)) is not kind:
             raise RehabandError(f"{path}: {name} is missing or of the wrong kind. {fix}")
     pins = content["pins"]
-    for name in (*_BUSES, *_PINS):
+    uart = _UART if pins.keys() & _UART else ()
+    for name in (*_BUSES, *_PINS, *uart):
         if type(pins.get(name)) is not int or pins[name] < 0:
             raise RehabandError(f"{path}: pins.{name} must be a whole number. {fix}")
-    if unknown := [*(content.keys() - kinds.keys()), *(pins.keys() - {*_BUSES, *_PINS})]:
+    if unknown := [*(content.keys() - kinds.keys()), *(pins.keys() - {*_BUSES, *_PINS, *uart})]:
         raise RehabandError(f"{path}: {unknown[0]} is not a known key. {fix}")
-    if any(len({pins[name] for name in names}) < len(names) for names in (_BUSES, _PINS)):
+    if any(len({pins[name] for name in names}) < len(names) for names in (_BUSES, (*_PINS, *uart[1:]))):
         raise RehabandError(f"{path} uses one pin or bus for two things. Give each its own.")
     if not content["architectures"] or any(name not in ARCHITECTURES for name in content["architectures"]):
         raise RehabandError(f"{path}: architectures must be among {', '.join(map(str, ARCHITECTURES[1:]))}.")

@@ -34,7 +34,7 @@ class Restart(Exception):
 
 
 class Hardware:
-    def __init__(self, board: Board, start_utc: float | None = None) -> None:
+    def __init__(self, board: Board, start_utc: float | None = None, wrist: Wrist | None = None) -> None:
         self.board = board
         self.time = Time(now_us=0)
         self.start_utc = time.time() if start_utc is None else start_utc
@@ -42,7 +42,7 @@ class Hardware:
         self.calibration: dict[str, Any] | None = _IDEAL  # stored at the first boot; the chips are ideal
         self.supply_mv = 3900
         self.first_tick = 0
-        self.wrist = Wrist()
+        self.wrist = wrist or Wrist()
         self.flash = Flash(self.time, board.filesystem_kib)
         self.imu = MPU9250(self.time, self.wrist)
         self.compass = AK8963(self.time, self.wrist, self.imu)
@@ -51,6 +51,7 @@ class Hardware:
         self.imu_bus = Bus(self.time, [self.imu, self.compass, self.clock])
         self.thermal_bus = Bus(self.time, [self.thermal])
         self.interrupt_wired = True
+        self.bluetooth: Callable[[bytes], None] | None = None  # while the module is switched on: its far end
         self.high_pins: set[str] = set()
         self.spent_us: Counter[str] = Counter()  # by what was drawing current
         self.restarts: list[str] = []
@@ -117,6 +118,10 @@ class Hardware:
             case wire.PIN_WRITE if unit in self._pin_names:
                 (self.high_pins.add if value else self.high_pins.discard)(self._pin_names[unit])
                 self.thermal.power("thermal_power" in self.high_pins)
+            case wire.UART_WRITE if self.bluetooth and self._pin_names.get(unit) == "uart_tx":
+                self.bluetooth(payload)
+            case wire.PIN_READ if self._pin_names.get(unit) == "uart_on":
+                return bytes([self.bluetooth is not None])
             case wire.PIN_READ:
                 return bytes([self._is_interrupt(unit) and self.imu.interrupting()])
             case wire.FACT:

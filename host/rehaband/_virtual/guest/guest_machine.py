@@ -96,6 +96,14 @@ class Timer:
             self._callback(self)
 
 
+class UART:
+    def __init__(self, bus: int, *, baudrate: int, tx: Pin, rx: Pin, txbuf: int) -> None:
+        self._tx = tx.number
+
+    def write(self, data: bytes) -> None:
+        wire.ask(wire.UART_WRITE, self._tx, 0, data)
+
+
 class I2C:
     def __init__(self, bus: int, *, sda: Pin, scl: Pin, freq: int = 400_000, timeout: int = 50_000) -> None:
         self._bus = bus

@@ -28,6 +28,7 @@ PIN_WRITE = 11  # unit: pin
 PIN_READ = 12  # unit: pin
 SET_CLOCK = 13  # machine.RTC's tuple follows, as JSON
 RESET = 14
+UART_WRITE = 15  # unit: the TX pin
 
 FLASH_BLOCKS = 0
 BOARD_CLOCK = 1
