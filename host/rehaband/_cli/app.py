@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import care, device, files, learning, measures, records, use, virtual
+from . import capture, care, device, files, learning, measures, records, use, virtual
 from .layout import with_layout_options
 from .output import note, printable, show_progress
 
@@ -24,6 +24,7 @@ app = Typer(**_STYLE)
 measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: rehaband measure orientation a.csv")
 for command in (
     *(virtual.demo, learning.train, learning.evaluate, learning.classify),
+    *(capture.record, capture.label),
     *(device.export, device.flash, device.verify, virtual.virtual),
     *(care.doctor, care.calibrate, care.sync, device.log),
     *(records.report, records.export_records, records.remove_patient),

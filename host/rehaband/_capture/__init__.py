@@ -1,0 +1,1 @@
+"""Making datasets: the band's stream, prompted recording, and labelling."""

@@ -1,0 +1,66 @@
+"""Either kind of stream, live or from a capture, as samples and recordings."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import RehabandError
+from .._files import BLOCK_BYTES, PathLike
+from .._progress import notes
+from .._recordings.pieces import FIELDS, Piece, concatenate
+from .._recordings.recording import Recording
+from .frames import BandDecoder, Decoder
+from .original import OriginalDecoder
+
+_LARGEST_CAPTURE_BYTES = 100 * 10**6  # a day of the band's stream
+_FIRST_SAMPLE_WITHIN_BYTES = BLOCK_BYTES
+
+
+class Receiver:
+    """Whichever decoder first finds samples keeps the stream."""
+
+    def __init__(self) -> None:
+        self._decoders = [BandDecoder(), OriginalDecoder()]
+
+    @property
+    def decoder(self) -> Decoder:
+        return self._decoders[0]
+
+    def feed(self, data: bytes | None) -> list[Piece]:
+        """None ends the stream."""
+        for decoder in self._decoders:
+            if pieces := decoder.finish() if data is None else decoder.feed(data):
+                self._decoders = [decoder]
+                return pieces
+        return []
+
+
+def to_recording(samples: Piece, without: Collection[str] = ()) -> Recording:
+    """With the sensors that gave a reading."""
+    names = [name for name in ("t_s", *FIELDS.values()) if name not in without and not np.isnan(samples[name]).all()]
+    return Recording(**{name: samples[name] for name in names}, labels=samples.get("labels"), side="left", name="")
+
+
+def read_capture(path: PathLike) -> tuple[Recording, Decoder]:
+    """Read a file of the bytes that a serial port received."""
+    receiver, size = Receiver(), 0
+    pieces: list[Piece] = []
+    try:
+        with Path(path).open("rb") as file:
+            while (pieces or size < _FIRST_SAMPLE_WITHIN_BYTES) and (data := file.read(BLOCK_BYTES)):
+                size += len(data)
+                if max(size, Path(path).stat().st_size) > _LARGEST_CAPTURE_BYTES:
+                    raise RehabandError(f"{path} is over {_LARGEST_CAPTURE_BYTES // 10**6} MB, the limit. Split it.")
+                pieces += receiver.feed(data)
+    except OSError as error:
+        raise RehabandError(f"Cannot read the capture {path}: {error.strerror}. Check the path.") from None
+    pieces += receiver.feed(None)
+    if sum(len(piece["t_s"]) for piece in pieces) < 2:
+        raise RehabandError(
+            f"{path} holds no samples from a band or from Lui's original device. "
+            "Capture the port's bytes unchanged, at 115200 baud. For a table of samples, use `rehaband convert`."
+        )
+    for doubt in sorted(receiver.decoder.doubts):
+        notes.warning("%s", doubt)
+    return to_recording(concatenate(pieces)), receiver.decoder

@@ -1,0 +1,153 @@
+"""The band's stream: bytes in, calibrated samples out. A frame arrives whole and right, or becomes a gap."""
+
+import binascii
+import io
+import json
+import re
+import struct
+from collections import deque
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from .._errors import RehabandError
+from .._recordings.pieces import Piece
+from .._recordings.recording import Side
+from .._recordings.stream import COUNTS_PER_C, COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT, RATE_HZ
+from .._runtime.loader import Firmware
+
+
+def interpreted_firmware() -> Firmware:
+    """The firmware as plain Python, which is ready at once and keeps up with a live stream."""
+    board = {"machine": SimpleNamespace(Pin=None), "time": SimpleNamespace(sleep_ms=0, ticks_diff=0, ticks_ms=0)}
+    return Firmware("interpreted", lambda kernel: kernel, board)
+
+
+stream = interpreted_firmware()["stream"]
+
+_HEADER, _SLOW = struct.Struct(stream.HEADER), struct.Struct(stream.SLOW)
+_FIFO_BYTES = 12 * stream.FRAME_SAMPLES
+_LONGEST_LINE = 4096
+_LINE = re.compile(rb"\$([A-Za-z0-9+/=]{16,%d})(?=[^A-Za-z0-9+/=])" % _LONGEST_LINE)
+_FRAMES_BETWEEN_RUNS = 5
+_MOST_WAITING = 150
+
+
+class Decoder:
+    """What every kind of stream tells. Pieces hold all sensors, with NaN where a slow one gave no reading."""
+
+    name = ""
+
+    def __init__(self) -> None:
+        self.lost_frames = 0
+        self.side: Side | None = None  # as flashed
+        self.model_id = ""
+        self.label: tuple[str, int, float] | None = None  # the band's last: name, repetitions, time
+        self.imu_failed = False
+        self.doubts: set[str] = set()
+
+    def feed(self, data: bytes) -> list[Piece]:
+        raise NotImplementedError
+
+    def finish(self) -> list[Piece]:
+        return self.feed(b"\n")
+
+
+class BandDecoder(Decoder):
+    name = "Rehaband"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rest = b""
+        self._run: int | None = None
+        self._offset = 0  # from the band's frame numbers to ours, which start at 0 and never go back
+        self._next = 0
+        self._firmware = interpreted_firmware()
+        self._block = self._firmware["activity.block"].Block()
+        self._calibration: Any = None
+        self._waiting: deque[tuple[int, bytes]] = deque()  # until the run's calibration is known
+
+    def feed(self, data: bytes) -> list[Piece]:
+        data, end, pieces = self._rest + data, 0, []
+        for line in _LINE.finditer(data):
+            end = line.end()
+            self._take(line[1])
+            while self._waiting and self._calibration:
+                pieces.append(self._piece(*self._waiting.popleft()))
+        self._rest = data[end:][-_LONGEST_LINE - 1 :]
+        return pieces
+
+    def _take(self, text: bytes) -> None:
+        try:
+            frame = binascii.a2b_base64(text, strict_mode=True)
+        except binascii.Error:
+            return
+        if len(frame) < _HEADER.size + 4 or binascii.crc32(frame[:-4]) != int.from_bytes(frame[-4:]):
+            return
+        (version, kind, run, number), body = _HEADER.unpack_from(frame), frame[_HEADER.size : -4]
+        if version != stream.VERSION:
+            raise RehabandError(f"The stream has version {version}, and this Rehaband reads {stream.VERSION}. Upgrade.")
+        if run != self._run:
+            self._next += 0 if self._run is None else _FRAMES_BETWEEN_RUNS
+            self._run, self._offset, self._calibration = run, self._next - number, None
+            self.lost_frames += len(self._waiting)
+            self._waiting.clear()
+        takers: dict[int, Callable[[int, bytes], None]] = {
+            stream.ABOUT: self._take_about,
+            stream.SAMPLES: self._take_samples,
+            stream.LABEL: self._take_label,
+        }
+        self.imu_failed = kind == stream.FAULT
+        if kind in takers:
+            takers[kind](number + self._offset, body)
+
+    def _take_about(self, _: int, body: bytes) -> None:
+        if self._calibration:
+            return
+        try:
+            about = json.loads(body)
+            stored, side, self.model_id = str(about["calibration"]), about.get("side"), str(about.get("model", ""))
+            self._firmware.builtins["open"] = lambda _: io.StringIO(stored or '{"version": 1}')
+            self._calibration = self._firmware["calibration"].Calibration()
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+            return
+        self.side = side if side in ("left", "right") else None
+        if self._calibration.damaged:
+            self.doubts.add("The band's calibration is damaged, and was not applied. Run `rehaband calibrate`.")
+
+    def _take_samples(self, number: int, body: bytes) -> None:
+        if len(body) == _FIFO_BYTES + _SLOW.size and number >= self._next:
+            self.lost_frames += number - self._next
+            self._next = number + 1
+            self._waiting.append((number, body))
+            if len(self._waiting) > _MOST_WAITING:
+                self._waiting.popleft()
+                self.lost_frames += 1
+
+    def _take_label(self, number: int, body: bytes) -> None:
+        at_s = (number + 1) * stream.FRAME_SAMPLES / RATE_HZ
+        self.label = body[2:].decode(errors="replace"), int.from_bytes(body[:2]), at_s
+
+    def _piece(self, number: int, body: bytes) -> Piece:
+        block, count = self._block, stream.FRAME_SAMPLES
+        good, *slow = _SLOW.unpack_from(body, _FIFO_BYTES)
+        block.count, block.fifo[:] = count, body[:_FIFO_BYTES]
+        block.field[0], block.field[1], block.field[2] = slow[:3]
+        self._calibration.apply(block)
+        imu = np.frombuffer(bytes(block.fifo), ">i2").reshape(count, 6)
+        field, pixels = np.full((count, 3), np.nan), np.full((count, 16), np.nan)
+        if good & stream.HAS_FIELD and self._calibration.has_field():
+            field[-1] = np.array(block.field) / COUNTS_PER_UT
+        elif good & stream.HAS_FIELD:
+            self.doubts.add("The magnetometer is not calibrated, and is left out. Run `rehaband calibrate` to have it.")
+        if good & stream.HAS_PIXELS:
+            pixels[-1] = np.array(slow[3:]) / COUNTS_PER_C
+        return {
+            "t_s": (number * count + np.arange(count)) / RATE_HZ,
+            "accel_g": imu[:, :3] / COUNTS_PER_G,
+            "gyro_dps": imu[:, 3:] / COUNTS_PER_DPS,
+            "field_ut": field,
+            "pixels_c": pixels,
+        }

@@ -1,0 +1,80 @@
+"""A virtual wrist that does as it is prompted."""
+
+import random
+import threading
+from functools import cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from .._recordings.dataset import Entry
+from .._recordings.recording import Side
+from .._recordings.shoulder import shoulder_sets
+from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
+from .._virtual.chips.wrist import Wrist
+from .protocol import Trial
+
+_LEAD_S = 0.6  # how far the band may run ahead of the host: enough for one frame
+_REACTION_S = 0.9
+_PATIENCE_S = 10
+
+
+class Performer(Wrist):
+    """Holds the band's time back until the host has caught up, so that a cue lands alike at any speed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._origin_us: int | None = None
+        self._heard_s = 0.0
+        self._turn = threading.Condition()
+
+    def sampling_began(self, now_us: int) -> None:
+        super().sampling_began(now_us)
+        if self._origin_us is None:
+            self._origin_us = now_us
+            self.played.clear()  # the host sets the pace
+
+    def advance(self, now_us: int) -> None:
+        if (origin_us := self._origin_us) is not None:
+            with self._turn:
+                self._turn.wait_for(lambda: (now_us - origin_us) / 1e6 <= self._heard_s + _LEAD_S, _PATIENCE_S)
+
+    def heard(self, t_s: float) -> None:
+        with self._turn:
+            self._heard_s = t_s
+            self._turn.notify()
+
+    def cue(self, stream: Stream, t_s: float) -> None:
+        self._streams.append(stream)
+        self._firsts.append(self._row(self._origin_us or 0) + round((t_s + _REACTION_S) * RATE_HZ))
+
+
+def performance(trial: Trial, side: Side) -> Stream:
+    """A real set if there is one of that name, by another person each round. Otherwise a made-up movement."""
+    real = [entry for entry in _real_sets() if (entry.label, entry.recording.side) == (trial.exercise.name, side)]
+    if real and trial.exercise.kind == "set":
+        return to_streams(real[(trial.round - 1) % len(real)].recording)[0]
+    return _made_up(trial)
+
+
+@cache
+def _real_sets() -> list[Entry]:
+    return shoulder_sets()
+
+
+def _made_up(trial: Trial) -> Stream:
+    """Turns of the wrist that depend on the name, and vary a little with the round. They are not the exercise."""
+    exercise = trial.exercise
+    habit = np.random.default_rng(random.Random(exercise.name).getrandbits(64))
+    take = np.random.default_rng(random.Random(f"{exercise.name} {trial.round}").getrandbits(64))
+    start, turn, swerve = habit.normal(size=(3, 3)) + take.normal(0, 0.05, (3, 3))
+    seconds = habit.uniform(1.6, 2.4) * take.uniform(0.9, 1.1)
+    times = {"motion": 1, "set": exercise.repetitions or 10, "pose": 0}[exercise.kind]
+    phase = np.arange(max(2, round(times * seconds * RATE_HZ)))[:, None] / RATE_HZ / seconds * bool(times)
+    out = (1 - np.cos(np.pi * phase * (1 if exercise.kind == "motion" else 2))) / 2
+    path = 1.4 * out * turn / np.linalg.norm(turn) + 0.25 * np.sin(np.pi * out) * swerve
+    attitude = Rotation.from_rotvec(0.5 * start) * Rotation.from_rotvec(path)
+    rate_dps = (attitude[:-1].inv() * attitude[1:]).as_rotvec(degrees=True) * RATE_HZ
+    accel_g = attitude[1:].inv().apply([0, 0, 1])
+    counts = np.hstack([accel_g * COUNTS_PER_G, rate_dps * COUNTS_PER_DPS])
+    return Stream(to_counts(counts + take.normal(0, 8, counts.shape)))

@@ -1,0 +1,137 @@
+"""Leads through the trials. It goes by the samples' own time, and knows no screen and no port."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from .._recordings.pieces import Piece, concatenate, longest_step_s, usual_step_s
+from .._recordings.stream import COUNTS_PER_DPS
+from .._runtime.native import band
+from .protocol import Trial
+
+Phase = Literal["paused", "ready", "go", "done", "stopped"]
+COMMANDS = ("pause", "redo", "next", "skip", "stop")
+
+_MOVING_DPS = band["activity.cutting"].MOVING / COUNTS_PER_DPS
+_SHORTEST_S = {"motion": 0.5, "set": 4.0}
+_REST_S = {"motion": 1.2, "set": 4.0}  # this long without movement ends it
+_MARGIN_S = 0.5  # of rest, labelled with the movement
+_SETTLED_S = 0.8
+_LONGEST_SETTLING_S = 8
+_MOST_FAILURES = 3
+
+
+class Prompter:
+    """`save` takes a trial, its labelled samples and its lost frames.
+
+    With nobody `attending`, it never waits for a command.
+    """
+
+    def __init__(
+        self, trials: list[Trial], ready_s: float, save: Callable[[Trial, Piece, int], None], attending: bool
+    ) -> None:
+        self.trials = trials
+        self.at = 0
+        self.phase: Phase = "ready" if trials else "done"
+        self.step = 0  # counts changes of phase
+        self.message = ""
+        self.now_s = self.began_s = 0.0
+        self.ready_s = ready_s
+        self._save, self._attending = save, attending
+        self._pieces: list[Piece] = []
+        self._first_move_s: float | None = None
+        self._last_move_s = -np.inf
+        self._lost = self._lost_before = self._failures = 0
+
+    @property
+    def trial(self) -> Trial | None:
+        return self.trials[self.at] if self.at < len(self.trials) else None
+
+    @property
+    def length_s(self) -> float:
+        """Of this phase, where it is known."""
+        if self.phase == "ready":
+            return self.ready_s
+        is_held = self.phase == "go" and self.trials[self.at].exercise.kind == "pose"
+        return self.trials[self.at].exercise.seconds if is_held else 0
+
+    def command(self, name: str) -> None:
+        match name, self.phase:
+            case "stop", _:
+                self._enter("stopped")
+            case "pause", "ready" | "go":
+                self._enter("paused", "This trial will start afresh." if self.phase == "go" else "")
+            case "pause" | "next", "paused":
+                self._enter("ready")
+            case "next", "ready":
+                self._enter("go")
+            case "next", "go" if self._pieces:
+                self._end(by_hand=True)
+            case "skip", "paused" | "ready" | "go":
+                self._advance(f"Skipped {self.trials[self.at].exercise.title}.")
+            case "redo", "paused" | "ready" | "go" | "done" if self.trials:
+                self.at = max(0, self.at - (self.phase != "go"))
+                self._enter("ready", "Once more.")
+
+    def feed(self, piece: Piece, lost_frames: int) -> None:
+        self.now_s, self._lost = float(piece["t_s"][-1]), lost_frames
+        moves = piece["t_s"][np.abs(piece["gyro_dps"]).sum(axis=1) >= _MOVING_DPS]
+        if len(moves):
+            self._last_move_s = float(moves[-1])
+        elapsed_s, still_s = self.now_s - self.began_s, self.now_s - self._last_move_s
+        if self.phase == "ready":
+            # Getting into position must not pass for the exercise.
+            if elapsed_s >= self.ready_s + (0 if still_s >= _SETTLED_S else _LONGEST_SETTLING_S):
+                self._enter("go")
+        elif self.phase == "go":
+            self._pieces.append(piece)
+            exercise = self.trials[self.at].exercise
+            if self._first_move_s is None and len(moves):
+                self._first_move_s = float(moves[0])
+            has_rested = still_s >= _REST_S.get(exercise.kind, np.inf)
+            if elapsed_s >= exercise.seconds or (has_rested and self._has_moved()):
+                self._end(by_hand=False)
+            elif has_rested:
+                self._first_move_s = None  # a twitch
+
+    def _has_moved(self) -> bool:
+        shortest_s = _SHORTEST_S.get(self.trials[self.at].exercise.kind, np.inf)
+        return self._first_move_s is not None and self._last_move_s - self._first_move_s >= shortest_s
+
+    def _end(self, by_hand: bool) -> None:
+        trial, samples = self.trials[self.at], concatenate(self._pieces)
+        exercise, t_s = trial.exercise, samples["t_s"]
+        if len(t_s) < 2:
+            return self._fail("Too few samples arrived.")
+        marked = np.ones(len(t_s), bool)
+        if self._first_move_s is not None and self._has_moved():
+            marked = (t_s >= self._first_move_s - _MARGIN_S) & (t_s <= self._last_move_s + _MARGIN_S)
+        elif exercise.kind != "pose" and not by_hand:
+            return self._fail("Too little movement was seen.")
+        steps = np.diff(t_s, prepend=self.began_s)[marked]
+        if exercise.kind == "motion" and steps.max() > longest_step_s(usual_step_s([samples])):
+            return self._fail("Part of the motion was lost on its way.", again=True)
+        labels = np.where(marked, exercise.name, "").astype(object)
+        self._save(trial, samples | {"labels": labels}, self._lost - self._lost_before)
+        self._failures = 0
+        return self._advance(f"Saved {exercise.title}, {np.ptp(t_s[marked]):.1f} s.")
+
+    def _fail(self, why: str, again: bool = False) -> None:
+        self._failures += 1
+        if again and self._failures < _MOST_FAILURES:
+            self._enter("ready", f"{why} Once more.")
+        elif self._attending:
+            self._enter("paused", f"{why} Try it again, or skip it.")
+        elif self._failures < _MOST_FAILURES:
+            self._advance(f"{why} It is left out.")
+        else:
+            self._enter("stopped", f"{why} Stopping, after {_MOST_FAILURES} failed trials in a row.")
+
+    def _advance(self, message: str) -> None:
+        self.at += 1
+        self._enter("ready" if self.trial else "done", message)
+
+    def _enter(self, phase: Phase, message: str = "") -> None:
+        self.phase, self.message, self.began_s, self.step = phase, message, self.now_s, self.step + 1
+        self._pieces, self._first_move_s, self._lost_before = [], None, self._lost

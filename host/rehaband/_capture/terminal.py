@@ -1,0 +1,97 @@
+"""Prompts as lines of text, and commands as single keys."""
+
+import os
+import select
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from .._recordings.pieces import Piece
+from .frames import Decoder
+from .prompter import Prompter
+from .protocol import Exercise
+
+_KEYS = {" ": "pause", "p": "pause", "r": "redo", "\n": "next", "\r": "next", "s": "skip", "q": "stop"}
+_HELP = "Keys: Space pauses, Enter goes on, R redoes, S skips, Q stops."
+_LAST_CHANCE_S = 4  # to redo the last trial
+
+
+def call_to_go(exercise: Exercise) -> str:
+    if exercise.kind == "pose":
+        return "Hold"
+    return f"Go: {exercise.repetitions} times" if exercise.repetitions else "Go"
+
+
+class Terminal:
+    def __init__(self, say: Callable[[str], None], keys: Callable[[], str] | None) -> None:
+        self.attending = keys is not None
+        self._say, self._keys = say, keys
+        self._step = -1
+        self._label: tuple[str, int, float] | None = None
+        self._is_over = False
+        if keys:
+            say(_HELP)
+
+    def commands(self) -> list[str]:
+        typed = self._keys().casefold() if self._keys else ""
+        return [_KEYS[key] for key in typed if key in _KEYS] or ["stop"] * self._is_over
+
+    def show(self, prompter: Prompter, piece: Piece | None, decoder: Decoder) -> None:
+        waited_s = prompter.now_s - prompter.began_s
+        self._is_over = prompter.phase == "done" and (not self.attending or waited_s >= _LAST_CHANCE_S)
+        if decoder.label and decoder.label != self._label:
+            self._label = name, reps, _ = decoder.label
+            self._say(f"  The band sees {name}{f', {reps} times' * (reps > 0)}")
+        if self._step == prompter.step:
+            return
+        self._step, trial = prompter.step, prompter.trial
+        lines = [f"  {prompter.message}"] if prompter.message else []
+        if trial and prompter.phase == "ready":
+            lines += ["", f"{prompter.at + 1} of {len(prompter.trials)}, round {trial.round}: {trial.exercise.title}"]
+            lines += [f"  {text}" for text in (trial.exercise.start, trial.exercise.instruction) if text]
+        elif trial and prompter.phase == "go":
+            lines.append(f"  >>> {call_to_go(trial.exercise).upper()}")
+        elif prompter.phase == "paused":
+            lines.append("  Paused. Space goes on.")
+        elif prompter.phase == "done" and self.attending:
+            lines.append("That was the last. R redoes it.")
+        for line in lines:
+            self._say(line)
+
+
+@contextmanager
+def keyboard() -> Iterator[Callable[[], str] | None]:
+    """A function that returns the keys pressed since, without waiting. None if stdin is not our terminal."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        yield None
+    elif sys.platform == "win32":
+        import msvcrt
+
+        yield lambda: msvcrt.getwch() if msvcrt.kbhit() else ""
+    else:
+        import termios
+        import tty
+
+        stdin = sys.stdin.fileno()
+        if _is_in_background(stdin):
+            yield None
+            return
+        before = termios.tcgetattr(stdin)
+        tty.setcbreak(stdin)
+
+        def pressed() -> str:
+            keys = os.read(stdin, 64).decode(errors="ignore") if select.select([stdin], [], [], 0)[0] else ""
+            return "" if "\x1b" in keys else keys  # a function key's code ends in a letter
+
+        try:
+            yield pressed
+        finally:
+            termios.tcsetattr(stdin, termios.TCSANOW, before)
+
+
+def _is_in_background(terminal: int) -> bool:
+    """A background job that touched its terminal would be stopped."""
+    try:
+        return os.tcgetpgrp(terminal) != os.getpgrp()
+    except OSError:
+        return False

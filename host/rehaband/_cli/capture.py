@@ -1,0 +1,146 @@
+"""record and label: making a dataset."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import rehaband
+
+from .._errors import RehabandError
+from .._files import refuse_overwriting
+from . import options
+from .output import note, print_json, print_table, printable
+
+WebPort = Annotated[int, Option(metavar="N", help="The page's port. [default: any free one]", show_default=False)]
+
+
+def _say(text: str) -> None:
+    note(printable(text))
+
+
+def record(
+    protocol: Annotated[str | None, Argument(metavar="PROTOCOL", help="shoulder, lui, or a .toml file.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="The dataset folder to add to.")] = None,
+    port: options.Port = None,
+    board: options.FoundBoard = None,
+    subject: Annotated[str, Option(metavar="ID", help="A pseudonym for the wearer.")] = "s01",
+    side: Annotated[
+        options.Side | None, Option(case_sensitive=False, help="The wrist. [default: as flashed, or left]")
+    ] = None,
+    rounds: Annotated[int | None, Option(help="How often to ask for each. [default: as the protocol says]")] = None,
+    seed: Annotated[int, Option(help="Chooses the order within each round.")] = 0,
+    thermal: Annotated[bool, Option(help="A model trained with the thermal array always needs it.")] = True,
+    web: Annotated[bool, Option("--web", help="Prompt in a local page, with live traces.")] = False,
+    web_port: WebPort = 0,
+    listen: Annotated[bool, Option("--listen", help="The port is Bluetooth, or Lui's original device.")] = False,
+    speed: Annotated[float | None, Option(help="The virtual wrist's. [default: 1 with --web, else flat out]")] = None,
+    list_only: Annotated[bool, Option("--list", help="Print the trials in order, and record nothing.")] = False,
+    capture: Annotated[
+        Path | None, Option(metavar="FILE", help="Turn a port's saved bytes into the recording -o, with no protocol.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Prompt a protocol's exercises, and record them into a dataset folder.
+
+    A board with MicroPython alone will do. Each trial is saved as it ends, and the same command resumes. Exits with 1
+    if trials remain. With --port virtual, a virtual wrist performs.
+
+    Example: rehaband record shoulder -o data --port virtual
+    """
+    if capture:
+        if protocol or not output:
+            raise RehabandError("--capture takes no protocol, and needs -o FILE for the recording.")
+        return _convert(capture, output, json)
+    if protocol and list_only:
+        return _list(protocol, rounds, seed, json)
+    if not (protocol and output):
+        raise RehabandError("Give a protocol and a folder, as in: rehaband record shoulder -o data")
+    result = rehaband.record(
+        protocol,
+        output,
+        port=port,
+        board=board,
+        listen=listen,
+        subject=subject,
+        side=side.value if side else None,
+        rounds=rounds,
+        seed=seed,
+        thermal=thermal,
+        web=web,
+        web_port=web_port,
+        speed=speed,
+        say=_say,
+    )
+    if json:
+        print_json(result)
+    else:
+        print(f"Recorded {len(result.files)} trials into {output}, with {result.lost_frames} frames lost")
+        if result.remaining:
+            print(f"{result.remaining} of {result.trials} remain: the same command resumes")
+        elif not result.files:
+            print("It has them all. For more, raise --rounds, or give another --subject or --side")
+        else:
+            print(f"Next: rehaband train {output} -o model.json{_unit_option(protocol)}")
+    raise Exit(1 if result.remaining else 0)
+
+
+def _unit_option(protocol: str) -> str:
+    from .._capture.protocol import load_protocol
+
+    kinds = {exercise.kind for chain in load_protocol(protocol).chains for exercise in chain}
+    return " --unit motion" if kinds - {"pose"} == {"motion"} else ""
+
+
+def _list(protocol: str, rounds: int | None, seed: int, json: bool) -> None:
+    from .._capture.protocol import load_protocol
+
+    trials = load_protocol(protocol).trials(rounds, seed)
+    if json:
+        print_json({"trials": [{"round": trial.round, **asdict(trial.exercise)} for trial in trials]})
+    else:
+        rows = [(one.round, one.exercise.name, one.exercise.kind, one.exercise.instruction) for one in trials]
+        print_table(("round", "exercise", "kind", "instruction"), rows, (1, 2, 3))
+
+
+def _convert(capture: Path, output: Path, json: bool) -> None:
+    from .._capture.decoding import read_capture
+
+    refuse_overwriting(output, [capture])
+    recording, decoder = read_capture(capture)
+    recording.save(output)
+    samples, lost = len(recording.t_s), decoder.lost_frames
+    if json:
+        print_json({"file": str(output), "device": decoder.name, "samples": samples, "lost_frames": lost})
+    else:
+        print(f"Wrote {output}: {samples} samples from {decoder.name}, with {lost} frames lost")
+
+
+def label(
+    recording: Annotated[Path, Argument(metavar="RECORDING", help="The recording to label.")],
+    model: Annotated[Path | None, Option("--model", metavar="MODEL", help="Start from this model's proposals.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="A new file for the labelled recording. [default: the same file]")
+    ] = None,
+    side: Annotated[options.Side, Option(case_sensitive=False, help="The wrist, for the model.")] = options.Side.left,
+    web_port: WebPort = 0,
+    json: options.Json = False,
+) -> None:
+    """Look at a recording in a local page, and mark or correct its stretches.
+
+    Saving changes the label column alone, and keeps the original as a .bak file.
+
+    Example: rehaband label session.csv --model model.json
+    """
+    from .._web import labelling
+
+    result = labelling.label(recording, model=model, output=output, side=side.value, web_port=web_port, say=_say)
+    if json:
+        print_json(result)
+    elif result.saved:
+        print(f"Saved {len(result.stretches)} stretches in {result.file}")
+        if result.backup:
+            print(f"The original is {result.backup}")
+    else:
+        print("Nothing was saved")

@@ -1,0 +1,1 @@
+"""The local pages for recording and labelling."""

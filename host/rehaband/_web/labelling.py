@@ -1,0 +1,116 @@
+"""The labelling page's side: a recording's traces and stretches out, corrected stretches in."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._capture.relabelling import LabelFile
+from .._capture.stretches import Stretch, labels_at, parse_stretches, stretches_of
+from .._errors import RehabandError
+from .._files import PathLike
+from .._learning.classification import classify
+from .._learning.model import load_model
+from .._recordings.pieces import longest_step_s, usual_step_s
+from .._recordings.recording import Side
+from .server import Page, number
+
+_MOST_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class LabelResult:
+    """`stretches` are as last saved, or as the file had them."""
+
+    file: str
+    saved: bool
+    backup: str | None
+    stretches: list[Stretch]
+
+
+class LabelPage(Page):
+    def __init__(self, file: LabelFile, model: PathLike | None, side: Side, port: int) -> None:
+        self._file, recording = file, file.recording
+        self._step_s = min(usual_step_s([{"t_s": recording.t_s}]), 3600)
+        self._values = np.hstack([part for part in (recording.accel_g, recording.gyro_dps) if part is not None])
+        self._stretches = stretches_of(recording, self._step_s)
+        self._known = {one.label for one in self._stretches}
+        self._proposals: list[Stretch] = []
+        self._saves = 0
+        self._lock = threading.Lock()
+        self._finished = threading.Event()
+        if model:
+            loaded = load_model(model)
+            self._known |= set(loaded.labels)
+            for bout in classify(loaded, replace(recording, side=side))[0].bouts:
+                self._propose(Stretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
+        gets = {"/recording": self._get_recording, "/traces": self._get_traces}
+        super().__init__("label.html", port, gets, {"/save": self._save, "/finish": lambda _: self._finished.set()})
+
+    def wait(self) -> LabelResult:
+        with suppress(KeyboardInterrupt):
+            while not self._finished.wait(0.5):
+                pass
+        with self._lock:
+            backup = str(self._file.backup) if self._file.backup else None
+            return LabelResult(str(self._file.output), self._saves > 0, backup, self._stretches)
+
+    def _propose(self, new: Stretch) -> None:
+        """Only where nothing is labelled yet."""
+        if self._proposals:
+            new = replace(new, start_s=max(new.start_s, self._proposals[-1].end_s))
+        is_free = all(one.end_s <= new.start_s or new.end_s <= one.start_s for one in self._stretches)
+        if is_free and new.start_s < new.end_s:
+            self._proposals.append(new)
+
+    def _get_recording(self, _: Any) -> dict[str, Any]:
+        t_s = self._file.recording.t_s
+        with self._lock:
+            return {
+                "name": self._file.output.name,
+                "start_s": t_s[0],
+                "end_s": t_s[-1] + self._step_s,
+                "labels": sorted(self._known),
+                "stretches": [asdict(one) for one in (*self._stretches, *self._proposals)],
+                "saves": self._saves,
+            }
+
+    def _get_traces(self, query: dict[str, str]) -> dict[str, Any]:
+        """A long span is given as each bin's lowest and highest value, so that no peak is missed."""
+        t_s = self._file.recording.t_s
+        first, end = np.searchsorted(t_s, [number(query, "start_s"), number(query, "end_s")])
+        t_s, values = t_s[max(0, first - 1) : end + 1], self._values[max(0, first - 1) : end + 1]
+        size = 1 if len(t_s) <= _MOST_POINTS else -(-2 * len(t_s) // _MOST_POINTS)
+        if size > 1:
+            bins = np.arange(0, len(t_s), size)
+            extremes = np.stack([np.minimum.reduceat(values, bins), np.maximum.reduceat(values, bins)], axis=1)
+            t_s, values = t_s[bins].repeat(2), extremes.reshape(-1, values.shape[1])
+        return {"rows": np.column_stack([t_s, values]).round(3).tolist(), "gap_s": longest_step_s(self._step_s * size)}
+
+    def _save(self, content: Any) -> dict[str, int]:
+        stretches = parse_stretches(content, self._known)
+        with self._lock:
+            if content.get("saves") != self._saves:
+                raise RehabandError("Another tab has saved this recording since. Reload the page to see its labels.")
+            self._file.save(labels_at(self._file.recording.t_s, stretches))
+            self._stretches, self._proposals, self._saves = stretches, [], self._saves + 1
+            return {"saves": self._saves}
+
+
+def label(
+    recording: PathLike,
+    *,
+    model: PathLike | None = None,
+    output: PathLike | None = None,
+    side: Side = "left",
+    web_port: int = 0,
+    say: Callable[[str], None] = print,
+) -> LabelResult:
+    """Serve the labelling page, whose address goes to `say`, until it is closed with Finish."""
+    with LabelPage(LabelFile(Path(recording), Path(output) if output else None), model, side, web_port) as page:
+        page.announce(say)
+        return page.wait()
