@@ -48,9 +48,9 @@ class Streamer:
         self._fifo = bytearray(12 * FRAME_SAMPLES)
         self._field = array("h", [0] * 3)
         self._pixels = array("h", [0] * 16)
-        self._run = ticks_ms() & 0xFFFF
+        self._run = ticks_ms() & 0xFFFF  # type: ignore[operator]
         self._number = 0
-        self._sent_ms: int | None = None
+        self._sent_ms = ticks_ms()
         self._about = {"calibration": _stored_calibration()}
         self._listen: Callable[[int], None] = lambda _: None
 
@@ -105,7 +105,7 @@ class Streamer:
             raise OSError
         has_compass = self._compass.start()
         self._imu.restart_fifo()
-        if self._sent_ms is not None:  # the frames that were missed keep their numbers, so that a host sees a gap
+        if self._number:  # the frames that were missed keep their numbers, so that a host sees a gap
             self._number += 1 + ticks_diff(ticks_ms(), self._sent_ms) // _FRAME_MS
             self._sent_ms = ticks_ms()
         sent = 0

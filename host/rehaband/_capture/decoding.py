@@ -13,7 +13,7 @@ from .._recordings.recording import Recording
 from .frames import BandDecoder, Decoder
 from .original import OriginalDecoder
 
-_LARGEST_CAPTURE_BYTES = 100 * 10**6  # a day of the band's stream
+_LARGEST_CAPTURE_BYTES = 25 * 10**6  # six hours of the band's stream
 _FIRST_SAMPLE_WITHIN_BYTES = BLOCK_BYTES
 
 

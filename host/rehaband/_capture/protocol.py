@@ -1,6 +1,8 @@
 """Protocol files: what to ask for, and in which order."""
 
 import random
+import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -67,8 +69,8 @@ def load_protocol(protocol: PathLike) -> Protocol:
     elif not path.suffix and not path.exists():
         raise RehabandError(f"There is no protocol {str(protocol)!r}. Choose {' or '.join(shipped)}, or a .toml file.")
     top = _Table(read_toml(path, "protocol"), str(path))
-    if (version := top.values.get("version", _VERSION)) != _VERSION:
-        raise RehabandError(f"{path} has version {version!r}, and this Rehaband reads {_VERSION}. Upgrade.")
+    if (version := top.number("version", _VERSION, 1, 9999, whole=True)) != _VERSION:
+        raise RehabandError(f"{path} has version {version:.0f}, and this Rehaband reads {_VERSION}. Upgrade.")
     top.allow("version", "title", "rounds", "ready_s", "exercise", *_SHARED)
     tables = top.values.get("exercise")
     if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
@@ -113,6 +115,8 @@ class _Table:
         if key not in self.values:
             return default
         value = self.values[key]
+        if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}(\.\d{1,2})?\s*", value):
+            value = float(value)
         if type(value) not in (int, float) or not least <= value <= most or (whole and value % 1):
             raise RehabandError(f"{self.where}: {key} must be a {'whole ' * whole}number from {least} to {most}.")
         return float(value)
@@ -120,7 +124,8 @@ class _Table:
 
 def _exercise(table: _Table) -> Exercise:
     table.allow("name", "title", "start", "instruction", "after", *_SHARED)
-    name, kind = clean_label(table.text("name")), table.text("kind").casefold() or "set"
+    name = clean_label(table.text("name"))
+    kind = unicodedata.normalize("NFKC", table.text("kind")).casefold().rstrip(".") or "set"
     check_name(name, f"{table.where}: the name")
     if kind not in _SECONDS:
         raise RehabandError(f"{table.where}: the kind is {kind!r}. It must be set, motion or pose.")

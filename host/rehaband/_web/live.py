@@ -77,7 +77,7 @@ class LivePage(Page):
         counts = to_counts(np.hstack([piece["accel_g"] * COUNTS_PER_G, piece["gyro_dps"] * COUNTS_PER_DPS]))
         block.count, block.fifo[:] = len(counts), counts.astype(">i2").tobytes()
         self._orientation.update(block)
-        cells = np.array(self._orientation.rows).reshape(-1, fusion.ROW)[:, fusion.QUATERNION :]
+        cells = np.array(self._orientation.rows, np.int32).reshape(-1, fusion.ROW)[:, fusion.QUATERNION :]
         return np.asarray((cells - self._firmware["kernels"].ZERO16) / (1 << 14))
 
     def _get_state(self, query: dict[str, str]) -> dict[str, Any]:
