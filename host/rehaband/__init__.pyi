@@ -1,3 +1,4 @@
+from ._capture.session import RecordResult as RecordResult
 from ._capture.session import record as record
 from ._demo import DemoResult as DemoResult
 from ._demo import demo as demo

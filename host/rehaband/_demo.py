@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ._device.boards import DEFAULT_BOARD, load_board
+from ._device.connection import CORTEX_M0
 from ._device.export import export
 from ._device.flash import flash
 from ._device.parity import Parity, verify
 from ._device.sync import sync
-from ._device.targets import CORTEX_M0
 from ._errors import RehabandError
 from ._files import PathLike, write_whole
 from ._learning.evaluation import evaluate
@@ -88,7 +88,9 @@ def demo(
         wrist.play_each(streams)
         if problem := flash(model, port=band.port, patient=_PATIENT, plan=plan).problem:
             raise RehabandError(problem)
-        say(f"5. Wearing it for {days} made-up days, with {len(played)} of that person's sets")
+        say(
+            f"5. Wearing it for {days * 24 if days == 1 else days} made-up {'hours' if days == 1 else 'days'}, with {len(played)} of that person's sets"
+        )
         for day in track(range(1, days + 1), "Days"):
             while band.hardware.utc < start.timestamp() + day * _DAY_S and not wrist.played.wait(0.1):
                 pass

@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from rehaband._learning.model import design_of
 from rehaband._recordings.stream import to_streams
 from tests.support import synthetic
-from tests.support.bands import installed
+from tests.support.bands import installed, session
 from tests.support.checked import CheckedFirmware
 
 
@@ -53,17 +53,25 @@ def test_the_checks_can_fail():
 
 
 def test_drivers_fusion_features_and_scores_run_with_the_heap_locked(virtual, any_model):
-    with installed(virtual, any_model) as link:
-        recording = synthetic.recording(1, seconds=4)
-        virtual.hardware.wrist.play(to_streams(recording, uses_field=True, uses_thermal=True)[0])
+    recording = synthetic.recording(1, seconds=4)
+    run_locked(virtual, any_model, to_streams(recording, uses_field=True, uses_thermal=True)[0])
+
+
+def test_so_do_counting_and_joining_real_sets(virtual, model, unseen):
+    run_locked(virtual, model, session(unseen[:3]))
+
+
+def run_locked(virtual, model, stream):
+    with installed(virtual, model) as link:
+        virtual.hardware.wrist.play(stream)
         link.run(
             "import micropython\n"
             "from band.activity.recogniser import Recogniser\n"
-            "sensors, recogniser = Sensors(BOARD, MODEL.recipe, power), Recogniser(MODEL, True)\n"
+            "sensors, recogniser = Sensors(BOARD, MODEL.recipe, power), Recogniser(MODEL, False)\n"
             "def steady():\n"
             " micropython.heap_lock()\n"
             " try:\n"
-            "  for _ in range(40):\n"
+            f"  for _ in range({len(stream) // 20 + 30}):\n"
             "   recogniser.feed(sensors.read())\n"
             " finally:\n"
             "  micropython.heap_unlock()\n"

@@ -123,7 +123,7 @@ def test_ctrl_c_at_any_request_commits_the_set_once_and_reaches_the_prompt(virtu
             assert not hardware.high_pins
         hardware.serve = serve
     kinds = [entry.kind for entry in rehaband.read_log(port=virtual.port) if entry.kind != "hour"]
-    assert kinds[:60] == ["boot", "stream", "stop", "bout", "minute"] * 12
+    assert kinds[:60] == ["boot", "minute", "stream", "bout", "stop"] * 12
 
 
 def test_a_real_ctrl_c_ends_the_set_in_progress(virtual, model, unseen):

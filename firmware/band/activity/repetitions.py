@@ -176,7 +176,8 @@ class Counter:
 
     def _count(self, back_start: int, end: int, returned: bool) -> None:
         """Unless the wrist `returned` to about where it started, only the stroke out is measured."""
-        path, found, start, top = self._path, self._found, self._out_start, self._out_end
+        path, found = self._path, self._found
+        start, top = self._out_start, self._out_end  # four at once would allocate a tuple
         last = end if returned else top
         # Patients tire, so the run's stroke follows theirs.
         self._size = kernels.blend(path, start, top, self._axis, self._sign, 3)

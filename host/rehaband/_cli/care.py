@@ -38,13 +38,14 @@ def sync(
         print_json(result)
         return
     wearers = f" (patient {printable(', '.join(result.patients))})" if result.patients else ""
-    print(f"Band {result.band}{wearers}: {len(result.sets)} sets and {result.minutes} minutes are new in {db}")
+    print(f"Band {result.band}{wearers}: new in {db}: sets {len(result.sets)}, minutes {result.minutes}")
     if result.sets:
         print_sets(result.sets)
     for fault, count in Counter(result.faults).items():
         print(f"Fault{f' ({count} times)' if count > 1 else ''}: {fault}")
     error_s = result.clock_error_s
-    print(f"Its clock {'had lost the time' if error_s is None else f'was off by {error_s:+} s'}")
+    drift = "was right" if error_s == 0 else f"was off by {error_s} s"
+    print(f"Its clock {'had lost the time' if error_s is None else drift}")
 
 
 def doctor(port: options.Port = None, board: options.FoundBoard = None, json: options.Json = False) -> None:

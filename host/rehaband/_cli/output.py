@@ -64,7 +64,7 @@ def print_parity(parity: Any) -> None:
     if parity.float_agreement is not None:
         print(
             f"  labels agree with scikit-learn's floats in {parity.float_agreement:.2%} of windows; "
-            f"scores within {parity.largest_score_error:.2g}"
+            f"rounding moved a score by at most {parity.largest_score_error:.2g}"
         )
 
 

@@ -25,6 +25,9 @@ def virtual(
 ) -> None:
     """Start a virtual band and print its port. Ctrl-C stops it.
 
+    The replay starts when the IMU first samples, so `doctor` or `calibrate` before `flash` would use it up.
+    `calibrate --port virtual` shows a calibration.
+
     Example: rehaband virtual --model model.json --replay session.csv
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)

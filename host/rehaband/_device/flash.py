@@ -83,6 +83,8 @@ def flash(
     wanted = load_board(board) if board else None
     asked = {"side": side, "patient": patient, "affected": affected, "plan": plan and read_plan(plan, design.labels)}
     changes: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
+    if patient == "":
+        raise RehabandError("The patient's id is empty. Give a short pseudonym, or leave it out to keep the band's.")
     Settings(**changes)  # checked before the band is disturbed
     with connect(port, wanted) as link:
         settings = _settle(installed_settings(link)[0], changes, design)
@@ -183,6 +185,8 @@ def _start(link: Link) -> str | None:
     last = "nothing"
     for line in link.restart(_START_S):
         match line.split():
+            case ["rehaband:", "streaming", *_]:
+                return "It is streaming over Bluetooth. Switch that module off and restart the band."
             case ["rehaband:", "running", _]:
                 return None
             case ["rehaband:", "fault", code, detail] if int(code) == band["faults"].CALIBRATION_DAMAGED:

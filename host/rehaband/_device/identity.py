@@ -54,6 +54,11 @@ def identify(link: Link) -> Identity:
 def choose_board(identity: Identity, wanted: Board | None) -> Board:
     """The board file to use. Refuses a board that the firmware would not run on."""
     if identity.virtual_board:
+        modelled = next((board for board in known_boards() if board.name == identity.virtual_board), None)
+        if wanted and modelled and wanted.pins != modelled.pins:
+            raise RehabandError(
+                f"This virtual band is wired as a {modelled.title}. Nothing was written. Use --board {modelled.name}."
+            )
         return wanted or load_board(identity.virtual_board)
     found = next((board for board in known_boards() if identity.machine.startswith(board.machine)), None)
     board = wanted or found

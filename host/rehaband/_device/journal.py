@@ -41,7 +41,7 @@ def read_log(*, port: str | None = None) -> list[LogEntry]:
             record if isinstance(record, Minute) else None,
         )
         for block in blocks
-        for record in block.records
+        for record in sorted(block.records, key=lambda record: record.start_s)
     ]
 
 

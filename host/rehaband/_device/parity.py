@@ -34,7 +34,8 @@ class Parity:
     """`mismatches` counts the windows in which any bit of any stage differs.
 
     `float_agreement` is the share of windows in which the device's label is scikit-learn's, and
-    `largest_score_error` the widest gap between their scores. Both are None if there was no window.
+    `largest_score_error` the widest gap between their scores where no feature was clamped. Both are
+    None if there was no window.
     """
 
     device: str
@@ -117,4 +118,6 @@ def _against_floats(design: Design, seen: list[tuple[Window, Window]]) -> tuple[
     agreement = np.mean(design.label_of_rows(classifier.predict(inputs)) == [device.label for _, device in seen])
     exact = classifier.decision_function(inputs).reshape(len(seen), -1)
     rounded = np.array([host.scores[-exact.shape[1] :] for host, _ in seen]) / 2.0**design.table.fraction_bits
-    return float(agreement), float(np.abs(rounded - exact).max())
+    centres, shifts = np.array(design.table.lines)[:, :2].T
+    unclamped = (np.abs([host.features - centres for host, _ in seen]) <= 4096 * 2.0**shifts).all(axis=1)
+    return float(agreement), float(np.abs(rounded - exact)[unclamped].max(initial=0))

@@ -1,6 +1,7 @@
 """From a band's journal into the patient database."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from .._errors import RehabandError
 from .._files import PathLike
@@ -9,7 +10,7 @@ from .._journal.records import Contact
 from .._progress import notes
 from .._records.database import DEFAULT_DATABASE, check_zone, open_database
 from .._records.intake import LoggedSet, store
-from .connection import connect
+from .connection import VIRTUAL, connect
 from .contact import set_clock
 from .journal import copy_journal
 from .settings import installed_settings
@@ -41,7 +42,8 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
         link.run("import machine, os")
         band = link.evaluate("bytes(machine.unique_id())").hex()
         if not link.list_folder(FOLDER):
-            raise RehabandError(f"The board on {link.port} has no journal. Run `rehaband flash` first.")
+            fix = "Start one that stays with `rehaband virtual`" if port == VIRTUAL else "Run `rehaband flash` first"
+            raise RehabandError(f"The {'fresh virtual band' if port == VIRTUAL else 'board'} has no journal. {fix}.")
         logged_clock = set_clock(link)
         files = copy_journal(link)
         journal = parse_journal(files)
@@ -51,6 +53,11 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
             link.run(f"os.remove({f'{FOLDER}/{name}'!r})")
         if not logged_clock and not set_clock(link):
             notes.warning("The band's clock could not be set. Run `rehaband flash` to repair its firmware.")
+    if intake.elsewhere:
+        notes.warning(
+            "%s lacks what this band logged just before: that went into another database. Check --db.",
+            Path(database).resolve(),
+        )
     if journal.damage:
         damaged = sum(map(len, journal.damage))
         notes.warning("%d bytes of the journal were damaged. They are kept in the database, unread.", damaged)

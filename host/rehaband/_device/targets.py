@@ -16,12 +16,11 @@ from .._recordings.stream import RATE_HZ, Stream
 from .._runtime.loader import Firmware
 from .._virtual.band import Simulation
 from .boards import Board
-from .connection import VIRTUAL, connect
+from .connection import CORTEX_M0, VIRTUAL, connect
 from .flash import install
 from .link import BoardError, Link
 from .settings import Settings
 
-CORTEX_M0 = "cortex-m0"
 Trace = list[tuple[str, bytes]]
 
 _SAMPLE_BYTES, _SLOW_SENSOR_BYTES = 12, 38

@@ -40,6 +40,7 @@ class Intake:
     sets: list[LoggedSet] = field(default_factory=list)
     minutes: int = 0
     untimed_minutes: int = 0
+    elsewhere: bool = False  # the band's last sync was into another database
     faults: list[str] = field(default_factory=list)
 
 
@@ -53,6 +54,9 @@ def store(db: sqlite3.Connection, band: str, journal: Journal, patient_now: str,
         if zone:
             sql = "INSERT INTO patients VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET zone = excluded.zone"
             db.execute(sql, (patient_now or unnamed, zone))
+        if journal.blocks:  # a sync leaves its last block on the band
+            first = journal.blocks[0]
+            intake.elsewhere = first.number > 1 and not journal.damage and not _is_stored(db, band, first.data)
         timed = zip(journal.blocks, block_times(journal.blocks), strict=True)
         boot_id = None
         for _, group in groupby(timed, key=lambda pair: pair[0].boot):

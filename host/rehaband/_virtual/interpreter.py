@@ -33,7 +33,7 @@ class Interpreter:
         with socket.create_server(("127.0.0.1", 0)) as server:
             options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
             image = [hardware.flash.file.fileno()] * runtime.is_micropython
-            arguments = [server.getsockname()[1], *(image or [folder / "files"]), hardware.board.name]
+            arguments = [server.getsockname()[1], image[0] if image else folder / "files", hardware.board.name]
             arguments += [int(run_main), int(not runtime.has_raw_repl)]
             self._process = subprocess.Popen(
                 [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],

@@ -1,6 +1,6 @@
 import pytest
-
 from tests.host.cli.conftest import cli as cli
+
 from tests.support import bands
 
 PROTOCOL = """\

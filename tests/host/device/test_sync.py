@@ -52,6 +52,13 @@ def test_a_sync_copies_frees_and_can_be_repeated(virtual, model, unseen, databas
     assert numbers == list(range(1, len(numbers) + 1))
 
 
+def test_a_sync_into_another_database_is_pointed_out(virtual, model, database, tmp_path, caplog):
+    rehaband.flash(model, port=virtual.port)
+    for path, warnings in ((database, 0), (database, 0), (tmp_path / "typo.db", 1), (database, 2)):
+        rehaband.sync(port=virtual.port, database=path)
+        assert caplog.text.count("went into another database") == warnings
+
+
 def test_many_bands_and_patients_and_a_band_that_changes_hands_unsynced(virtual, model, unseen, database):
     live(virtual, model, [(0, session(unseen[:1]))], patient="A")
     live(virtual, model, [(0, session(unseen[1:2]))], patient="B")

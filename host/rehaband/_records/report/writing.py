@@ -38,6 +38,8 @@ def write_report(
     `since` and `until` are local days, both included; the default is the year up to the last sync.
     `note` is shown at the top. `now` stands in for the time of writing.
     """
+    if Path(path).suffix.casefold() in (".pdf", ".docx", ".png", ".csv"):
+        raise RehabandError(f"The report is a web page. Name it {Path(path).stem}.html; a browser can print it to PDF.")
     if since and until and since > until:
         raise RehabandError(f"The first day, {since}, is after the last, {until}. Swap them.")
     now = now or datetime.now(UTC)

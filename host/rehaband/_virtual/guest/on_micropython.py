@@ -42,12 +42,13 @@ def prepare(port: int, storage: str) -> None:
     link.setsockopt(_IPPROTO_TCP, _TCP_NODELAY, 1)
     wire.attach(link)
     Flash.image = open(int(storage), "rb")
-    flash = Flash()
+    flash: Any = Flash()
+    littlefs: Any = vfs.VfsLfs2  # the stubs take it for a block device
     try:
-        filesystem = vfs.VfsLfs2(flash, **GEOMETRY)
+        filesystem = littlefs(flash, **GEOMETRY)
     except OSError:  # as rp2 does
-        vfs.VfsLfs2.mkfs(flash, **GEOMETRY)
-        filesystem = vfs.VfsLfs2(flash, **GEOMETRY)
+        littlefs.mkfs(flash, **GEOMETRY)
+        filesystem = littlefs(flash, **GEOMETRY)
     vfs.umount("/")
     vfs.mount(filesystem, "/")
     os.chdir("/")
