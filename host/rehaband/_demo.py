@@ -88,9 +88,7 @@ def demo(
         wrist.play_each(streams)
         if problem := flash(model, port=band.port, patient=_PATIENT, plan=plan).problem:
             raise RehabandError(problem)
-        say(
-            f"5. Wearing it for {days * 24 if days == 1 else days} made-up {'hours' if days == 1 else 'days'}, with {len(played)} of that person's sets"
-        )
+        say(f"5. Wearing it through a made-up calendar, with {len(played)} of that person's sets")
         for day in track(range(1, days + 1), "Days"):
             while band.hardware.utc < start.timestamp() + day * _DAY_S and not wrist.played.wait(0.1):
                 pass

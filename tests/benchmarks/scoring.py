@@ -90,6 +90,7 @@ def report(name, model, recording):
         f"{name}: scoring takes {result['ours_us']:.1f} us, and m2cgen's stock output {result['stock_us']:.0f} us: "
         f"{result['stock_us'] / result['ours_us']:.0f} times as fast.\n"
         f"  Fusion, features, scoring and counting allocate {result['ours_bytes']} bytes in "
-        f"{recording.duration_s:.0f} s of wear, with the heap locked and {result['boxed']} values beyond a board's small integers. "
+        f"{recording.duration_s:.0f} s of wear, with the heap locked. "
+        f"{result['boxed']} values are beyond a board's small integers. "
         f"One stock score allocates {result['stock_bytes']} bytes."
     )

@@ -81,11 +81,10 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
             unused[0],
             need,
         )
-    if lost := sorted(
-        {clean_label(entry.label) for entry in entries} - {"", *(part[2][0] for part in parts if len(part[2]))}
-    ):
+    examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
+    if lost := sorted({clean_label(entry.label) for entry in entries} - {"", *examples.label}):
         notes.warning("No example is left of: %s.", ", ".join(lost))
-    return Examples(*map(np.concatenate, zip(*parts, strict=True)))
+    return examples
 
 
 def _pieces(entry: Entry, recipe: Recipe) -> Iterator[tuple[str, Stream]]:
