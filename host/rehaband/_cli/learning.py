@@ -1,7 +1,7 @@
 """train, evaluate and classify."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,10 +12,12 @@ from . import options
 from .options import Classifier, Features, Split, Unit
 from .output import note, print_bouts, print_json, print_table, printable
 
+ModelOutput = Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The model file to write.")]
+
 
 def train(
     datasets: options.Datasets,
-    output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The model file to write.")],
+    output: ModelOutput,
     unit: options.UnitOption = Unit.set,
     features: options.FeaturesOption = Features.default,
     classifier: options.ClassifierOption = Classifier.lda,
@@ -32,12 +34,28 @@ def train(
     refuse_overwriting(output, [*indexes, *(Path(entry.recording.name) for entry in (*entries, *others))])
     model = rehaband.train(entries, unit=unit.value, features=features.value, classifier=classifier.value, other=others)
     model.save(output)
+    print_model(model, output, json)
+
+
+def print_model(model: "rehaband.Model", output: Path, json: bool, **more: Any) -> None:
+    advice = model.advice
     if json:
-        facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound")
-        print_json({"model": str(output), **{name: getattr(model, name) for name in facts}})
-    else:
-        print(f"Wrote {output}: model {model.id}, unit {model.unit}, sensors {', '.join(model.sensors)}")
-        print(f"{len(model.labels)} labels: {printable(', '.join(model.labels))}")
+        facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound", "advice")
+        print_json({"model": str(output), **{name: getattr(model, name) for name in facts}, **more})
+        return
+    print(f"Wrote {output}: model {model.id}, unit {model.unit}, sensors {', '.join(model.sensors)}")
+    print(f"{len(model.labels)} labels: {printable(', '.join(model.labels))}")
+    if more.get("added"):
+        print(f"New: {printable(', '.join(more['added']))}")
+    if advice.tested:
+        examples = "windows" if model.unit == "set" else "motions"
+        verdict = "Confused:" if advice.confusions else "No exercise is often taken for another."
+        right = f"{advice.right} of {advice.tested} {examples} are right"
+        print(f"With {advice.left_out} left out in turn, {right}. {verdict}")
+    for one in advice.confusions:
+        print(printable(f"  {one.label} taken for {one.taken_for}: {one.count} of {one.tested}"))
+    for step in advice.steps:
+        print(printable(step))
 
 
 def evaluate(

@@ -12,13 +12,11 @@ from .._progress import notes, track
 from .._recordings.dataset import Datasets, gather_entries
 from .background import load_background
 from .examples import Examples, choose_recipe, collect
+from .folds import Fold, time_folds
 from .recipe import FeatureSet, Recipe, Unit, check_choice
 from .training import Classifier, fit, note_constant_features
 
 Split = Literal["subject", "personal"]
-Fold = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # rows to train on, rows to test
-
-_TIME_FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -88,27 +86,11 @@ def personal_folds(examples: Examples, unit: Unit) -> list[Fold]:
     folds = []
     for subject in sorted(set(examples.subject)):
         own = examples.subject == subject
-        folds += _time_folds(examples, own) if unit == "set" else _trial_folds(examples, own)
+        folds += time_folds(examples, own) if unit == "set" else _trial_folds(examples, own)
     if not all(training.any() for training, _ in folds):
         more = "sets of at least 12 s" if unit == "set" else "two trials of each motion"
         raise RehabandError(f"There is too little of a person's data to leave some out. Record {more}.")
     return folds
-
-
-def _time_folds(examples: Examples, own: NDArray[np.bool_]) -> list[Fold]:
-    """Test each fifth of every recording in turn. No training window shares a sample with a tested one."""
-    folds = [(own.copy(), np.zeros_like(own)) for _ in range(_TIME_FOLDS)]
-    first, end = examples.spans.T
-    for piece in set(examples.piece[own]):
-        rows = examples.piece == piece
-        parts = np.array_split(np.flatnonzero(rows & examples.recorded), _TIME_FOLDS)
-        for (training, testing), part in zip(folds, parts, strict=True):
-            if len(part):
-                testing[part] = True
-                # A copy at another speed interpolates, and so touches a sample beyond its span.
-                slack = np.where(examples.recorded, 0, 1)
-                training[rows & (end + slack > first[part[0]]) & (first - slack < end[part[-1]])] = False
-    return [fold for fold in folds if fold[1].any()]
 
 
 def _trial_folds(examples: Examples, own: NDArray[np.bool_]) -> list[Fold]:

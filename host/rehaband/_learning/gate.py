@@ -15,10 +15,9 @@ from .._recordings.dataset import OTHER
 from .._runtime.native import band
 from .background import Background, pool
 from .examples import Examples
+from .moments import Matrix, Moments
 from .recipe import CHANNELS, GATE_RECIPE
 from .windows import GATE_FEATURES
-
-Matrix = NDArray[np.float64]
 
 _AXES = 20
 _BACKGROUND_SHARE = 0.3  # of the covariance; it keeps a model of one person from being too strict
@@ -46,21 +45,41 @@ def upside_down() -> Matrix:
     return matrix
 
 
-def fit_gate(examples: Examples, background: Background, everyday: Any) -> GateModel:
-    features, flip = examples.gate_features.astype(np.float64), upside_down()
+def fit_gate(examples: Examples, background: Background, everyday: Any) -> tuple[GateModel, Moments, Matrix]:
+    """The gate, and what it was made from: the exercises' moments, and the centres of the user's everyday movement."""
+    features = examples.gate_features.astype(np.float64)
     groups = [features[examples.label == label] for label in sorted(set(examples.label) - {OTHER})]
     if not groups:
         raise RehabandError("The training data has no exercise, only `other`. Add recordings of an exercise.")
     exercises, covariance = pool(groups)
+    own = np.vstack(
+        [features[(examples.label == OTHER) & examples.recorded], np.reshape(everyday, (-1, GATE_FEATURES))]
+    )
+    centres = with_everyday(own[:0], own, covariance, background)
+    gate = gate_from(exercises, covariance, centres, background)
+    return gate, Moments.rounded(exercises, covariance), centres.round(2) + 0.0
+
+
+def with_everyday(centres: Matrix, features: NDArray[Any], covariance: Matrix, background: Background) -> Matrix:
+    """The centres, and those of some more everyday movement. The oldest give way when there are too many."""
+    added = _clusters(features.astype(np.float64), _metric(covariance, background)[1])
+    return np.vstack([centres, added])[-2 * _MOST_OWN_CENTRES :]
+
+
+def _metric(covariance: Matrix, background: Background) -> tuple[Matrix, Matrix]:
+    """From the exercises' covariance: the one by which the gate measures, and the matrix that whitens it."""
+    flip = upside_down()
     covariance = (1 - _BACKGROUND_SHARE) * covariance + _BACKGROUND_SHARE * background.covariance
     covariance = (covariance + flip @ covariance @ flip) / 2
     covariance += _SHRINKAGE * (np.diag(np.diag(covariance)) - covariance)
     whitening = linalg.solve_triangular(linalg.cholesky(covariance, lower=True), np.eye(GATE_FEATURES), lower=True)
+    return covariance, whitening
 
-    own = np.vstack(
-        [features[(examples.label == OTHER) & examples.recorded], np.reshape(everyday, (-1, GATE_FEATURES))]
-    )
-    others = np.vstack([background.means, _clusters(own, whitening)])
+
+def gate_from(exercises: Matrix, covariance: Matrix, everyday: Matrix, background: Background) -> GateModel:
+    flip = upside_down()
+    covariance, whitening = _metric(covariance, background)
+    others = np.vstack([background.means, everyday])
     axes, odd = _axes(exercises, others, covariance, whitening)
 
     centres = np.vstack([exercises, others])

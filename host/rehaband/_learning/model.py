@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import unicodedata
 from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +18,10 @@ from _rehaband_codegen.table import Table, build_table
 
 from .._errors import RehabandError
 from .._files import PathLike, read_text, write_whole
+from .._recordings.dataset import OTHER
 from .._runtime.native import band
+from .advice import Advice, advise
+from .moments import Statistics
 from .recipe import GATE_RECIPE, FeatureSet, Recipe, Unit
 from .windows import ZERO32
 
@@ -38,18 +42,25 @@ class Design:
         linear: LinearModel,
         gate: GateModel,
         trained_on: Any,
+        statistics: Statistics | None = None,
     ) -> None:
         check_labels(labels)
         if len(row_labels) != linear.class_count or sorted(set(row_labels)) != list(range(len(labels))):
             raise ValueError("the labels do not fit the weights")
         if len(linear.mean) != len(recipe.feature_names) or len(gate.projection.mean) != len(GATE_RECIPE.feature_names):
             raise ValueError("the weights do not fit the feature set")
+        if statistics and (statistics.scorer.means.shape, statistics.gate.means.shape) != (
+            (len(labels), len(linear.mean)),
+            (len(set(labels) - {OTHER}), len(gate.projection.mean)),
+        ):
+            raise ValueError("the statistics do not fit the labels and features")
         self.recipe = recipe
         self.labels = labels
         self.row_labels = row_labels
         self.linear = linear
         self.gate = gate
         self.trained_on = trained_on
+        self.statistics = statistics
         self.table: Table = build_table(linear)
         self._gate_table = gate.table()
 
@@ -70,6 +81,7 @@ class Design:
                 "exercises": self.gate.exercises.tolist(),
                 "everyday": self.gate.everyday.tolist(),
             },
+            "statistics": self.statistics.content() if self.statistics else None,
         }
 
     @cached_property
@@ -170,9 +182,17 @@ class Model:
         """The most that rounding can move a score, for features inside their clamps."""
         return self._design.table.error_bound
 
+    @property
+    def advice(self) -> Advice:
+        """What was confused in data left out when it was trained or last adapted, and what to record next."""
+        return advise(self._design.labels, self.unit, self._design.trained_on)
+
     def save(self, path: PathLike) -> None:
         content = {"format": _FORMAT, "version": _VERSION, "id": self.id, **self._design.content()}
-        lines = (f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in content.items())
+        lines = (
+            f' "{key}": {json.dumps(value, ensure_ascii=False, separators=(",", ":") if key == "statistics" else None)}'
+            for key, value in content.items()
+        )
         write_whole(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
 
     def __repr__(self) -> str:
@@ -196,7 +216,7 @@ def load_model(path: PathLike) -> Model:
             raise ValueError("its content does not match its id")
     except KeyError as error:
         raise RehabandError(f"{path} is damaged: {error} is missing. {fix}") from None
-    except (ValueError, TypeError, AttributeError, OverflowError, RehabandError) as error:
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError, RehabandError) as error:
         raise RehabandError(f"{path} is damaged: {str(error).rstrip('.')}. {fix}") from None
     return Model(design)
 
@@ -206,9 +226,21 @@ def _parse(content: dict[str, Any]) -> Design:
     recipe = Recipe(content["unit"], content["features"], "magnetometer" in sensors, "thermal" in sensors)
     part = content["gate"]
     centres = (np.array(part[name], dtype=np.float64) for name in ("exercises", "everyday"))
-    gate = GateModel(_parse_linear(part), part["odd"], *centres)
-    labels, row_labels = list(content["labels"]), list(content["row_labels"])
-    return Design(recipe, labels, row_labels, _parse_linear(content), gate, content["trained_on"])
+    gate = GateModel(_parse_linear(part), _as_written(part["odd"]), *centres)
+    labels, row_labels, trained_on = (_as_written(content[key]) for key in ("labels", "row_labels", "trained_on"))
+    statistics = None if content["statistics"] is None else Statistics.parse(content["statistics"])
+    return Design(recipe, list(labels), list(row_labels), _parse_linear(content), gate, trained_on, statistics)
+
+
+def _as_written(value: Any) -> Any:
+    """Undo what another program's saving may do: 12.0 for 12, and accents apart from their letters."""
+    if isinstance(value, dict):
+        return {_as_written(key): _as_written(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_written(item) for item in value]
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _parse_linear(content: dict[str, Any]) -> LinearModel:

@@ -11,16 +11,16 @@ from _rehaband_codegen.linear import ConversionError, from_estimator
 from .._errors import RehabandError
 from .._progress import notes
 from .._recordings.dataset import OTHER, Datasets, Entry, gather_entries
-from .background import Background, everyday_examples, load_background
+from .advice import hold_out_of_training
+from .background import Background, everyday_examples, load_background, pool
+from .discriminant import SHRINKAGE
 from .examples import Examples, choose_recipe, collect
 from .gate import fit_gate
 from .model import Design, Model, check_labels
+from .moments import Moments, Statistics
 from .recipe import FeatureSet, Recipe, Unit, check_choice
 
 Classifier = Literal["lda", "logistic", "svm", "ridge"]
-
-# A person gives hundreds of windows but few motions, so motions need the steadier covariance.
-_SHRINKAGE = {"set": 0.05, "motion": 0.4}
 
 
 def train(
@@ -44,6 +44,7 @@ def train(
         entries += [replace(entry, label=OTHER, recording=replace(entry.recording, labels=None)) for entry in others]
     examples = collect(entries, recipe)
     design = fit(examples, recipe, classifier, load_background(unit), everyday)
+    design.trained_on["held_out"] = hold_out_of_training(examples, unit)
     note_constant_features(examples, recipe)
     _note_stuck_axes(entries)
     return Model(design)
@@ -78,8 +79,10 @@ def fit(
         linear = from_estimator(estimator, features)
         # The last digits depend on the machine's linear algebra, and should not change the model's id.
         linear = replace(linear, weights=linear.weights.round(7) + 0.0, intercepts=linear.intercepts.round(7) + 0.0)
-        gate = fit_gate(examples, background, everyday)
-        return Design(recipe, labels, list(range(len(labels))), linear, gate, trained_on)
+        gate, gate_moments, centres = fit_gate(examples, background, everyday)
+        moments = Moments.rounded(*pool([features[classes == at] for at in range(len(labels))]))
+        statistics = Statistics(np.zeros(len(labels)), moments, gate_moments, centres)
+        return Design(recipe, labels, list(range(len(labels))), linear, gate, trained_on, statistics)
     except ConversionError as error:
         raise RehabandError(f"The model cannot run on the band: {error}.") from None
 
@@ -115,7 +118,7 @@ def _estimator(classifier: Classifier, unit: Unit, classes: int) -> Any:
 
     # How much of an exercise was recorded says nothing of how often it is done: all weigh the same.
     choices = {
-        "lda": LinearDiscriminantAnalysis("lsqr", _SHRINKAGE[unit], priors=np.full(classes, 1 / classes)),
+        "lda": LinearDiscriminantAnalysis("lsqr", SHRINKAGE[unit], priors=np.full(classes, 1 / classes)),
         "logistic": LogisticRegression(C=0.1, class_weight="balanced", max_iter=1000),
         "svm": LinearSVC(C=0.01, class_weight="balanced", dual=False),
         "ridge": RidgeClassifier(class_weight="balanced"),
