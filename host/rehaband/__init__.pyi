@@ -1,3 +1,4 @@
+from ._body.simulation import simulate as simulate
 from ._demo import DemoResult as DemoResult
 from ._demo import demo as demo
 from ._device.calibration import SensorCalibration as SensorCalibration
@@ -19,6 +20,7 @@ from ._errors import RehabandError as RehabandError
 from ._journal.records import Bout as Bout
 from ._journal.records import Hour as Hour
 from ._journal.records import Minute as Minute
+from ._learning.adaptation import adapt as adapt
 from ._learning.classification import Classification as Classification
 from ._learning.classification import classify as classify
 from ._learning.evaluation import Evaluation as Evaluation
@@ -47,4 +49,6 @@ from ._records.export import export_records as export_records
 from ._records.intake import LoggedSet as LoggedSet
 from ._records.patients import remove_patient as remove_patient
 from ._records.report import write_report as write_report
+from ._study.study import Study as Study
+from ._study.study import study as study
 from ._virtual.band import VirtualBand as VirtualBand

@@ -9,7 +9,7 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import care, device, files, learning, measures, records, use, virtual
+from . import care, device, files, learning, measures, records, research, use, virtual
 from .layout import with_layout_options
 from .output import note, printable, show_progress
 
@@ -27,6 +27,7 @@ for command in (
     *(device.export, device.flash, device.verify, virtual.virtual),
     *(care.doctor, care.calibrate, care.sync, device.log),
     *(records.report, records.export_records, records.remove_patient),
+    *(research.adapt, research.study, research.simulate),
     *(files.convert, files.inspect),
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))

@@ -1,0 +1,1 @@
+"""Lui's chapter 5, on any dataset."""
