@@ -100,8 +100,8 @@ def _steps(confused: list[str], untested: list[str], unit: Unit, left_out: LeftO
             steps.append(f"Record a {one} each of {_listed(unseen)}: the model has none by this person.")
         untested = [label for label in untested if label not in unseen]
     elif confused and left_out == "people":
-        more = "by more people, or " if trained_on["subjects"] < _ENOUGH_PEOPLE else ""
-        steps.append(f"Record {_listed(confused)} {more}by the wearer for `rehaband adapt`.")
+        more = ", or train on more people" if trained_on["subjects"] < _ENOUGH_PEOPLE else ""
+        steps.append(f"Have the wearer record {_listed(confused)} for `rehaband adapt`{more}.")
     elif confused:
         steps.append(f"Record two more {one}s each of {_listed(confused)}, and check their labels.")
     if untested:
