@@ -1,3 +1,4 @@
+from ._body.simulation import simulate as simulate
 from ._capture.session import RecordResult as RecordResult
 from ._capture.session import record as record
 from ._demo import DemoResult as DemoResult
@@ -21,6 +22,7 @@ from ._errors import RehabandError as RehabandError
 from ._journal.records import Bout as Bout
 from ._journal.records import Hour as Hour
 from ._journal.records import Minute as Minute
+from ._learning.adaptation import adapt as adapt
 from ._learning.classification import Classification as Classification
 from ._learning.classification import classify as classify
 from ._learning.evaluation import Evaluation as Evaluation
@@ -52,4 +54,6 @@ from ._records.patients import Removal as Removal
 from ._records.patients import remove_patient as remove_patient
 from ._records.report import Report as Report
 from ._records.report import write_report as write_report
+from ._study.study import Study as Study
+from ._study.study import study as study
 from ._virtual.band import VirtualBand as VirtualBand

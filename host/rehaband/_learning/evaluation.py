@@ -7,18 +7,18 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from _rehaband_codegen.table import build_table
+
 from .._errors import RehabandError
 from .._progress import notes, track
 from .._recordings.dataset import Datasets, gather_entries
-from .background import load_background
 from .examples import Examples, choose_recipe, collect
+from .folds import Fold, time_folds
+from .model import band_scores
 from .recipe import FeatureSet, Recipe, Unit, check_choice
-from .training import Classifier, fit, note_constant_features
+from .training import Classifier, conversion_errors, fit_scorer, note_constant_features
 
 Split = Literal["subject", "personal"]
-Fold = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # rows to train on, rows to test
-
-_TIME_FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,12 @@ def evaluate(
 
 
 def _predict(training: Examples, testing: Examples, recipe: Recipe, classifier: Classifier) -> NDArray[np.object_]:
-    design = fit(training, recipe, classifier, load_background(recipe.unit))
-    if unseen := sorted(set(testing.label) - set(design.labels)):
+    labels, linear, _, _ = fit_scorer(training, recipe, classifier)
+    with conversion_errors():
+        table = build_table(linear)
+    if unseen := sorted(set(testing.label) - set(labels)):
         notes.warning("No training example of %s; its tests count as wrong.", ", ".join(unseen))
-    return design.label_of_rows(design.scores(testing.features).argmax(axis=1))
+    return np.array([labels[row] for row in band_scores(table, testing.features).argmax(axis=1)], dtype=object)
 
 
 def _subject_folds(examples: Examples) -> list[Fold]:
@@ -88,27 +90,11 @@ def personal_folds(examples: Examples, unit: Unit) -> list[Fold]:
     folds = []
     for subject in sorted(set(examples.subject)):
         own = examples.subject == subject
-        folds += _time_folds(examples, own) if unit == "set" else _trial_folds(examples, own)
+        folds += time_folds(examples, own) if unit == "set" else _trial_folds(examples, own)
     if not all(training.any() for training, _ in folds):
         more = "sets of at least 12 s" if unit == "set" else "two trials of each motion"
         raise RehabandError(f"There is too little of a person's data to leave some out. Record {more}.")
     return folds
-
-
-def _time_folds(examples: Examples, own: NDArray[np.bool_]) -> list[Fold]:
-    """Test each fifth of every recording in turn. No training window shares a sample with a tested one."""
-    folds = [(own.copy(), np.zeros_like(own)) for _ in range(_TIME_FOLDS)]
-    first, end = examples.spans.T
-    for piece in set(examples.piece[own]):
-        rows = examples.piece == piece
-        parts = np.array_split(np.flatnonzero(rows & examples.recorded), _TIME_FOLDS)
-        for (training, testing), part in zip(folds, parts, strict=True):
-            if len(part):
-                testing[part] = True
-                # A copy at another speed interpolates, and so touches a sample beyond its span.
-                slack = np.where(examples.recorded, 0, 1)
-                training[rows & (end + slack > first[part[0]]) & (first - slack < end[part[-1]])] = False
-    return [fold for fold in folds if fold[1].any()]
 
 
 def _trial_folds(examples: Examples, own: NDArray[np.bool_]) -> list[Fold]:
