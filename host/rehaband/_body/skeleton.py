@@ -37,7 +37,7 @@ class Skeleton:
 
     @property
     def shoulder_m(self) -> Array:
-        return np.multiply(self.size, _SHOULDER_M)
+        return np.asarray(self.size * _SHOULDER_M, dtype=np.float64)
 
     def place(self, joints: Array) -> tuple[Placement, Placement]:
         """The band, and a sensor on the outside of the upper arm with its x towards the elbow."""
