@@ -75,7 +75,7 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
         raise RehabandError(f"No recording holds a labelled example: {need}. Try --unit {other_unit}.")
     if unused:
         notes.warning(
-            "%d of %d recordings are left out (%s): %s. Is --unit right?",
+            "%d of %d recordings are left out (%s): %s. Is the unit right?",
             len(unused),
             len(entries),
             unused[0],

@@ -1,5 +1,4 @@
 import pytest
-from tests.host.cli.conftest import cli as cli
 
 from tests.support import bands
 

@@ -3,7 +3,6 @@ from datetime import UTC, datetime
 import pytest
 
 import rehaband
-from tests.host.cli.conftest import cli as cli
 from tests.host.records.checker import Page, check_parsed
 from tests.support.journals import LONDON, Life, store
 
