@@ -23,6 +23,8 @@ from ._journal.records import Bout as Bout
 from ._journal.records import Hour as Hour
 from ._journal.records import Minute as Minute
 from ._learning.adaptation import adapt as adapt
+from ._learning.advice import Advice as Advice
+from ._learning.advice import Confusion as Confusion
 from ._learning.classification import Classification as Classification
 from ._learning.classification import classify as classify
 from ._learning.evaluation import Evaluation as Evaluation

@@ -37,11 +37,7 @@ class Skeleton:
 
     @property
     def shoulder_m(self) -> Array:
-<<<<<<< HEAD
-        return np.asarray(np.multiply(self.size, _SHOULDER_M))
-=======
         return np.asarray(self.size * _SHOULDER_M, dtype=np.float64)
->>>>>>> learn
 
     def place(self, joints: Array) -> tuple[Placement, Placement]:
         """The band, and a sensor on the outside of the upper arm with its x towards the elbow."""
