@@ -105,7 +105,7 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
     streams = [to_streams(entry.recording)[0].take(slice(900)) for entry in unseen[:3]]
 
     for night in reversed(midnights[2::3]):
-        at(hardware, night.timestamp() + 1 * HOUR - start.timestamp(), lambda: hardware.cut_power(22 * HOUR))
+        at(hardware, night.timestamp() + 1 * HOUR - start.timestamp(), lambda: hardware.cut_power(21 * HOUR))
     with Simulation(hardware=hardware) as virtual:
         times = [moment.timestamp() - start.timestamp() for moment in planned]
         live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800, patient="A")
@@ -120,7 +120,7 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
         one.start.timestamp() - moment.timestamp() - delay for one, moment in zip(result.sets, planned, strict=True)
     ]
     assert max(map(abs, errors)) < 6
-    assert result.minutes == pytest.approx((times[-1] - 10 * 22 * HOUR) / 60, abs=10 * 5)
+    assert result.minutes == pytest.approx((times[-1] - 10 * 21 * HOUR) / 60, abs=10 * 5)
     years = ERASE_CYCLES / max(hardware.flash.erases.values()) * result.minutes / 1440 / 365
     print(
         f"clock {result.clock_error_s} s off; worst time {max(map(abs, errors)):.1f} s; flash lasts {years:.0f} years"
