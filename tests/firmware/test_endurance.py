@@ -91,7 +91,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
 
 
-def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path, monkeypatch):
+def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path):
     zone = ZoneInfo("Europe/London")
     start = datetime(2027, 3, 10, 20, tzinfo=zone)
     hardware = Hardware(load_board("pico-w"), start.timestamp())
@@ -109,8 +109,6 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
     with Simulation(hardware=hardware) as virtual:
         times = [moment.timestamp() - start.timestamp() for moment in planned]
         live(virtual, model, [(second, streams[number % 3]) for number, second in enumerate(times)], 800, patient="A")
-        files = {}
-        monkeypatch.setattr(syncing, "copy_journal", lambda link: files.update(copy_journal(link)) or files)
         result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db", zone=zone.key)
 
     assert (hardware.restarts, result.faults) == (["power"] * 10, [])
@@ -127,5 +125,15 @@ def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tm
     )
     assert years >= 5
 
+
+def test_the_report_of_a_real_journal_equals_a_count_from_its_bytes(micropython, model, unseen, tmp_path, monkeypatch):
+    (tmp_path / "plan.toml").write_text('[[exercise]]\nname = "abduction"\nsets = 2\nrepetitions = 10\n')
+    start = datetime(2027, 3, 27, 18, 20, 30, tzinfo=ZoneInfo("Europe/London"))
+    streams = [(5 * HOUR * number, to_streams(unseen[number % 3].recording)[0]) for number in range(8)]
+    files = {}
+    monkeypatch.setattr(syncing, "copy_journal", lambda link: files.update(copy_journal(link)) or files)
+    with Simulation(hardware=Hardware(load_board("pico"), start.timestamp())) as virtual:
+        live(virtual, model, streams, patient="A", plan=tmp_path / "plan.toml")
+        assert len(rehaband.sync(port=virtual.port, database=tmp_path / "a.db", zone="Europe/London").sets) == 8
     rehaband.write_report(tmp_path / "a.html", database=tmp_path / "a.db", patient="A")
-    check_page((tmp_path / "a.html").read_text(encoding="utf-8"), files, zone.key)
+    assert check_page((tmp_path / "a.html").read_text(encoding="utf-8"), files, "Europe/London") > 50

@@ -87,10 +87,12 @@ def _boot(blocks, before):
                 one.range, one.tempo = degrees, samples / 50
                 boot.sets.append(one)
             elif kind == MINUTES:
-                for number, (awake, asleep, wear, use, _, _) in enumerate(struct.iter_unpack("6B", fields)):
+                for number, (awake, asleep, wear, use, active, _) in enumerate(struct.iter_unpack("6B", fields)):
                     if awake + asleep:
                         start = at and at + 60 * number
-                        boot.minutes.append(SimpleNamespace(at=start, logged=awake + asleep, wear=wear, use=use))
+                        boot.minutes.append(
+                            SimpleNamespace(at=start, logged=awake + asleep, wear=wear, use=use, active=active)
+                        )
             elif kind == HOUR:
                 counts = struct.unpack_from("<32H", fields, 2)
                 boot.hours.append(SimpleNamespace(at=at, doshi=counts[:16], steady=counts[16:]))
@@ -101,7 +103,7 @@ def _boot(blocks, before):
 
 
 def _settle(minutes):
-    """Between worn minutes, 30 doubtful or 10 cold ones are worn too. Two worn minutes on a table are not."""
+    """Between worn minutes, 30 doubtful or 10 cold ones are worn too. A bump of 10 s on a table is not."""
     runs = [list(run) for _, run in groupby(minutes, lambda minute: minute.wear == 1)]
     worn = [
         run[0].wear == 1 or (0 < at < len(runs) - 1 and len(run) <= (10 if any(one.wear for one in run) else 30))
@@ -109,6 +111,7 @@ def _settle(minutes):
     ]
     for at, run in enumerate(runs):
         inner = 0 < at < len(runs) - 1
-        bump = inner and len(run) <= 2 and not worn[at - 1] and not worn[at + 1] and len(runs[at - 1]) > 10
+        brief = len(run) <= 2 and sum(one.active for one in run) <= 10
+        bump = inner and brief and not worn[at - 1] and not worn[at + 1] and len(runs[at - 1]) > 10
         for minute in run:
             minute.worn = worn[at] and not bump
