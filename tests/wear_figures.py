@@ -16,7 +16,7 @@ from rehaband._learning.examples import collect
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.training import fit
 from rehaband._learning.variations import at_speed, turned
-from rehaband._recordings.stream import RATE_HZ, Stream, to_counts, to_streams
+from rehaband._recordings.stream import RATE_HZ, Stream, imu_as_left, to_streams
 from rehaband._virtual.splice import splice
 from tests.counting_figures import with_tremor
 from tests.support.data import DATA
@@ -30,14 +30,6 @@ CHANGES = {
     "half speed": lambda stream: at_speed(stream, 0.5),
     "5 Hz tremor": with_tremor,
 }
-
-
-def as_left(stream):
-    return (
-        replace(stream, imu=to_counts(stream.imu * [-1, 1, 1, 1, -1, -1]), mirrored=False)
-        if stream.mirrored
-        else stream
-    )
 
 
 def bouts(design, stream):
@@ -54,7 +46,7 @@ def daily_life(unit="set"):
     entries = enumerate(rehaband.read_dataset(DATA / "daily-life")) if unit == "set" else None
     if entries is None:
         return [(*item[:3], moving_examples(item[2], unit)) for item in daily_life()]
-    streams = [(at // 2, as_left(stream)) for at, entry in entries for stream in to_streams(entry.recording)]
+    streams = [(at // 2, imu_as_left(stream)) for at, entry in entries for stream in to_streams(entry.recording)]
     return [(fold, stream.labels[0], stream, moving_examples(stream, unit)) for fold, stream in streams]
 
 
@@ -86,7 +78,7 @@ def spliced(fold, change=CHANGES["as recorded"], between_s=None):
         lead = np.vstack([everyday[at].imu for at in share])
         parts.append(change(Stream(lead[-between_s * RATE_HZ :] if between_s else lead)).imu)
         start_s = sum(map(len, parts)) / RATE_HZ
-        parts.append(change(as_left(to_streams(entry.recording)[0])).imu)
+        parts.append(change(imu_as_left(to_streams(entry.recording)[0])).imu)
         spans.append((entry.label, start_s, sum(map(len, parts)) / RATE_HZ))
     logged = bouts(design_for(fold), Stream(np.vstack(parts)))
 

@@ -21,7 +21,7 @@ from ._learning.training import train
 from ._progress import track
 from ._recordings.dataset import Entry
 from ._recordings.shoulder import shoulder_sets
-from ._recordings.stream import Stream, to_counts, to_streams
+from ._recordings.stream import Stream, imu_as_left, to_counts, to_streams
 from ._records.intake import LoggedSet
 from ._records.patients import remove_patient
 from ._records.report import write_report
@@ -101,7 +101,7 @@ def demo(
 
 def _calendar(entries: list[Entry], days: int) -> tuple[list[str], list[tuple[float, Stream]]]:
     """Worn from about 8 to 20 o'clock. The first day has every exercise, and the others those of the plan."""
-    sets = {(entry.label, entry.recording.side): to_streams(entry.recording)[0] for entry in entries}
+    sets = {(entry.label, entry.recording.side): imu_as_left(to_streams(entry.recording)[0]) for entry in entries}
     played: list[str] = []
     streams = [(0.0, _seeing(next(iter(sets.values())).take(slice(1)), _ROOM))]
 
@@ -116,8 +116,6 @@ def _calendar(entries: list[Entry], days: int) -> tuple[list[str], list[tuple[fl
         labels = _PLANNED[: _SETS_DONE.get(day)] if day else sorted({label for label, _ in sets})
         for number, label in enumerate(labels):
             stream = sets[label, "right" if day % 2 else "left"]
-            if stream.mirrored:  # as the left arm would have done it
-                stream = Stream(to_counts(stream.imu * np.array([-1, 1, 1, 1, -1, -1])))
             streams.append((first + number * 8 * _HOUR_S / len(labels), _seeing(stream, _BODY)))
             played.append(label)
         still(off, _ROOM)

@@ -12,7 +12,6 @@ _records = band["records"]
 FOLDER = "/journal"
 DRAFT = "draft"
 UNSET_CLOCK: int = _records.UNSET_CLOCK
-BATTERY_CLOCK: int = _records.BATTERY_CLOCK
 
 
 @dataclass(frozen=True, eq=False)

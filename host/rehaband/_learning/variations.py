@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .._measures.orientation import upward_vectors
-from .._recordings.stream import Stream, interpolate, to_counts
+from .._recordings.stream import Stream, interpolate, join_streams, to_counts
 from .recipe import Unit
 
 _REST_SAMPLES = 250
@@ -41,11 +40,7 @@ def after_a_rest(stream: Stream) -> Stream:
     """A file starts with the fusion still settling. On a wrist, a motion mostly finds it settled."""
     rest = stream.take(np.zeros(_REST_SAMPLES, np.intp))
     rest.imu[:] = np.append(stream.imu[:5, :3].mean(axis=0), np.zeros(3))
-    parts = {name: getattr(stream, name) for name in ("imu", "field", "pixels")}
-    joined: dict[str, Any] = {
-        name: np.concatenate([getattr(rest, name), part]) for name, part in parts.items() if part is not None
-    }
-    return replace(stream, labels=None, **joined)
+    return join_streams([rest, stream])
 
 
 def variations(stream: Stream, unit: Unit) -> Iterator[tuple[Stream, float]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, Stream
+from .._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, Stream, join_streams
 from .._runtime.native import band
 
 _block, _summaries, _records = band["activity.block"], band["activity.summaries"], band["records"]
@@ -35,7 +35,7 @@ class Wearer:
         left: Stream | None = None
         for piece, continues in pieces:
             if left is not None and continues:
-                piece = _joined(left, piece)
+                piece = join_streams([left, piece])
             else:
                 self._end_stretch(left)
                 self._start_stretch(piece.start_s)
@@ -114,9 +114,3 @@ class Wearer:
         if not len(moved):
             return None
         return int(slept + (looks_ms[moved[0] + 1 - len(seen)] + _block.WAKE_DELAY_MS) // sample_ms)
-
-
-def _joined(one: Stream, other: Stream) -> Stream:
-    parts = {name: (getattr(one, name), getattr(other, name)) for name in ("imu", "field", "pixels")}
-    joined: dict[str, Any] = {name: np.concatenate(pair) for name, pair in parts.items() if pair[0] is not None}
-    return replace(other, labels=None, **joined)

@@ -1,6 +1,6 @@
 """A recording as the band's sensors would have delivered it: 50 Hz, in counts, cut at gaps."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby, pairwise
@@ -72,6 +72,24 @@ class Stream:
         for block in self.blocks(band["activity.block"].Block()):
             listener.feed(block)
         listener.finish()
+
+
+def join_streams(streams: Sequence[Stream]) -> Stream:
+    """End to end, with the sensors that all of them have, and without labels or a start time."""
+
+    def joined(name: str) -> NDArray[np.int16] | None:
+        values = [getattr(stream, name) for stream in streams]
+        return None if any(value is None for value in values) else np.concatenate(values)
+
+    imu = np.concatenate([stream.imu for stream in streams])
+    return Stream(imu, joined("field"), joined("pixels"), mirrored=streams[0].mirrored)
+
+
+def imu_as_left(stream: Stream) -> Stream:
+    """A right wrist's IMU samples as the left arm would have made them. A left wrist's stay as they are."""
+    if not stream.mirrored:
+        return stream
+    return replace(stream, imu=to_counts(stream.imu * np.array([-1, 1, 1, 1, -1, -1])), mirrored=False)
 
 
 def to_counts(values: NDArray[Any], limit: int = 32767) -> NDArray[np.int16]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._measures.orientation import upward_vectors
-from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts
+from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, join_streams, to_counts
 
 _TURN_DPS = 12  # too slow to count as movement
 
@@ -30,12 +30,7 @@ def splice(streams: Sequence[Stream], rest_s: float = 5) -> tuple[Stream, list[i
     assert up is not None
     parts.append(replace(streams[-1].take(np.full(rest, -1)), imu=to_counts(_still(up, rest))))
 
-    def joined(name: str) -> NDArray[np.int16] | None:
-        values = [getattr(part, name) for part in parts]
-        return None if any(value is None for value in values) else np.concatenate(values)
-
-    imu = np.concatenate([part.imu for part in parts])
-    return Stream(imu, joined("field"), joined("pixels"), mirrored=streams[0].mirrored), starts
+    return join_streams(parts), starts
 
 
 def _last_up(stream: Stream) -> NDArray[np.float64]:
