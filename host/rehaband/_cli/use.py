@@ -1,18 +1,14 @@
 """The `measure use` and `measure progress` commands."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import rehaband
 
-from .._files import refuse_overwriting
 from . import options
 from .output import print_json, print_table
-
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it too, as .png, .svg or .pdf.")]
+from .plotting import Plot, save_plot
 
 
 def use(
@@ -29,7 +25,7 @@ def use(
     if plot:
         from .._measures.use_plots import plot_use
 
-        _save(plot_use(results), plot, recordings, results)
+        save_plot(plot_use(results), plot, recordings, results)
     if json:
         print_json({"recordings": results})
         return
@@ -62,7 +58,7 @@ def progress(
     if plot:
         from .._measures.use_plots import plot_progress
 
-        _save(plot_progress(results, periods), plot, recordings, results)
+        save_plot(plot_progress(results, periods), plot, recordings, results)
     if json:
         edges = {"edges_cm": STEADY.edges_cm, "doshi_edges_cm": DOSHI.edges_cm}
         print_json({"recordings": results, "averages": periods, **edges})
@@ -78,11 +74,3 @@ def progress(
 
 def _scores(result: Any) -> list[str]:
     return ["-" if score is None else f"{score:.1f}" for score in (result.score, result.doshi_score)]
-
-
-def _save(figure: Any, path: Path, given: Sequence[Path], results: Sequence[Any]) -> None:
-    from .._plots import save_figure
-
-    indexes = [folder / "index.csv" for folder in given if folder.is_dir()]
-    refuse_overwriting(path, [*indexes, *(Path(result.file) for result in results)])
-    save_figure(figure, path)

@@ -1,0 +1,103 @@
+"""A recording at its own rate and range, in SI units, cut at its gaps."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.constants import g as GRAVITY_MPS2
+
+from ..._errors import RehabandError
+from ..._recordings.pieces import longest_step_s, usual_step_s
+from ..._recordings.recording import Recording, pieces_of
+from ..._recordings.resampling import interpolate
+
+Floats = NDArray[np.float64]
+
+_RATE_TOLERANCE = 0.95  # a sensor's clock may run a little slow
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Evenly spaced, with no gap, on the sensor's own axes."""
+
+    start_s: float
+    rate_hz: float
+    accel_mps2: Floats
+    gyro_radps: Floats
+
+    def __len__(self) -> int:
+        return len(self.accel_mps2)
+
+    @property
+    def t_s(self) -> Floats:
+        return self.start_s + np.arange(len(self), dtype=np.float64) / self.rate_hz
+
+    def between(self, first: int, end: int) -> "Samples":
+        return Samples(
+            self.start_s + first / self.rate_hz, self.rate_hz, self.accel_mps2[first:end], self.gyro_radps[first:end]
+        )
+
+    def at(self, start_s: float, rate_hz: float, count: int) -> "Samples":
+        """Interpolated onto another grid, with no filter: for a rate that is about the same or higher."""
+        t_s = start_s + np.arange(count) / rate_hz
+        parts = (interpolate(t_s, self.t_s, values) for values in (self.accel_mps2, self.gyro_radps))
+        return Samples(start_s, rate_hz, *parts)
+
+    def turned(self, rotation: Floats) -> "Samples":
+        return replace(self, accel_mps2=self.accel_mps2 @ rotation.T, gyro_radps=self.gyro_radps @ rotation.T)
+
+
+def stretches(recording: Recording, measure: str, lowest_rate_hz: float, shortest_s: float = 1.0) -> list[Samples]:
+    """The stretches between gaps. `measure` names, in a refusal, what needs the gyroscope and the rate."""
+    if recording.gyro_dps is None:
+        raise RehabandError(
+            f"{recording.name} has no gyroscope (gx_dps, gy_dps, gz_dps), which {measure} needs. Record it with one."
+        )
+    step_s = usual_step_s(pieces_of(recording))
+    if 1 / step_s < lowest_rate_hz * _RATE_TOLERANCE:
+        raise RehabandError(
+            f"{recording.name} has {1 / step_s:.3g} samples a second, and {measure} needs at least "
+            f"{lowest_rate_hz:g}. Record it faster, or check that its times are in seconds."
+        )
+    steps_s = np.diff(recording.t_s)
+    cuts = np.flatnonzero((steps_s < 0) | (steps_s > longest_step_s(step_s))) + 1
+    found = []
+    for first, end in pairwise([0, *cuts.tolist(), len(recording.t_s)]):
+        t_s = recording.t_s[first:end]
+        if (span_s := float(t_s[-1] - t_s[0])) < shortest_s:
+            continue
+        # Times are often rounded, so the rate comes from the whole span.
+        grid_s = np.linspace(t_s[0], t_s[-1], len(t_s))
+        accel_mps2 = interpolate(grid_s, t_s, recording.accel_g[first:end]) * GRAVITY_MPS2
+        gyro_radps = np.radians(interpolate(grid_s, t_s, recording.gyro_dps[first:end]))
+        found.append(Samples(float(t_s[0]), (len(t_s) - 1) / span_s, accel_mps2, gyro_radps))
+    return found
+
+
+def overlaps(ones: list[Samples], others: list[Samples], shortest_s: float = 1.0) -> list[tuple[Samples, Samples]]:
+    """Two sensors' stretches wherever both recorded, each pair on one grid at the higher rate."""
+    pairs = []
+    for one in ones:
+        for other in others:
+            start_s = max(one.start_s, other.start_s)
+            end_s = min(each.start_s + (len(each) - 1) / each.rate_hz for each in (one, other))
+            if end_s - start_s >= shortest_s:
+                rate_hz = max(one.rate_hz, other.rate_hz)
+                grid = (start_s, rate_hz, int((end_s - start_s) * rate_hz + 1e-6) + 1)
+                pairs.append((one.at(*grid), other.at(*grid)))
+    return pairs
+
+
+def shared_stretches(
+    one: Recording, other: Recording, measure: str, lowest_rate_hz: float
+) -> list[tuple[Samples, Samples]]:
+    """`overlaps` of two recordings, which must have some."""
+    pairs = overlaps(stretches(one, measure, lowest_rate_hz), stretches(other, measure, lowest_rate_hz))
+    if not pairs:
+        spans = (f"{each.name} runs from {each.t_s.min():.1f} to {each.t_s.max():.1f} s" for each in (one, other))
+        raise RehabandError(
+            f"The recordings share less than a second: {', and '.join(spans)}. "
+            f"For {measure}, give two that were made at the same time, on one clock."
+        )
+    return pairs
