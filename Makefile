@@ -27,10 +27,10 @@ bench: $(VENV)/.dev
 # The accuracy tables of the docs. DATA is a folder of dataset folders.
 DATA ?= ../shared/data
 figures: $(VENV)/.dev
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.wear_figures
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.counting_figures
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.use_figures
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.classification
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.wear
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.counting
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.use
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

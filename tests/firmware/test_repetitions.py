@@ -14,8 +14,8 @@ from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
-from tests import counting_figures as figures
-from tests.counting_figures import CHANGES, repetitions, with_tremor
+from tests.figures import counting as figures
+from tests.figures.counting import CHANGES, repetitions, with_tremor
 
 ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it

@@ -13,10 +13,10 @@ from rehaband._measures.histograms import DOSHI, STEADY
 from rehaband._recordings.stream import COUNTS_PER_G, to_counts
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
+from tests.figures.use import instructions_a_sample
 from tests.support import forearm, synthetic
 from tests.support.bands import installed
 from tests.support.checked import CheckedFirmware
-from tests.use_figures import instructions_a_sample
 
 
 def run(*stretches, firmware=band):

@@ -11,7 +11,7 @@ from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
 from rehaband._recordings.stream import COUNTS_PER_G, to_streams
 from rehaband._runtime.native import band
-from tests import use_figures
+from tests.figures import use as use_figures
 from tests.support import forearm, synthetic
 
 

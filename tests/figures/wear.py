@@ -18,7 +18,7 @@ from rehaband._learning.training import fit
 from rehaband._learning.variations import at_speed, turned
 from rehaband._recordings.stream import RATE_HZ, Stream, imu_as_left, to_streams
 from rehaband._virtual.splice import splice
-from tests.counting_figures import with_tremor
+from tests.figures.counting import with_tremor
 from tests.support.data import DATA
 
 PEOPLE = [f"s{number:02}" for number in range(1, 11)]

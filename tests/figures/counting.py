@@ -1,4 +1,4 @@
-"""The repetition counter's figures on public recordings. `python -m tests.counting_figures` prints them.
+"""The repetition counter's figures on public recordings. `python -m tests.figures.counting` prints them.
 
 Settings were chosen on the `development` part of each dataset; `held_out` is the rest.
 """

@@ -1,4 +1,4 @@
-"""Remakes the figures of docs/arm-use.md. Run it with `python -m tests.use_figures`."""
+"""Remakes the figures of docs/arm-use.md. Run it with `python -m tests.figures.use`."""
 
 import csv
 import gzip
