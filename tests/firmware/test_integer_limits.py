@@ -47,7 +47,7 @@ def test_a_real_set_stays_in_range_after_200_days(checked, model, unseen):
 def test_the_checks_can_fail():
     checked = CheckedFirmware()
     with pytest.raises(AssertionError, match="overflows"):
-        checked["kernels.statistics"].describe([65535] * 4096, 0, 1, 4096, [0] * 4)
+        checked["kernels.statistics"].describe([65535] * 8192, 8192, 0, 1, [0] * 5)
     checked["activity.model"].Scorer(0, 1, (1 << 29,))
     assert checked.boxed
 

@@ -45,7 +45,7 @@ class SlidingWindows(Cutter):
     def place(self) -> int:
         if self.held == WINDOW_FRAMES:
             self.held -= HOP_FRAMES
-            move(self.frames, HOP_FRAMES * WIDTH, 0, self.held * WIDTH)
+            move(self.frames, HOP_FRAMES * WIDTH, self.held * WIDTH)
         return self.held * WIDTH
 
     def add(self, frame: int, movement: int) -> int:

@@ -1,8 +1,6 @@
 """Blocks in, windows of features out. The host trains on what this computes."""
 
-from micropython import const
-
-from ..kernels import ZERO16, cells16, cells32, frames, fusion
+from ..kernels import cells16, cells32, frames, fusion
 from .block import Block
 from .cutting import Cutter, Motions, SlidingWindows
 from .features import DefaultFeatures
@@ -13,8 +11,6 @@ from .orientation import Orientation
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .thesis import ThesisFeatures
-
-_LARGEST_PIXEL = const(2000)  # 200 C, so that a zone fits 16 bits
 
 
 def _make_features(recipe: Recipe, longest: int) -> "DefaultFeatures | ThesisFeatures":
@@ -36,25 +32,25 @@ class Extractor:
         self.gate_features = self.features if shared else DefaultFeatures((GROUP,), self.cutter.longest)
         self.frame = 0
         self._uses_thermal = recipe.uses_thermal
-        self._mirrored = mirrored
+        self._mirror = 3 if mirrored else 0
         self._zones = cells16(frames.ZONES)
-        self.smoothed = cells16(3 * frames.SMOOTHED)
+        self.smoothed = cells16(frames.HISTORY)
         self._scratch = cells32(frames.DERIVED)
 
     def feed(self, block: Block) -> None:
         """Take a block. Only the last one of a stream may be short."""
         self.orientation.update(block)
         if self._uses_thermal:
-            self._take_zones(block)
-        cutter, rows = self.cutter, self.orientation.rows
+            frames.take_zones(block.pixels, self._zones, self._mirror)
+        cutter, rows, smoothed = self.cutter, self.orientation.rows, self.smoothed
+        held = cutter.frames
         for index in range(block.count // frames.SAMPLES):
-            at = cutter.place()
-            row = index * frames.SAMPLES * fusion.ROW
-            frames.average(rows, row, cutter.frames, at, self.smoothed, 0 if self.frame else 1)
-            movement = frames.derive(self.smoothed, self._zones, self._scratch, cutter.frames, at)
+            at, frame = cutter.place(), self.frame
+            frames.average(rows, smoothed, index * (frames.SAMPLES * fusion.ROW), held, at, 0 if frame else 1)
+            movement = frames.derive(self._scratch, held, at, smoothed, self._zones)
             self.on_frame(at, movement)
-            length = cutter.add(self.frame, movement)
-            self.frame += 1
+            length = cutter.add(frame, movement)
+            self.frame = frame + 1
             if length:
                 self.on_window(cutter.start, length)
 
@@ -71,16 +67,3 @@ class Extractor:
 
     def on_window(self, start: int, length: int) -> None:
         """The cutter's first `length` frames are a window."""
-
-    def _take_zones(self, block: Block) -> None:
-        """Row, column and quadrant means of the thermal frame, 160 counts a degree."""
-        zones = self._zones
-        for zone in range(frames.ZONES):
-            zones[zone] = ZERO16
-        for pixel in range(16):
-            value = 4 * max(-_LARGEST_PIXEL, min(_LARGEST_PIXEL, block.pixels[pixel]))
-            row = pixel >> 2
-            column = 3 - (pixel & 3) if self._mirrored else pixel & 3
-            zones[row] += value
-            zones[4 + column] += value
-            zones[8 + (row & 2) + (column >> 1)] += value

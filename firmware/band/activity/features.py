@@ -7,6 +7,7 @@ from micropython import const
 from ..kernels import ZERO16, ZERO32, cells16, cells32, statistics
 from ..kernels.arithmetic import root
 from ..kernels.frames import WIDTH
+from ..kernels.statistics import STRIDE, correlate, describe, standardise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,40 +38,43 @@ class DefaultFeatures:
     def __init__(self, groups: "Groups", longest: int) -> None:
         self._groups = groups
         self._moments = cells32(statistics.MOMENTS)
-        self._cosines = cosine_table()
-        self._series = cells16(longest * max(len(channels) + orders for channels, orders, _ in groups))
-        self.values = cells32(
-            sum(
-                len(channels) * (5 + orders) + (len(channels) * (len(channels) - 1) // 2 if paired else 0)
-                for channels, orders, paired in groups
-            )
-        )
+        features = most_series = 0
+        for channels, orders, paired in groups:
+            features += len(channels) * (10 + 2 * orders + (len(channels) - 1) * paired) // 2
+            most_series = max(most_series, len(channels) + orders)
+            if orders:
+                from ..kernels.cosines import write_basis
+
+                self._write_basis, self._cosines = write_basis, cosine_table()
+        self._series = cells16((longest + STRIDE) * most_series + STRIDE)
+        self.values = cells32(features)
 
     def compute(self, frames: "array[int]", count: int) -> None:
         values, moments, series = self.values, self._moments, self._series
+        norm, length = root(count << 22), (count // STRIDE + 1) * STRIDE
         at = 0
         for channels, orders, paired in self._groups:
-            statistics.cosine_basis(self._cosines, orders, count, series)
-            first = orders * count
-            row = first
+            if orders:
+                self._write_basis(series, self._cosines, orders, count, norm, length)
+            first = row = orders * length
             for channel in channels:
-                statistics.describe(frames, channel, WIDTH, count, moments)
-                mean = moments[statistics.MEAN] - ZERO32
+                describe(frames, count, channel, WIDTH, moments)
+                mean = values[at] = moments[statistics.MEAN]
                 spread = moments[statistics.SPREAD] - ZERO32
-                values[at] = moments[statistics.MEAN]
                 values[at + 1] = ZERO32 + root(spread << 10)
                 values[at + 2] = moments[statistics.LOWEST]
                 values[at + 3] = moments[statistics.HIGHEST]
-                values[at + 4] = ZERO32 + statistics.standardise(
-                    frames, channel, WIDTH, count, mean, spread + _NOISE_FLOOR, series, row
+                values[at + 4] = ZERO32 + standardise(
+                    frames, series, channel, WIDTH, count, norm, mean - ZERO32, spread + _NOISE_FLOOR, row
                 )
+                at += 5
                 if orders:
-                    statistics.correlate(series, row, 0, orders, count, values, at + 5)
-                at += 5 + orders
-                row += count
+                    correlate(series, series, row, 0, length, values, at, at + orders)
+                    at += orders
+                row += length
             others = len(channels) - 1 if paired else 0
             while others:
-                statistics.correlate(series, first, first + count, others, count, values, at)
+                correlate(series, series, first, first + length, length, values, at, at + others)
                 at += others
-                first += count
+                first += length
                 others -= 1

@@ -38,9 +38,10 @@ class Gate:
     def measure(self, features: "array[int]") -> None:
         """Set the distances to the nearest exercise either way up, and to the nearest everyday movement."""
         projection, point, found = self.projection, self._point, self._found
+        axes, exercises = projection.rows, self._exercises
         projection.score(features)
-        scoring.to_sixteenths(projection.scores, projection.rows, projection.fraction_bits, point)
-        scoring.nearest(point, projection.rows, self._odd, self._centres, 0, self._exercises, found)
+        scoring.to_sixteenths(projection.scores, axes, projection.fraction_bits, point)
+        scoring.nearest(point, self._centres, axes, self._odd, 0, exercises, found)
         self.upright, self.inverted = found[0] - ZERO32, found[1] - ZERO32
-        scoring.nearest(point, projection.rows, self._odd, self._centres, self._exercises, self._added, found)
+        scoring.nearest(point, self._centres, axes, self._odd, exercises, self._added - exercises, found)
         self.everyday = min(found[0], found[1]) - ZERO32

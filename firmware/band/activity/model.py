@@ -45,7 +45,7 @@ class Scorer:
         self.rows = len(intercepts)
         self.scores = cells32(self.rows)
         self._count = 0
-        self._padded = (features + 3) & ~3
+        self._padded = features + -features % scoring.STRIDE
         self._inputs = cells16(self._padded)
         self._limits = cells32(3 * features)
         self._weights = cells16(self._padded * self.rows)

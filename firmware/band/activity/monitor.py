@@ -62,7 +62,7 @@ class Monitor(Recogniser):
 
     def finish(self) -> None:
         super().finish()
-        self.summaries.restart()
+        self.summaries.wrist.restart()
         self._still = 0
         self.drowsy = False
 

@@ -15,9 +15,9 @@ class Orientation:
     def __init__(self, uses_field: bool, mirrored: bool) -> None:
         self.rows = cells16(BLOCK_SAMPLES * fusion.ROW)
         self._state = cells32(fusion.STATE)
-        self._field = cells16(3)
         self._uses_field = uses_field
-        self._mirrored = 1 if mirrored else 0
+        self._negated = fusion.MIRRORED if mirrored else 0
+        self._x_sign = -1 if mirrored else 1
         self._has_heading = False
 
     def restart(self) -> None:
@@ -28,25 +28,19 @@ class Orientation:
         self._has_heading = False
 
     def update(self, block: Block) -> None:
-        fusion.unpack(block.fifo, block.count, self._mirrored, self.rows)
-        fusion.remove_bias(self.rows, block.count, self._state)
-        if self._state[fusion.AGE] == ZERO32:
+        rows, state, count = self.rows, self._state, block.count
+        fusion.unpack(block.fifo, rows, count, self._negated)
+        fusion.remove_bias(rows, state, count)
+        if state[fusion.AGE] == ZERO32:
             self._level()
-        if self._uses_field:
-            self._take_field(block)
-        fusion.fuse(self.rows, block.count, self._state)
-        if self._uses_field:
-            fusion.steer(self._field, self._state, 4)
-        if fusion.is_lost(self.rows, block.count, self._state):
-            self.restart()
-
-    def _take_field(self, block: Block) -> None:
-        for axis in range(3):
-            value = max(block.field[axis], -32767)
-            self._field[axis] = ZERO16 + (-value if self._mirrored and axis == 0 else value)
-        if not self._has_heading:
+        if self._uses_field and not self._has_heading:
             for _ in range(_FIRST_STEERS):
-                self._has_heading = fusion.steer(self._field, self._state, 2) == 1
+                self._has_heading = fusion.steer(block.field, state, self._x_sign, 2) == 1
+        fusion.fuse(rows, state, count)
+        if self._uses_field:
+            fusion.steer(block.field, state, self._x_sign, 4)
+        if fusion.is_lost(rows, state, count):
+            self.restart()
 
     def _level(self) -> None:
         """Start from the shortest turn that takes the first acceleration upwards."""

@@ -2,10 +2,9 @@
 
 from micropython import const
 
-from ..kernels import doshi, posture
+from ..kernels import doshi, posture, wipe, zeros
 from ..kernels.arithmetic import root
-from ..kernels.posture import LEVEL, STEEP, STEP, WARM_UP
-from .wrist import Wrist, wipe, zeros
+from ..kernels.posture import LEVEL, STEEP, WARM_UP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +29,7 @@ def _count(histogram: "array[int]", edges: bytes, distance_cm: int) -> None:
         histogram[at] += 1
 
 
-class Progress(Wrist):
+class Progress:
     """Counts of 5 s windows since `clear`, by Doshi's distance index and by the steady one.
 
     The steady index is the path of the forearm's posture, less whatever is over within half a second.
@@ -38,44 +37,37 @@ class Progress(Wrist):
     """
 
     def __init__(self) -> None:
-        super().__init__()
         self.doshi = zeros("H", BINS)
         self.steady = zeros("H", BINS)
         self._recent = zeros("H", posture.RECENT)
+        self._last = zeros("H", 3)
 
     def clear(self) -> None:
         wipe(self.doshi)
         wipe(self.steady)
-        wipe(self._sums)
 
     def restart(self) -> None:
-        super().restart()
-        self._path = 0
-        self._level = 0
+        self._points = -WARM_UP - _SETTLED
+        self._path = self._level = 0
 
-    def add(self, rows: "array[int]", count: int) -> None:
-        """Take a block of fusion's rows."""
-        if doshi.advance(self._ticks, self._ring, self._sums, rows, count):
-            square = 0
-            for axis in range(3):
-                part = min(self._ticks[doshi.FINISHED + axis] // (doshi.PER_CM >> 6), 16000)  # 64ths of a cm
-                square += part * part
-            _count(self.doshi, DOSHI_EDGES_CM, root(square) >> 6)
-        for step in range(count // STEP):
-            posture.smooth(rows, step * STEP, self._filter, self._point)
-            posture.despike(self._point, self._recent)
-            self._extend(posture.step_to(self._point, self._last))
+    def add_window(self, ticks: "array[int]") -> None:
+        """Take the state of kernels/doshi.py, once a window has ended."""
+        square = 0
+        for axis in range(3):
+            part = min(ticks[doshi.FINISHED + axis] // (doshi.PER_CM >> 6), 16000)  # 64ths of a cm
+            square += part * part
+        _count(self.doshi, DOSHI_EDGES_CM, root(square) >> 6)
 
-    def _extend(self, square: int) -> None:
-        self._age += 1
-        points = self._age - WARM_UP - _SETTLED
+    def add(self, point: "array[int]") -> None:
+        """Take the next point of kernels/posture.py, and change it."""
+        posture.despike(point, self._recent)
+        square = posture.step_to(point, self._last)
+        points = self._points = self._points + 1
         if points > 0:
             self._path += root(square)
-            if abs(self._point[0] - LEVEL) <= STEEP:
+            if abs(point[0] - LEVEL) <= STEEP:
                 self._level += 1
         if points == _WINDOW_POINTS:
             if self._level >= _LEAST_LEVEL:
                 _count(self.steady, STEADY_EDGES_CM, self._path * _FOREARM_CM // 4000)
-            self._age -= points
-            self._path = 0
-            self._level = 0
+            self._points = self._path = self._level = 0

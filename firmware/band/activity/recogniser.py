@@ -88,9 +88,9 @@ class Recogniser(Extractor):
     def _classify(self, length: int) -> None:
         model, held = self.model, self.cutter.frames
         if self.upside_down:
-            frames.flip(held, 0, length)
+            frames.flip(held, length)
             self.features.compute(held, length)
-            frames.flip(held, 0, length)  # the next window overlaps this one
+            frames.flip(held, length)  # the next window overlaps this one
         elif self.gate_features is not self.features:
             self.features.compute(held, length)
         best = model.scorer.score(self.features.values)

@@ -6,7 +6,7 @@ for similar strokes. Enough of them start a run, which is then followed stroke b
 
 from micropython import const
 
-from ..kernels import ZERO32, cells16, cells32
+from ..kernels import ZERO32, cells16, cells32, wipe
 from ..kernels import repetitions as kernels
 from ..kernels.arithmetic import root
 from ..kernels.repetitions import BEFORE, FARTHEST, FIRST, HISTORY, LAST, POINT, TURN, WATCHER, WATCHERS
@@ -39,7 +39,7 @@ class Counter:
 
     def __init__(self, on_repetition: "Callable[[int, int, int, int], None]") -> None:
         self._on_repetition = on_repetition
-        self._path = cells16(HISTORY * POINT)
+        self._path = cells16(HISTORY * kernels.ROW)
         self._filters = cells32(kernels.FILTERS)
         self._watchers = cells32(WATCHERS * WATCHER)
         self._found = cells32(2)
@@ -61,8 +61,9 @@ class Counter:
     def add(self, frames: "array[int]", at: int) -> None:
         """Take the next frame, which is at cell `at` of `frames`."""
         frame = self._frame = self._frame + 1
-        kernels.extend(frames, at, self._filters, self._path, frame)
-        turned = kernels.watch(self._path, self._watchers, frame)
+        path = self._path
+        kernels.extend(frames, self._filters, at, path, frame)
+        turned = kernels.watch(path, self._watchers, path, frame)
         if turned:
             self._turn(turned)
         if self._running and frame % _FOLLOW_EVERY == 0:
@@ -84,10 +85,8 @@ class Counter:
         self._frame = -1
         self._counted = 0  # the frame at which the last repetition ended
         self._running = False
-        for cell in range(kernels.FILTERS):
-            self._filters[cell] = ZERO32
-        for cell in range(WATCHERS * WATCHER):
-            self._watchers[cell] = 0
+        wipe(self._filters, ZERO32)
+        wipe(self._watchers)
 
     def _turn(self, turned: int) -> None:
         watchers = self._watchers
@@ -104,10 +103,10 @@ class Counter:
     def _look_back(self, before: int, turn: int, farthest: int) -> None:
         """Start a run if the strokes between these turning points are the last of enough like them."""
         path, axis, found = self._path, self._trial, self._found
-        kernels.blend(path, turn, before, axis, 1, 0)
-        if kernels.likeness(path, turn, farthest, axis, 1) < _ALIKE_TO_STAY:
+        kernels.blend(axis, turn, before, path, 1, 0)
+        if kernels.likeness(axis, turn, farthest, path, 1) < _ALIKE_TO_STAY:
             return
-        size = kernels.blend(path, turn, farthest, axis, 1, 1)
+        size = kernels.blend(axis, turn, farthest, path, 1, 1)
         if self._running and self._out_end and size < self._size >> 2:
             return  # a wobble during a hold
         usual = (farthest - before) >> 1
@@ -116,9 +115,9 @@ class Counter:
         oldest = max(self._counted, start - (HISTORY - 1))
         sign = -1  # backwards in time, the last stroke goes against the axis
         strokes = evidence = total_frames = last_frames = same_way_frames = 0
-        while kernels.find_stroke(path, start, oldest, axis, sign, usual, found):
+        while kernels.find_stroke(axis, 0, path, start, oldest, sign, usual, found):
             end = found[FIRST]
-            alike = kernels.likeness(path, start if strokes else end, found[LAST], axis, sign)
+            alike = kernels.likeness(axis, start if strokes else end, found[LAST], path, sign)
             if alike < _ALIKE_TO_START or start - end > _PAUSE_FRAMES:
                 break
             if self._is_jerk(found[LAST], end, alike, speed):
@@ -147,7 +146,7 @@ class Counter:
         path, axis, found = self._path, self._axis, self._found
         while True:
             sign = -self._sign if self._out_end else self._sign
-            state = kernels.find_stroke(path, self._searched, self._frame, axis, sign, self._usual, found)
+            state = kernels.find_stroke(axis, 0, path, self._searched, self._frame, sign, self._usual, found)
             if state < (1 if ending else _OVER):
                 break
             start, end = found[FIRST], found[LAST]
@@ -167,7 +166,7 @@ class Counter:
             self._running = False
 
     def _likeness(self, start: int, end: int, sign: int) -> int:
-        alike = kernels.likeness(self._path, start, end, self._axis, sign)
+        alike = kernels.likeness(self._axis, start, end, self._path, sign)
         return 0 if self._is_jerk(start, end, alike, self._speed) else alike
 
     def _is_jerk(self, start: int, end: int, alike: int, speed: int) -> bool:
@@ -180,9 +179,9 @@ class Counter:
         start, top = self._out_start, self._out_end  # four at once would allocate a tuple
         last = end if returned else top
         # Patients tire, so the run's stroke follows theirs.
-        self._size = kernels.blend(path, start, top, self._axis, self._sign, 3)
+        self._size = kernels.blend(self._axis, start, top, path, self._sign, 3)
         if returned:
-            self._size = kernels.blend(path, end, top, self._axis, self._sign, 3)
+            self._size = kernels.blend(self._axis, end, top, path, self._sign, 3)
             self._usual = (6 * self._usual + (top - start) + (end - back_start) + 4) >> 3
             self._speed = (self._speed + kernels.top_speed(path, start, end)) >> 1
         self._counted = self._home = end

@@ -6,9 +6,9 @@ from array import array
 from micropython import const
 
 from .. import records
+from ..kernels import doshi
 from .block import RATE_HZ
-from .progress import Progress
-from .use import Use
+from .wrist import Wrist
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,16 +36,14 @@ class Summaries:
         self.now = 0
         self.minute_end = MINUTE
         self.wear = records.UNSURE  # what is known of this minute so far
-        self.use = Use()
-        self.progress = Progress()
+        self.wrist = Wrist()
         self._log = log
         self._awake = self._asleep = self._sampled = 0
         self._minutes = bytearray(_MINUTES_A_RECORD * records.MINUTE_BYTES)
         self._held = 0
 
     def add(self, rows: "array[int]", count: int) -> None:
-        self.use.add(rows, count)
-        self.progress.add(rows, count)
+        self.wrist.add(rows, count)
         self._sampled += count
         self.pass_time(count, True, False)
 
@@ -66,10 +64,6 @@ class Summaries:
                 if self.now % _HOUR == 0:
                     self._log_hour(self.now - _HOUR)
 
-    def restart(self) -> None:
-        self.use.restart()
-        self.progress.restart()
-
     def close(self) -> None:
         """At the very end: the unfinished minute counts too."""
         if self._awake > 0 or self._asleep:
@@ -82,7 +76,7 @@ class Summaries:
         self._log_hour(self.now - self.now % _HOUR)
 
     def _end_minute(self) -> None:
-        use, awake, sampled = self.use, max(0, self._awake), max(1, self._sampled)
+        use, awake, sampled = self.wrist.use, max(0, self._awake), max(1, self._sampled)
         awake_s = (awake + RATE_HZ // 2) // RATE_HZ
         struct.pack_into(
             records.MINUTE_FIELDS,
@@ -92,8 +86,8 @@ class Summaries:
             (awake + self._asleep + RATE_HZ // 2) // RATE_HZ - awake_s,
             self.wear,
             min(awake_s, (use.functional * awake_s + sampled // 2) // sampled),
-            min(awake_s, (use.active * awake_s + sampled // 2) // sampled),
-            min(255, use.bursts),
+            min(awake_s, (use.sums[doshi.ACTIVE] * awake_s + sampled // 2) // sampled),
+            min(255, use.sums[doshi.BURSTS]),
         )
         use.clear()
         self._held += 1
@@ -108,7 +102,7 @@ class Summaries:
             self._log(records.MINUTES, struct.pack("<I", self.minute_end - (held + 1) * MINUTE) + minutes)
 
     def _log_hour(self, start: int) -> None:
-        progress = self.progress
+        progress = self.wrist.progress
         if sum(progress.doshi) + sum(progress.steady):
             fields = struct.pack(records.HOUR_FIELDS, start, len(progress.doshi), len(progress.steady))
             self._log(records.HOUR, fields + bytes(progress.doshi) + bytes(progress.steady))

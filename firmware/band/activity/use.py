@@ -2,10 +2,9 @@
 
 from micropython import const
 
-from ..kernels import doshi, posture
+from ..kernels import doshi, posture, wipe, zeros
 from ..kernels.arithmetic import root
 from ..kernels.posture import LEVEL, STEEP, STEP, WARM_UP
-from .wrist import Wrist, wipe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,42 +18,34 @@ _SURE = const(25)  # brisk, swung points that show which end of the band hangs d
 _HUNG = const(30)  # a steep point adds 3 and any other takes 1 off: 2 s to get here, and at most 6 s to leave
 
 
-class Use(Wrist):
-    """Sums since `clear`, in samples: `functional` by GMAC, and `active` by Doshi's rule. `bursts` is his count.
+class Use:
+    """Since `clear`: the samples that are `functional` by GMAC, and the `sums` of kernels/doshi.py.
 
     Functional use is movement while the forearm does not hang. The band may be on upside down, so until it
     has seen the arm swing it takes a forearm that points steeply either way for a hanging one.
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        self.sums = zeros("i", doshi.SUMS)
+        self.functional = 0
+        self._last = zeros("H", 3)
         self._down = 0  # votes for the sign that x has when the arm hangs; they outlast a restart
-        self.clear()
 
     def clear(self) -> None:
-        wipe(self._sums)
-        self.functional = self.active = self.bursts = 0
+        wipe(self.sums)
+        self.functional = 0
 
     def restart(self) -> None:
-        super().restart()
+        self._age = 0  # points since then, as far as it matters
         self._movement = 0  # four times its running mean
         self._hanging = 0
 
-    def active_on(self, axis: int) -> int:
-        return self._sums[axis]
-
-    def add(self, rows: "array[int]", count: int) -> None:
-        """Take a block of fusion's rows."""
-        doshi.advance(self._ticks, self._ring, self._sums, rows, count)
-        self.active = self._sums[doshi.ACTIVE]
-        self.bursts = self._sums[doshi.BURSTS]
-        for step in range(count // STEP):
-            posture.smooth(rows, step * STEP, self._filter, self._point)
-            square = posture.step_to(self._point, self._last)
-            if self._age <= WARM_UP:
-                self._age += 1
-            elif self._is_use(self._point[0] - LEVEL, root(square)):
-                self.functional += STEP
+    def add(self, point: "array[int]") -> None:
+        square = posture.step_to(point, self._last)
+        if self._age <= WARM_UP:
+            self._age += 1
+        elif self._is_use(point[0] - LEVEL, root(square)):
+            self.functional += STEP
 
     def _is_use(self, along: int, change: int) -> bool:
         if change > _BRISK and abs(along) > _SWUNG:

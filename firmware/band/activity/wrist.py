@@ -1,29 +1,22 @@
 """The filters that arm use and progress both start from."""
 
-from array import array
+from ..kernels import doshi, posture, wipe, zeros
+from .progress import Progress
+from .use import Use
 
-from ..kernels import doshi, posture
-
-
-def zeros(kind: str, count: int) -> "array[int]":
-    return array(kind, [0] * count)
-
-
-def wipe(cells: "array[int]") -> None:
-    for at in range(len(cells)):
-        cells[at] = 0
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
 
 
 class Wrist:
-    """The state of kernels/doshi.py and kernels/posture.py."""
-
     def __init__(self) -> None:
+        self.use = Use()
+        self.progress = Progress()
         self._ticks = zeros("i", doshi.STATE)
         self._ring = zeros("H", doshi.RING)
-        self._sums = zeros("i", doshi.SUMS)
         self._filter = zeros("i", posture.STATE)
         self._point = zeros("H", 3)
-        self._last = zeros("H", 3)
         self.restart()
 
     def restart(self) -> None:
@@ -31,4 +24,15 @@ class Wrist:
         wipe(self._ticks)
         wipe(self._ring)
         wipe(self._filter)
-        self._age = 0  # points since then, as far as it matters
+        self.use.restart()
+        self.progress.restart()
+
+    def add(self, rows: "array[int]", count: int) -> None:
+        """Take a block of fusion's rows."""
+        point = self._point
+        if doshi.advance(self._ticks, self._ring, self.use.sums, rows, count):
+            self.progress.add_window(self._ticks)
+        for step in range(count // posture.STEP):
+            posture.smooth(rows, self._filter, step * posture.STEP, point)
+            self.use.add(point)
+            self.progress.add(point)

@@ -4,27 +4,28 @@ import micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16
+    from .pointers import ptr16, uint
 
 
 @micropython.viper
 def root(value: int) -> int:
     """The square root of 0 <= value < 2**30, rounded down."""
-    result = 0
     bit = 1 << 14
+    result = 0
     while bit:
-        trial = result | bit
-        if trial * trial <= value:
+        trial = bit | result
+        if value >= trial * trial:
             result = trial
         bit >>= 1
     return result
 
 
 @micropython.viper
-def move(cells: ptr16, source: int, target: int, count: int):
-    """Copy `count` cells towards the start of an array."""
-    end = source + count
-    while source < end:
-        cells[target] = cells[source]
-        source += 1
-        target += 1
+def move(cells: ptr16, gap: int, count: int):
+    """Bring `count` cells, a multiple of three, from `gap` cells further on to the start of an array."""
+    while count:
+        cells[0] = cells[gap]
+        cells[1] = cells[gap + 1]
+        cells[2] = cells[gap + 2]
+        cells = ptr16(uint(cells) + 6)
+        count -= 3

@@ -5,7 +5,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16, ptr32
+    from .pointers import ptr16, ptr32, uint
 
 _ROW = const(13)
 
@@ -40,47 +40,42 @@ def advance(state: ptr32, ring: ptr16, sums: ptr32, rows: ptr16, count: int) -> 
     A tick's departure from the average is below 10 * 2**16, and a distance below 1225 times that: 8.1e8.
     """
     ended = 0
-    row = 0
-    while row < count:
-        head = (state[_HEAD] + 4) & 63
-        state[_HEAD] = head
+    while count > 0:
+        at = state[_HEAD] = (state[_HEAD] + 4) & 63
         age = state[_AGE] + 1
+        last = int(age == _SPAN + _WINDOW_TICKS - 1)
+        state[_AGE] = age - last * _WINDOW_TICKS
+        ended |= last
         active = 0
         busy = state[_BUSY] - 1
-        axis = 0
-        while axis < 3:
-            at = head + axis
-            value = rows[row * _ROW + axis]
-            ring[at] = value
-            total = state[_TOTAL + axis] + value - ring[(at - 4 * _SPAN) & 63]
-            state[_TOTAL + axis] = total
+        while (at + 1) & 3:  # the three axes
+            value = ring[at] = rows[0]
+            state[_TOTAL] = value - ring[(at - 4 * _SPAN) & 63] + state[_TOTAL]
             value -= ring[(at - 4) & 63]
-            if age > 1 and (value > _CHANGE or value + _CHANGE < 0):
+            if age >> 1 and (_CHANGE - value | value + _CHANGE) >> 31:
                 active = 5
-                sums[axis] = sums[axis] + 5
+                sums[0] = sums[0] + 5
             if age >= _SPAN:
-                value = ring[(at - 20) & 63] * _SPAN - total
-                if value < 0:
-                    value = 0 - value
-                speed = state[_SPEED + axis]
-                distance = state[_DISTANCE + axis] + speed
+                value = ring[(at - 20) & 63] * _SPAN - state[_TOTAL]
+                value *= value >> 31 | 1
+                state[_DISTANCE] = state[_DISTANCE] + state[_SPEED]
                 if value > _NOISE:
                     busy = _DEAD_TICKS
-                    speed += value
-                if age == _SPAN + _WINDOW_TICKS - 1:
-                    state[FINISHED + axis] = distance
-                    speed = distance = 0
-                    ended = 1
-                state[_SPEED + axis] = speed
-                state[_DISTANCE + axis] = distance
-            axis += 1
+                    state[_SPEED] = state[_SPEED] + value
+                if last:
+                    state[FINISHED] = state[_DISTANCE]
+                    state[_SPEED] = state[_DISTANCE] = 0
+            state = ptr32(uint(state) + 4)
+            sums = ptr32(uint(sums) + 4)
+            rows = ptr16(uint(rows) + 2)
+            at += 1
+        state = ptr32(uint(state) - 12)
+        sums = ptr32(uint(sums) - 12)
+        rows = ptr16(uint(rows) + 2 * (5 * _ROW - 3))
         sums[ACTIVE] = sums[ACTIVE] + active
-        if busy >= 0:
-            if state[_BUSY] == 0:
+        if not busy >> 31:
+            if not state[_BUSY]:
                 sums[BURSTS] = sums[BURSTS] + 1
             state[_BUSY] = busy
-        if age == _SPAN + _WINDOW_TICKS - 1:
-            age = _SPAN - 1
-        state[_AGE] = age
-        row += 5
+        count -= 5
     return ended

@@ -11,7 +11,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16, ptr32
+    from .pointers import ptr16, ptr32, uint
 
 _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)
@@ -21,71 +21,66 @@ SAMPLES = const(4)
 WIDTH = const(39)
 ZONES = const(12)
 DERIVED = const(14)
-SMOOTHED = const(9)
+HISTORY = const(3 * _ROW)
 _NORMS = const(4)
 # The channels that change sign when the band is turned upside down, by 180 degrees about z.
 ODD = const(0b110_0000_1110_0000_1100_1101_1011)
 _STILL_ACCELERATION = const(123)  # 0.03 g
 _STILL_RATE = const(49)  # 3 deg/s
+_LARGEST_PIXEL = const(4 * 2000)  # 200 C, so that a zone fits 16 bits
 _LIMIT = const(23000)  # 5.6 g and 1400 deg/s, so that a sum of three products stays below 1.6e9
 
 
 @micropython.viper
-def average(rows: ptr16, row: int, frames: ptr16, at: int, history: ptr16, fresh: int):
+def average(rows: ptr16, history: ptr16, row: int, frame: ptr16, at: int, fresh: int):
     """Begin the frame at cell `at` with the means of the four rows from cell `row` on.
 
-    `history` holds SMOOTHED cells three times: this frame smoothed, and the last two as they were.
+    `history` holds a row's cells three times: this frame smoothed, and the last two as they were.
     Weights of 1, 2, 1 leave a tenth of a 5 Hz tremor and 0.94 of a movement at 1 Hz.
     """
-    cell = 0
-    while cell < _ROW:
-        first = row + cell
-        value = rows[first] + rows[first + _ROW] + rows[first + 2 * _ROW] + rows[first + 3 * _ROW]
-        value = (value + 2) >> 2
-        frames[at + cell] = value
-        if cell < SMOOTHED:
-            if fresh:
-                history[cell + SMOOTHED] = value
-                history[cell + 2 * SMOOTHED] = value
-            last = history[cell + SMOOTHED]
-            history[cell] = (value + 2 * last + history[cell + 2 * SMOOTHED] + 2) >> 2
-            history[cell + SMOOTHED] = value
-            history[cell + 2 * SMOOTHED] = last
-        cell += 1
+    rows = ptr16(uint(rows) + (row << 1))
+    frame = ptr16(uint(frame) + (at << 1))
+    cells = _ROW
+    while cells:
+        value = (rows[0] + rows[_ROW] + rows[2 * _ROW] + rows[3 * _ROW] + 2) >> 2
+        frame[0] = value
+        if fresh:
+            history[_ROW] = history[2 * _ROW] = value
+        history[0] = ((history[_ROW] << 1) + value + history[2 * _ROW] + 2) >> 2
+        history[2 * _ROW] = history[_ROW]
+        history[_ROW] = value
+        rows = ptr16(uint(rows) + 2)
+        history = ptr16(uint(history) + 2)
+        frame = ptr16(uint(frame) + 2)
+        cells -= 1
 
 
 @micropython.viper
-def derive(smooth: ptr16, zones: ptr16, scratch: ptr32, frames: ptr16, at: int) -> int:
+def derive(scratch: ptr32, frame: ptr16, at: int, smooth: ptr16, zones: ptr16) -> int:
     """Complete the frame at cell `at`.
 
     Returns how much the wrist moves, in the rate's counts: the sum of |w| and |l| / 2 over the axes.
     """
-    movement = 0
-    cell = 0
-    while cell < 6:
-        value = smooth[cell] - _ZERO16
-        if cell < 3:
-            value = smooth[cell] - smooth[cell + 6]
-        if value > _LIMIT:
-            value = _LIMIT
-        if value < -_LIMIT:
-            value = -_LIMIT
-        scratch[cell] = value + _ZERO32
-        if value < 0:
-            value = 0 - value
-        if cell < 3:
-            value >>= 1
-        movement += value
-        cell += 1
-    lx = scratch[0] - _ZERO32
-    ly = scratch[1] - _ZERO32
-    lz = scratch[2] - _ZERO32
-    wx = scratch[3] - _ZERO32
-    wy = scratch[4] - _ZERO32
-    wz = scratch[5] - _ZERO32
     ux = smooth[6] - _ZERO16
     uy = smooth[7] - _ZERO16
     uz = smooth[8] - _ZERO16
+    movement = ly = lz = wx = wy = wz = 0
+    axes = 0b1000_111  # the first three are l
+    while axes >> 1:
+        lx = ly  # after six turns, each has its own
+        ly = lz
+        lz = wx
+        wx = wy
+        wy = wz
+        wz = smooth[0] - _ZERO16
+        if axes & 1:
+            wz = smooth[0] - smooth[6]
+        sign = wz >> 31 | 1
+        if wz * sign > _LIMIT:
+            wz = sign * _LIMIT
+        movement += (wz * sign) >> (axes & 1)
+        smooth = ptr16(uint(smooth) + 2)
+        axes >>= 1
 
     scratch[0] = wy * wy + wz * wz  # |w across|
     scratch[1] = uy * uy + uz * uz  # |u across|
@@ -102,68 +97,87 @@ def derive(smooth: ptr16, zones: ptr16, scratch: ptr32, frames: ptr16, at: int) 
     scratch[6] = ((ly * wz - lz * wy) >> 12) + _ZERO32
     a = wy * uy + wz * uz
     scratch[7] = (a >> 12) + _ZERO32
-    scratch[8] = ((a + wx * ux) >> 12) + _ZERO32
+    scratch[8] = ((wx * ux + a) >> 12) + _ZERO32
     a = ly * uy + lz * uz
     scratch[9] = (a >> 12) + _ZERO32
-    scratch[10] = ((a + lx * ux) >> 12) + _ZERO32
+    scratch[10] = ((lx * ux + a) >> 12) + _ZERO32
     scratch[11] = ((ly * wy + lz * wz) >> 12) + _ZERO32
     scratch[12] = lx + _ZERO32
     scratch[13] = wx + _ZERO32
 
-    cell = 0
-    while cell < DERIVED:
-        a = scratch[cell]
-        if cell < _NORMS:
-            value = 0
+    frame = ptr16(uint(frame) + ((at + _ROW) << 1))
+    cells = DERIVED
+    while cells:
+        if cells > DERIVED - _NORMS:
+            a = 0
             b = 1 << 14
             while b:
-                c = value | b
-                if c * c <= a:
-                    value = c
+                c = a | b
+                a |= ((c * c - scratch[0] - 1) >> 31) & b  # if c * c is no more than the square
                 b >>= 1
+            a += _ZERO16
         else:
-            value = a - _ZERO32
-            if value > 32767:
-                value = 32767
-            if value < -32767:
-                value = -32767
-        frames[at + cell + _ROW] = value + _ZERO16
-        cell += 1
-
-    cell = 0
-    while cell < ZONES:
-        frames[at + cell + (_ROW + DERIVED)] = zones[cell]
-        cell += 1
+            a = scratch[0] - _ZERO32 + _ZERO16
+            if (a - 1 | a) >> 16:  # clip it to 1 or 0xFFFF
+                a = ((a - 1) >> 31 & -0xFFFE) + 0xFFFF
+        frame[0] = a
+        scratch = ptr32(uint(scratch) + 4)
+        frame = ptr16(uint(frame) + 2)
+        cells -= 1
+    while cells - ZONES:
+        frame[cells] = zones[cells]
+        cells += 1
     return movement
 
 
 @micropython.viper
-def flip(frames: ptr16, at: int, count: int):
-    """Make `count` frames what they would be with the band the other way up. No cell is ever 0."""
-    end = at + count * WIDTH
-    while at < end:
-        cell = at
+def flip(frames: ptr16, count: int):
+    """Make the first `count` frames what they would be with the band the other way up. No cell is ever 0."""
+    while count:
         odd = ODD
         while odd:
             if odd & 1:
-                frames[cell] = 0x10000 - frames[cell]
+                frames[0] = 0x10000 - frames[0]
+            frames = ptr16(uint(frames) + 2)
             odd >>= 1
-            cell += 1
-        at += WIDTH
+        frames = ptr16(uint(frames) + 2 * ZONES)
+        count -= 1
+
+
+@micropython.viper
+def take_zones(pixels: ptr16, zones: ptr16, mirror: int):
+    """Row, column and quadrant means of the driver's signed pixels, 160 counts a degree. `mirror` is 0 or 3."""
+    at = 0
+    while at - ZONES:
+        zones[at] = _ZERO16
+        at += 1
+    at = 0
+    while at - 16:
+        value = (((pixels[at ^ mirror] + _ZERO16) & 0xFFFF) - _ZERO16) << 2
+        sign = value >> 31 | 1
+        if value * sign > _LARGEST_PIXEL:
+            value = sign * _LARGEST_PIXEL
+        zone = at >> 2
+        zones[zone] = zones[zone] + value
+        zone = (at & 3) + 4
+        zones[zone] = zones[zone] + value
+        zone = (at >> 2 & 2) + (at >> 1 & 1) + 8
+        zones[zone] = zones[zone] + value
+        at += 1
 
 
 @micropython.viper
 def has_stirred(smooth: ptr16, pose: ptr16, fresh: int) -> int:
     """Whether acceleration or rate has left `pose`. If so, or if it is `fresh`, this is the new pose."""
-    stirred = 0
+    slack = 0
     cell = 0
-    while cell < 6:
+    while cell - 6:
         change = smooth[cell] - pose[cell]
         tolerance = _STILL_ACCELERATION if cell < 3 else _STILL_RATE
-        if change > tolerance or change + tolerance < 0:
-            stirred = 1
+        slack |= tolerance - change | tolerance + change
         cell += 1
-    while cell and (stirred or fresh):
+    stirred = slack >> 31 & 1
+    while (stirred | fresh) * cell:
         cell -= 1
         pose[cell] = smooth[cell]
     return stirred & (fresh ^ 1)

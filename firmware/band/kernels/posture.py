@@ -9,7 +9,7 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16, ptr32
+    from .pointers import ptr16, ptr32, uint
 
 _ROW = const(13)
 
@@ -25,72 +25,72 @@ _FARTHEST = const(16000)
 
 
 @micropython.viper
-def smooth(rows: ptr16, first: int, state: ptr32, point: ptr16):
+def smooth(rows: ptr16, state: ptr32, first: int, point: ptr16):
     """STEP rows from row `first` make the next point.
 
     The sums wrap at 2**26, which cancels in their differences since the result is below 1000 * 2**16.
     """
-    axis = 0
-    while axis < 3:
-        at = axis * 6
-        once = state[at]
-        twice = state[at + 1]
-        thrice = state[at + 2]
-        cell = first * _ROW + axis
-        end = cell + STEP * _ROW
-        while cell < end:
-            once += rows[cell]
-            twice += once
-            thrice = (thrice + twice) & _WRAP
-            cell += _ROW
-        state[at] = once & _WRAP
-        state[at + 1] = twice & _WRAP
-        state[at + 2] = thrice
-        cell = at + 3
-        while cell < at + 6:
-            once = state[cell]
-            state[cell] = thrice
-            thrice = (thrice - once) & _WRAP
-            cell += 1
-        point[axis] = (thrice + 512) >> 10
-        axis += 1
+    rows = ptr16(uint(rows) + first * (2 * _ROW))
+    axes = 3
+    while axes:
+        left = STEP
+        while left:
+            state[0] = state[0] + rows[0]
+            state[1] = state[1] + state[0]
+            state[2] = (state[2] + state[1]) & _WRAP
+            rows = ptr16(uint(rows) + 2 * _ROW)
+            left -= 1
+        state[0] = state[0] & _WRAP
+        state[1] = state[1] & _WRAP
+        once = (state[2] - state[3]) & _WRAP
+        twice = (once - state[4]) & _WRAP
+        point[0] = (((twice - state[5]) & _WRAP) + 512) >> 10
+        state[3] = state[2]
+        state[4] = once
+        state[5] = twice
+        rows = ptr16(uint(rows) - 2 * (STEP * _ROW - 1))
+        state = ptr32(uint(state) + 24)
+        point = ptr16(uint(point) + 2)
+        axes -= 1
 
 
 @micropython.viper
 def despike(point: ptr16, recent: ptr16):
     """Replace a point by the median of it and the four before, axis by axis."""
-    axis = 0
-    while axis < 3:
-        least = newer = point[axis]
+    axes = 3
+    while axes:
+        least = newer = point[0]
         second = third = 0xFFFF
-        at = axis
-        while at < RECENT:
-            value = recent[at]
-            recent[at] = newer
+        left = 4
+        while left:
+            value = recent[0]
+            recent[0] = newer
             newer = value
-            if value < third:
+            if (value - third) >> 31:
                 third = value
-            if value < second:
+            if (value - second) >> 31:
                 third = second
                 second = value
-            if value < least:
+            if (value - least) >> 31:
                 second = least
                 least = value
-            at += 3
-        point[axis] = third
-        axis += 1
+            recent = ptr16(uint(recent) + 2)
+            left -= 1
+        point[0] = third
+        point = ptr16(uint(point) + 2)
+        axes -= 1
 
 
 @micropython.viper
 def step_to(point: ptr16, last: ptr16) -> int:
     """Move `last` to `point`, and return the squared distance. Each axis counts up to 4 g: under 2**30 in all."""
     square = 0
-    axis = 0
-    while axis < 3:
+    axis = 3
+    while axis:
+        axis -= 1
         change = point[axis] - last[axis]
-        if change > _FARTHEST or change + _FARTHEST < 0:
+        if (_FARTHEST - change | change + _FARTHEST) >> 31:
             change = _FARTHEST
-        square += change * change
+        square = change * change + square
         last[axis] = point[axis]
-        axis += 1
     return square

@@ -5,10 +5,12 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr8, ptr16, ptr32
+    from .pointers import ptr8, ptr16, ptr32, uint
 
 _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)
+
+STRIDE = const(10)  # products in a turn of `weigh`
 
 
 @micropython.viper
@@ -17,45 +19,50 @@ def scale_inputs(features: ptr32, limits: ptr32, count: int, inputs: ptr16):
 
     `limits` has three cells a feature: its lowest cell, its span, and 16 plus its shift to the right.
     """
-    at = 0
-    limit = 0
-    while at < count:
-        value = features[at] - limits[limit]
-        if value < 0:
-            value = 0
-        elif value > limits[limit + 1]:
-            value = limits[limit + 1]
-        shift = limits[limit + 2] - 16
-        if shift < 0:
-            inputs[at] = value << (0 - shift)
-        else:
-            inputs[at] = value >> shift
-        at += 1
-        limit += 3
+    while count:
+        value = features[0] - limits[0]
+        if (limits[1] - value | value) >> 31:
+            value = ((value >> 31) + 1) * limits[1]
+        shift = limits[2] - 16
+        inputs[0] = value << (0 - shift) if shift >> 31 else value >> shift
+        features = ptr32(uint(features) + 4)
+        limits = ptr32(uint(limits) + 12)
+        inputs = ptr16(uint(inputs) + 2)
+        count -= 1
 
 
 @micropython.viper
 def weigh(inputs: ptr16, weights: ptr16, starts: ptr32, count: int, rows: int, scores: ptr32) -> int:
-    """Every row's score; returns the first row with the highest. `count` is a multiple of four.
+    """Every row's score; returns the first row with the highest. `count` is a multiple of STRIDE.
 
     Each partial sum is the score of some input within the limits, and the code generator scales the
     weights so that all of those lie within 2**29.
     """
     best = 0
-    at = 0
     row = 0
-    while row < rows:
+    while row - rows:
         total = starts[row]
-        i = 0
-        while i < count:
-            total += (weights[at] - _ZERO16) * inputs[i]
-            total += (weights[at + 1] - _ZERO16) * inputs[i + 1]
-            total += (weights[at + 2] - _ZERO16) * inputs[i + 2]
-            total += (weights[at + 3] - _ZERO16) * inputs[i + 3]
-            at += 4
-            i += 4
+        left = count
+        while left:
+            total = (
+                (weights[0] - _ZERO16) * inputs[0]
+                + (weights[1] - _ZERO16) * inputs[1]
+                + (weights[2] - _ZERO16) * inputs[2]
+                + (weights[3] - _ZERO16) * inputs[3]
+                + (weights[4] - _ZERO16) * inputs[4]
+                + (weights[5] - _ZERO16) * inputs[5]
+                + (weights[6] - _ZERO16) * inputs[6]
+                + (weights[7] - _ZERO16) * inputs[7]
+                + (weights[8] - _ZERO16) * inputs[8]
+                + (weights[9] - _ZERO16) * inputs[9]
+                + total
+            )
+            inputs = ptr16(uint(inputs) + 2 * STRIDE)
+            weights = ptr16(uint(weights) + 2 * STRIDE)
+            left -= STRIDE
+        inputs = ptr16(uint(inputs) - (count << 1))
         scores[row] = total
-        if total > scores[best]:
+        if scores[best] < total:
             best = row
         row += 1
     return best
@@ -87,43 +94,39 @@ def confidence(scores: ptr32, rows: int, row_labels: ptr8, best: int, fraction_b
 @micropython.viper
 def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
     """Scores with at least four fraction bits as coordinates within 2**11 sixteenths."""
-    at = 0
-    while at < count:
-        value = (scores[at] - _ZERO32) >> (fraction_bits - 4)
-        if value > 2047:
-            value = 2047
-        if value < -2047:
-            value = -2047
-        point[at] = value + _ZERO16
-        at += 1
+    while count:
+        count -= 1
+        value = (scores[count] - _ZERO32) >> (fraction_bits - 4)
+        sign = value >> 31 | 1
+        if value * sign > 2047:
+            value = sign * 2047
+        point[count] = value + _ZERO16
 
 
 @micropython.viper
-def nearest(point: ptr16, axes: int, odd: int, centres: ptr16, first: int, end: int, found: ptr32):
-    """The least squared distance to centres `first` to `end`; then the same with `odd` axes negated.
+def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count: int, found: ptr32):
+    """The least squared distance to `count` centres from `first` on; then the same with `odd` axes negated.
 
     Differences have 13 signed bits, so 32 squares stay within 2**29.
     """
-    straight = _ZERO32
-    negated = _ZERO32
-    at = first * axes
-    end *= axes
-    while at < end:
-        total = 0
-        across = 0
-        axis = 0
-        while axis < axes:
-            here = point[axis] - _ZERO16
-            there = centres[at] - _ZERO16
-            total += (here - there) * (here - there)
-            if axis < odd:
-                across += here * there
+    straight = negated = _ZERO32
+    centres = ptr16(uint(centres) + (first * axes << 1))
+    while count:
+        total = across = axis = 0
+        while axis - axes:
+            step = point[0] - centres[0]
+            total = step * step + total
+            if (axis - odd) >> 31:
+                across = (point[0] - _ZERO16) * (centres[0] - _ZERO16) + across
+            point = ptr16(uint(point) + 2)
+            centres = ptr16(uint(centres) + 2)
             axis += 1
-            at += 1
+        point = ptr16(uint(point) - (axes << 1))
         if total < straight:
             straight = total
-        total += across << 2
+        total = (across << 2) + total
         if total < negated:
             negated = total
+        count -= 1
     found[0] = (straight >> 8) + _ZERO32
     found[1] = (negated >> 8) + _ZERO32

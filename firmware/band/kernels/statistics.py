@@ -1,136 +1,139 @@
-"""Figures of one channel, or of two, over a window of at most 256 frames."""
+"""Figures of one channel, or of two, over a window of at most 255 frames."""
 
 import micropython
 from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pointers import ptr16, ptr32
+    from .pointers import ptr16, ptr32, uint
 
 _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)
+_LARGEST = const((1 << 30) - 1)  # of the constants that viper takes
 
 # What `describe` writes. Mean and spread (the standard deviation) are in sixteenths of a count.
 MEAN = const(0)
 SPREAD = const(1)
 LOWEST = const(2)
 HIGHEST = const(3)
-MOMENTS = const(4)
+ENERGY = const(4)  # the sum of squares over 512
+MOMENTS = const(5)
+
+STRIDE = const(6)  # products in a turn of `correlate`
 
 
 @micropython.viper
-def describe(cells: ptr16, first: int, stride: int, count: int, moments: ptr32):
-    """Mean, spread and extremes. Deviations are cut to 11 bits, so 256 squares stay within 2**30."""
-    end = first + count * stride
-    total = 0
+def describe(cells: ptr16, count: int, first: int, stride: int, moments: ptr32):
+    """Mean, spread, extremes and energy, in one pass. The sum of squares has 38 bits, so it is kept in two parts."""
+    cells = ptr16(uint(cells) + (first << 1))
+    stride <<= 1
+    length = count
+    total = whole = part = highest = 0
     lowest = 0xFFFF
-    highest = 0
-    at = first
-    while at < end:
-        cell = cells[at]
-        total += cell
-        if cell < lowest:
-            lowest = cell
-        if cell > highest:
-            highest = cell
-        at += stride
-    mean = ((total << 4) + (count >> 1)) // count
-    reach = (highest << 4) - mean
-    if mean - (lowest << 4) > reach:
-        reach = mean - (lowest << 4)
-    shift = 0
-    while (reach >> shift) > 2046:
-        shift += 1
-
-    origin = mean - ((1 << shift) >> 1)
-    total = 0
-    at = first
-    while at < end:
-        cell = ((cells[at] << 4) - origin) >> shift
-        total += cell * cell
-        at += stride
-    extra = 0
-    while total < 1 << 28 and extra < 8:
-        total <<= 2
-        extra += 1
-    total //= count
-    spread = 0
-    bit = 1 << 14
-    while bit:
-        cell = spread | bit
-        if cell * cell <= total:
-            spread = cell
-        bit >>= 1
-    moments[MEAN] = mean + (_ZERO32 - (_ZERO16 << 4))
-    moments[SPREAD] = ((spread << shift) >> extra) + _ZERO32
+    while count:
+        if (cells[0] - lowest) >> 31:
+            lowest = cells[0]
+        if (highest - cells[0]) >> 31:
+            highest = cells[0]
+        value = cells[0] - _ZERO16
+        total = value + total
+        part = value * value + part
+        if part >> 30:
+            part &= _LARGEST
+            whole += 1 << 20
+        cells = ptr16(uint(cells) + stride)
+        count -= 1
+    whole += part >> 10
+    part &= 1023
+    mean = ((total << 4) + (length >> 1)) // length
+    moments[MEAN] = mean + _ZERO32
     moments[LOWEST] = lowest + (_ZERO32 - _ZERO16)
     moments[HIGHEST] = highest + (_ZERO32 - _ZERO16)
+    moments[ENERGY] = (whole << 1) + (part >> 9) + _ZERO32
+
+    # Take off the squares of the mean's whole counts, then of its rest. The part grows to 18 bits.
+    mean >>= 4
+    rest = total - mean * length
+    total += rest
+    part -= (total & 1023) * mean
+    whole += (part >> 10) - (total >> 10) * mean
+    part = ((part & 1023) << 8) - (rest * rest << 8) // length
+    whole += part >> 18
+    shift = 13
+    while shift and not whole >> 28:
+        whole = whole << 2 | part >> 16 & 3
+        part = (part & 0xFFFF) << 2
+        shift -= 1
+    whole //= length
+    bit = 1 << 14
+    while bit:  # the root, in a register that is now free
+        if (count | bit) * (count | bit) <= whole:
+            count |= bit
+        bit >>= 1
+    moments[SPREAD] = ((count << shift) >> 4) + _ZERO32
 
 
 @micropython.viper
 def standardise(
-    cells: ptr16, first: int, stride: int, count: int, mean: int, scale: int, series: ptr16, at: int
+    cells: ptr16, series: ptr16, first: int, stride: int, count: int, norm: int, mean: int, scale: int, at: int
 ) -> int:
-    """Write (value - mean) / scale in Q10, and return the mean size of its steps in Q14.
+    """Write the deviations, in Q12 of `scale` * sqrt(count), and return the mean step in Q14 of `scale`.
 
-    `scale` must exceed the spread. No deviation is then more than 16 scales, nor a product over 2**29.
+    `scale` must exceed the spread, so the series is no longer than 1 and no product is over 2**30. One more cell
+    makes it sum to exactly zero, and zeros fill it up to a multiple of STRIDE. `norm` is sqrt(count) in Q11.
     """
+    cells = ptr16(uint(cells) + (first << 1))
+    series = ptr16(uint(series) + (at << 1))
+    stride <<= 1
     shift = 0
-    while (scale >> shift) > 4095:
+    while scale >> 12:
+        scale >>= 1
         shift += 1
-    inverse = (1 << 24) // (scale >> shift)
-    origin = mean + (_ZERO16 << 4) - ((1 << shift) >> 1)
-    start = at
-    end = at + count
-    steps = 0
-    last = 0
-    while at < end:
-        value = ((((cells[first] << 4) - origin) >> shift) * inverse + 8192) >> 14
-        series[at] = value + _ZERO16
-        if at > start:
-            if value > last:
-                steps += value - last
-            else:
-                steps += last - value
-        last = value
-        first += stride
-        at += 1
-    return (steps << 4) // (count - 1)
+    inverse = _LARGEST // ((scale * norm) >> 11)
+    origin = (_ZERO16 << 4) + mean - ((1 << shift) >> 1)
+    total = steps = 0
+    last = cells[0]
+    left = count
+    while left:
+        step = cells[0] - last
+        steps = (step >> 31 | 1) * step + steps
+        last = cells[0]
+        value = ((((cells[0] << 4) - origin) >> shift) * inverse + (1 << 17)) >> 18
+        series[0] = value + _ZERO16
+        total = value + total
+        cells = ptr16(uint(cells) + stride)
+        series = ptr16(uint(series) + 2)
+        left -= 1
+    series[0] = _ZERO16 - total
+    series[1] = series[2] = series[3] = series[4] = series[5] = _ZERO16
+    return (((steps << 4) // (count - 1) >> shift) << 14) // scale
 
 
 @micropython.viper
-def correlate(series: ptr16, one: int, others: int, other_count: int, count: int, features: ptr32, at: int):
-    """Mean products, in Q14, of the series at cell `one` with those that follow each other from `others`.
+def correlate(one: ptr16, others: ptr16, at: int, first: int, length: int, features: ptr32, feature: int, end: int):
+    """Products, in Q14, of the standardised series at cell `at` with those that follow each other from `first`.
 
-    Every series has a mean square of at most 1 in Q10, so a sum of 256 products stays near 2**28.
+    They go to the features up to `end`. The one sums to zero, so the others' ZERO16 drops out. Part of it sums
+    to at most 8, which keeps the total below 2**30 + 2**24.
     """
-    end = one + count
-    last = at + other_count
-    while at < last:
-        total = 0
-        cell = one
-        while cell < end:
-            total += (series[cell] - _ZERO16) * (series[others] - _ZERO16)
-            cell += 1
-            others += 1
-        features[at] = (total + (count << 5)) // (count << 6) + _ZERO32
-        at += 1
-
-
-@micropython.viper
-def cosine_basis(cosines: ptr16, orders: int, count: int, series: ptr16):
-    """Write the DCT-II's basis series of order 1 to `orders`, in Q10, one after the other."""
-    at = 0
-    order = 1
-    while order <= orders:
-        step = (order << 23) // count  # Q24 turns a frame
-        phase = step >> 1
-        end = at + count
-        while at < end:
-            index = (phase >> 16) & 255
-            below = cosines[index]
-            value = below + (((cosines[index + 1] - below) * (phase & 0xFFFF)) >> 16)
-            series[at] = ((value - _ZERO16 + 2) >> 2) + _ZERO16
-            phase += step
-            at += 1
-        order += 1
+    one = ptr16(uint(one) + (at << 1))
+    others = ptr16(uint(others) + (first << 1))
+    while end - feature:
+        total = 512
+        left = length
+        while left:
+            total = (
+                (one[0] - _ZERO16) * others[0]
+                + (one[1] - _ZERO16) * others[1]
+                + (one[2] - _ZERO16) * others[2]
+                + (one[3] - _ZERO16) * others[3]
+                + (one[4] - _ZERO16) * others[4]
+                + (one[5] - _ZERO16) * others[5]
+                + total
+            )
+            one = ptr16(uint(one) + 2 * STRIDE)
+            others = ptr16(uint(others) + 2 * STRIDE)
+            left -= STRIDE
+        one = ptr16(uint(one) - (length << 1))
+        features[feature] = (total >> 10) + _ZERO32
+        feature += 1

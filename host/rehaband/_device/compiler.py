@@ -12,11 +12,6 @@ from .._errors import RehabandError
 MPY_VERSION = (6, 3)  # what MicroPython loads from 1.23 on
 
 
-def without_viper(source: str) -> str:
-    """For a runtime with no native emitter: the kernels become ordinary functions."""
-    return source.replace("@micropython.viper\n", "")
-
-
 @lru_cache(maxsize=256)
 def compile_source(source: str, name: str, architecture: str | None) -> bytes:
     """Without line numbers, which would take a tenth of the bytecode's heap."""

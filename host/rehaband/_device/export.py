@@ -3,13 +3,16 @@
 import re
 from pathlib import Path
 
+from _rehaband_codegen.linker import link
+from _rehaband_codegen.portable import without_viper
+
 from .._errors import RehabandError
 from .._files import PathLike, write_whole
 from .._learning.model import Design, Model, design_of
 from .._paths import FIRMWARE
 from .._recordings.recording import Side
 from .boards import DEFAULT_BOARD, Board, known_boards, load_board
-from .compiler import compile_source, without_viper
+from .compiler import compile_source
 from .settings import Settings
 
 # A board looks for the first two by name, and a host reads the third back.
@@ -26,7 +29,9 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
             f"The model is too large for the {board.title}: {weights} weights, where {board.most_weights} fit. "
             f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
         )
-    unused = ["thesis"] * (design.recipe.features != "thesis") + ["sets", "repetitions"] * (design.recipe.unit != "set")
+    recipe = design.recipe
+    unused = ["thesis"] * (recipe.features != "thesis") + ["sets", "repetitions"] * (recipe.unit != "set")
+    unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
     sources = {
         path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8")
         for path in sorted(FIRMWARE.rglob("*.py"))
@@ -40,7 +45,7 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
 def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:
     files = {
         name.removesuffix(".py") + ".mpy": compile_source(source, name, architecture)
-        for name, source in sources.items()
+        for name, source in link(sources).items()
         if name not in _KEPT_AS_SOURCE
     }
     return files | {name: sources[name].encode() for name in _KEPT_AS_SOURCE}

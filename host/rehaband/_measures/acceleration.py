@@ -1,4 +1,4 @@
-"""A recording's acceleration as the firmware's Use and Progress take it, with or without a gyroscope."""
+"""A recording's acceleration as the firmware's Wrist takes it, with or without a gyroscope."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

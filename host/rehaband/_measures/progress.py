@@ -106,20 +106,22 @@ def _measure(recording: Recording) -> Progress:
 
 def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:
     """The steady histogram above Doshi's, for each day's number. A window belongs to the day on which it ends."""
-    progress = band["activity.progress"].Progress()
+    wrist = band["activity.wrist"].Wrist()
+    progress = wrist.progress
     daily: dict[int, NDArray[np.int64]] = {}
 
     def close(day: int) -> None:
         daily[day] = daily.get(day, 0) + np.array([progress.steady, progress.doshi], np.int64)
         progress.clear()
+        wrist.use.clear()  # or its sums would overflow in a long recording
 
     for stretch in stretches:
-        progress.restart()
+        wrist.restart()
         day = int(stretch.start_s // _DAY_S)
         for t_s, rows, count in stretch.blocks():
             if t_s >= (day + 1) * _DAY_S:
                 close(day)
                 day += 1
-            progress.add(rows, count)
+            wrist.add(rows, count)
         close(day)
     return daily

@@ -48,19 +48,20 @@ def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[Arm
 
 def _measure(recording: Recording) -> ArmUse:
     stretches = to_stretches(recording)
-    use = band["activity.use"].Use()
+    wrist, doshi = band["activity.wrist"].Wrist(), band["kernels.doshi"]
+    use = wrist.use
     minutes: dict[int, list[int]] = {}
     published = 0
     for stretch in stretches:
         published += int(np.count_nonzero(published_gmac(stretch.counts / COUNTS_PER_G)))
-        use.restart()
+        wrist.restart()
         for t_s, rows, count in stretch.blocks():
-            functional, active = use.functional, use.active
-            use.add(rows, count)
+            functional, active = use.functional, use.sums[doshi.ACTIVE]
+            wrist.add(rows, count)
             sums = minutes.setdefault(int(t_s // 60), [0, 0, 0])
             sums[0] += count
             sums[1] += use.functional - functional
-            sums[2] += use.active - active
+            sums[2] += use.sums[doshi.ACTIVE] - active
     duration_s = recorded_s(stretches)
     samples = round(duration_s * RATE_HZ)
     return ArmUse(
@@ -69,9 +70,9 @@ def _measure(recording: Recording) -> ArmUse:
         functional_s=use.functional / RATE_HZ,
         functional_share=use.functional / samples,
         published_gmac_share=published / samples,
-        doshi_share=use.active / samples,
-        doshi_axis_shares=(use.active_on(0) / samples, use.active_on(1) / samples, use.active_on(2) / samples),
-        doshi_activity_count=use.bursts,
+        doshi_share=use.sums[doshi.ACTIVE] / samples,
+        doshi_axis_shares=(use.sums[0] / samples, use.sums[1] / samples, use.sums[2] / samples),
+        doshi_activity_count=use.sums[doshi.BURSTS],
         minutes=tuple(
             Minute(start_s=60.0 * at, duration_s=n / RATE_HZ, functional_s=used / RATE_HZ, doshi_s=active / RATE_HZ)
             for at, (n, used, active) in sorted(minutes.items())

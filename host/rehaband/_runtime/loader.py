@@ -11,6 +11,8 @@ from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
+from _rehaband_codegen.portable import with_indexes
+
 from .._paths import FIRMWARE
 
 
@@ -45,7 +47,8 @@ class Firmware:
             vars(module)["__builtins__"] = self.builtins
             # numba's disk cache finds a kernel's module by name.
             self._loaded[name] = sys.modules[module.__name__] = module
-            tree = ast.fix_missing_locations(self.rewrite(name, ast.parse(path.read_bytes(), path)))
+            tree = ast.parse(path.read_bytes(), path)
+            tree = ast.fix_missing_locations(self.rewrite(name, with_indexes(tree) if "kernels." in name else tree))
             exec(compile(tree, path, "exec", __future__.annotations.compiler_flag), vars(module))
         return self._loaded[name]
 

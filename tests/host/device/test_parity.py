@@ -125,7 +125,7 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
         ("kernels/fusion", "_GAIN = const(12)", "_GAIN = const(13)", "quaternions"),
         ("activity/features", "40 << 4", "41 << 4", "features"),
         ("kernels/scoring", "straight >> 8", "straight >> 7", "gate"),
-        ("activity/summaries", "min(255, use.bursts)", "255", "events"),
+        ("activity/summaries", "min(255, use.sums[doshi.BURSTS])", "255", "events"),
         ("kernels/scoring", "own * 1000", "own * 999", "label"),
     ],
 )

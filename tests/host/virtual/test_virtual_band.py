@@ -1,4 +1,5 @@
 import os
+from array import array
 import subprocess
 import sys
 from pathlib import Path
@@ -76,11 +77,11 @@ def test_the_cortex_m0_wraps_at_32_bits_and_faults_on_an_overrun():
     core.count_instructions()
     kernels = core.firmware["kernels"]
     statistics = core.firmware["kernels.statistics"]
-    moments = kernels.cells32(4)
-    statistics.describe(kernels.cells16(16), 0, 1, 16, moments)
+    moments = kernels.cells32(5)
+    statistics.describe(kernels.cells16(16), 16, 0, 1, moments)
     assert moments[0] == kernels.ZERO32
     assert core.instructions > 100
-    statistics.describe(kernels.cells16(8192), 0, 1, 8192, moments)  # far more frames than it is proved for
-    assert moments[0] != kernels.ZERO32
+    statistics.describe(array("H", [1] * 8192), 8192, 0, 1, moments)  # far more frames than it is proved for
+    assert moments[0] != kernels.ZERO32 - 32767 * 16
     with pytest.raises(rehaband.RehabandError, match="faulted"):
-        statistics.describe(kernels.cells16(16), 0, 1, 17, moments)
+        statistics.describe(kernels.cells16(16), 17, 0, 1, moments)

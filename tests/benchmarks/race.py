@@ -1,0 +1,94 @@
+"""Runs on MicroPython: times the firmware and its float peer in turn, and prints the best times as JSON."""
+
+import gc
+import json
+import time
+from array import array
+
+import float_band
+import gate_float
+import micropython
+import model_float
+from installed import MODEL
+
+from band.activity.block import Block
+from band.activity.monitor import Monitor
+from band.activity.orientation import Orientation
+from band.activity.recogniser import Recogniser
+
+ROUNDS = 31
+
+gc.threshold(-1)
+with open("given.json") as file:
+    given = json.load(file)
+blocks = [Block() for _ in given["blocks"]]
+for block, (fifo, field, pixels) in zip(blocks, given["blocks"]):
+    block.fifo[:], block.field[:], block.pixels[:], block.count = bytes(fifo), array("h", field), array("h", pixels), 20
+recipe = MODEL.recipe
+plain = [(one.fifo, recipe.uses_field and one.field, recipe.uses_thermal and one.pixels) for one in blocks]
+
+
+def standardised(features, stock):
+    return [(value - centre) / scale for value, centre, scale in zip(features, stock.CENTRES, stock.SCALES)]
+
+
+def score_window(features, gate_features):
+    point = gate_float.score(standardised(gate_features, gate_float))
+    for centre in given["centres"]:
+        total = 0.0
+        for axis in range(len(point)):
+            step = point[axis] - centre[axis]
+            total += step * step
+    model_float.predict(features)
+
+
+def laps(work, items):
+    """Microseconds an item, for each tenth of them. A short lap is seldom disturbed in every round."""
+    times, size = [], len(items) // 10
+    for first in range(0, len(items), size):
+        lap = items[first : first + size]
+        gc.collect()
+        began = time.ticks_us()
+        for item in lap:
+            work(item)
+        times.append(time.ticks_diff(time.ticks_us(), began) / size)
+    return times
+
+
+def allocated(work, argument):
+    gc.collect()
+    gc.disable()
+    before = gc.mem_alloc()
+    work(argument)
+    gc.enable()
+    return gc.mem_alloc() - before
+
+
+def feed_locked(recogniser):
+    micropython.heap_lock()  # so that any allocation raises
+    for block in blocks:
+        recogniser.feed(block)
+    micropython.heap_unlock()
+
+
+cells = array("i", given["cells"])
+floats = standardised(given["features"], model_float)
+fusion = float_band.Fusion((1.0, 0.0, 0.0, 0.0))
+peer = float_band.Band((1.0, 0.0, 0.0, 0.0), given["gate_channels"], given["thesis_channels"], score_window)
+monitor = Monitor(MODEL, False, lambda kind, payload: None, lambda payload: None)
+races = {
+    "scoring": ((model_float.score, [floats] * 50), (MODEL.scorer.score, [cells] * 1000)),
+    "fusion": (
+        (lambda block: fusion.update(block[0], block[1]), plain),
+        (Orientation(recipe.uses_field, False).update, blocks),
+    ),
+    "wear": ((lambda block: peer.feed(*block), plain), (monitor.feed, blocks)),
+}
+result = {
+    "stock_bytes": allocated(model_float.score, floats),
+    "ours_bytes": allocated(feed_locked, Recogniser(MODEL, False)),
+}
+for name, runners in races.items():
+    rounds = [[laps(*runner) for runner in runners] for _ in range(ROUNDS)]
+    result[name] = [sum(min(lap) for lap in zip(*times)) / 10 for times in zip(*rounds)]
+print(json.dumps(result))
