@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from .power import Power
 
 _LOW_MV = const(3500)
-_FLAT_MV = const(3250)  # stop before a flash write can brown the board out
-_RECOVERED_MV = const(200)  # above either
+FLAT_MV = const(3250)  # stop before a flash write can brown the board out
+RECOVERED_MV = const(200)  # above either
 _RECORDS_AN_HOUR = const(12)  # a loose wire must not fill the flash; the minutes still show each gap
 
 
@@ -43,7 +43,7 @@ class Alarms:
         print("rehaband: fault", code, detail)
 
     def is_flat(self) -> bool:
-        limit_mv = _FLAT_MV + (_RECOVERED_MV if self.fault == faults.BATTERY_FLAT else 0)
+        limit_mv = FLAT_MV + (RECOVERED_MV if self.fault == faults.BATTERY_FLAT else 0)
         return self._power.on_battery() and self._power.supply_mv < limit_mv
 
     def check(self, now: int, awake: bool) -> None:
@@ -57,7 +57,7 @@ class Alarms:
         supply_mv = self._power.supply_mv
         if self.is_flat():
             raise Fault(faults.BATTERY_FLAT, supply_mv)
-        low = self._power.on_battery() and supply_mv < _LOW_MV + (_RECOVERED_MV if self._low else 0)
+        low = self._power.on_battery() and supply_mv < _LOW_MV + (RECOVERED_MV if self._low else 0)
         if low and not self._low:
             self.report(now, faults.BATTERY_LOW, supply_mv)
         self._low = low

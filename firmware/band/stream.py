@@ -7,6 +7,7 @@ import json
 import struct
 from array import array
 from binascii import b2a_base64, crc32
+from random import getrandbits
 from time import sleep_ms, ticks_diff, ticks_ms
 
 from machine import Pin
@@ -25,6 +26,7 @@ ABOUT = 0
 SAMPLES = 1
 LABEL = 2
 FAULT = 3
+FLAT = 4
 HEADER = ">BBHI"  # version, kind, run, number
 SLOW = ">B19h"  # which readings are good, the field, the pixels
 HAS_FIELD = 1
@@ -37,6 +39,8 @@ _FRAME_MS = FRAME_SAMPLES * _SAMPLE_MS
 _FRAMES_AN_ABOUT = 5
 _WARM_UP_MS = 620
 _RETRY_MS = 1000
+_STALL_MS = 2000
+_FLAT_READINGS = 5  # in a row, since the radio makes the supply dip
 
 
 class Streamer:
@@ -48,10 +52,11 @@ class Streamer:
         self._fifo = bytearray(12 * FRAME_SAMPLES)
         self._field = array("h", [0] * 3)
         self._pixels = array("h", [0] * 16)
-        self._run = ticks_ms() & 0xFFFF  # type: ignore[operator]
+        self._run = getrandbits(16)  # the ticks would be the same after each boot
         self._number = 0
         self._sent_ms = ticks_ms()
-        self._about = {"calibration": _stored_calibration()}
+        self._about: dict[str, str | int] = {"calibration": _stored_calibration()}
+        self.punctual = False  # send each frame within a millisecond of its last sample, for a host that times them
         self._listen: Callable[[int], None] = lambda _: None
 
     def label_with(self, model: "Model", right_wrist: bool) -> None:
@@ -99,6 +104,10 @@ class Streamer:
         finally:
             self._thermal_power.value(0)
 
+    def say_flat(self) -> None:
+        self._send(FLAT, b"")
+        sleep_ms(_FRAME_MS)  # for it to leave the UART
+
     def _stream(self, wanted: "Callable[[], object]") -> None:
         """Until the FIFO overflows or stalls."""
         if not self._imu.start():
@@ -108,6 +117,7 @@ class Streamer:
         if self._number:  # the frames that were missed keep their numbers, so that a host sees a gap
             self._number += 1 + ticks_diff(ticks_ms(), self._sent_ms) // _FRAME_MS
             self._sent_ms = ticks_ms()
+        self._about["since"] = self._number
         sent = 0
         while wanted() and self._fill():
             if has_compass:
@@ -124,13 +134,17 @@ class Streamer:
             sent += 1
 
     def _fill(self) -> bool:
-        for _ in range(5):
+        waited_ms = 0
+        while waited_ms < _STALL_MS:
             waiting = self._imu.waiting()
             if waiting < 0:
                 break
             if waiting >= FRAME_SAMPLES:
                 return self._imu.read_into(self._fifo)
-            sleep_ms((FRAME_SAMPLES - waiting) * _SAMPLE_MS)
+            missing = FRAME_SAMPLES - waiting
+            pause_ms = max(1, (missing - 1) * (_SAMPLE_MS - 1)) if self.punctual else missing * _SAMPLE_MS
+            sleep_ms(pause_ms)
+            waited_ms += pause_ms
         return False
 
     def _send(self, kind: int, body: bytes) -> None:
@@ -140,11 +154,27 @@ class Streamer:
 
 
 def over_uart(board: "dict[str, int]", model: "Model", right_wrist: bool) -> None:
-    """Stream to the Bluetooth module while it is switched on. Then restart, to wear with a fresh heap."""
+    """Stream to the Bluetooth module while it is switched on and the battery lasts. Then restart, for a fresh heap.
+
+    It returns at once on a battery that is nearly flat: the loop knows how to wait for a charger.
+    """
     from machine import I2C, UART, reset
 
+    from band.alarms import FLAT_MV, RECOVERED_MV
     from band.drivers import ak8963, d6t, mpu9250
     from band.sensors import open_imu_bus
+    from band.watchdog import UNWIRED_MV, Supply
+
+    supply, switch = Supply(board), Pin(board["uart_on"], Pin.IN, Pin.PULL_DOWN)
+    if UNWIRED_MV <= supply.read_mv() < FLAT_MV + RECOVERED_MV:
+        return
+    low_readings = 0
+
+    def wanted() -> bool:
+        nonlocal low_readings
+        if low_readings < _FLAT_READINGS:
+            low_readings = low_readings + 1 if UNWIRED_MV <= supply.read_mv() < FLAT_MV else 0
+        return bool(switch.value()) and low_readings < _FLAT_READINGS
 
     uart = UART(board["uart_bus"], baudrate=BAUD, tx=Pin(board["uart_tx"]), rx=Pin(board["uart_rx"]), txbuf=2048)
     bus, sda, scl = open_imu_bus(board), Pin(board["thermal_sda"]), Pin(board["thermal_scl"])
@@ -158,7 +188,10 @@ def over_uart(board: "dict[str, int]", model: "Model", right_wrist: bool) -> Non
     )
     streamer.label_with(model, right_wrist)
     print("rehaband: streaming")
-    streamer.run(Pin(board["uart_on"], Pin.IN, Pin.PULL_DOWN).value)
+    streamer.punctual = True
+    streamer.run(wanted)
+    if low_readings == _FLAT_READINGS:
+        streamer.say_flat()
     reset()
 
 

@@ -3,76 +3,115 @@
 import csv
 import io
 import re
+from collections.abc import Collection
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from .._errors import RehabandError
 from .._files import read_text, write_whole
-from .._recordings.dataset import clean_label
-from .._recordings.index import read_index
+from .._recordings.dataset import clean_label, is_wrist
+from .._recordings.index import Listed, read_index
 from .._recordings.names import key
-from .._recordings.recording import Recording, Side
+from .._recordings.pieces import Piece
 from .._recordings.table import SEPARATORS, split
+from .decoding import to_recording
 from .protocol import Trial
+from .wearing import Place
 
 _NEEDED = ("file", "subject", "side", "label", "trial")
 _NEW_INDEX = ",".join((*_NEEDED, "lost_frames")) + "\n"
 
 
-class Folder:
-    """Rows are only ever appended to the index, so whatever else it holds stays."""
+class Take(NamedTuple):
+    """One band's part of a trial."""
 
-    def __init__(self, path: Path, subject: str) -> None:
+    place: Place
+    label: str
+    samples: Piece
+    lost_frames: int
+
+
+class Folder:
+    """The index only ever gains rows and columns, so whatever else it holds stays. `without` are sensors left out."""
+
+    def __init__(self, path: Path, subject: str, without: Collection[str]) -> None:
         if path.exists() and not path.is_dir():
             raise RehabandError(f"{path} is a file. Give a folder for the dataset.")
-        self.path, self.subject = path, subject
-        self.side: Side = "left"
-        self.written: list[Path] = []
+        self.path, self.subject, self._without = path, subject, without
         found = (file for file in sorted(path.glob("*")) if file.name.casefold() == "index.csv")
         self._index = next(found, path / "index.csv")
-        self._files: dict[tuple[str, str, str], Path] = {}
-        if self._read()[3]:
-            for row in read_index(self._index):
-                if row.cells["subject"] == subject:
-                    self._files[row.side, clean_label(row.cells["label"]), row.cells["trial"]] = row.path
+        lines, at, separator, _ = self._read()
+        rows = read_index(self._index) if "".join(lines[at + 1 :]).strip(f"{separator} ") else []
+        self._earlier = [row for row in rows if row.cells["subject"] == subject]
+        self._written: dict[tuple[str, int], list[Path]] = {}
 
-    def has(self, trial: Trial) -> bool:
-        return self._key(trial) in self._files
+    @property
+    def written(self) -> list[Path]:
+        return [file for files in self._written.values() for file in files]
 
-    def save(self, trial: Trial, recording: Recording, lost_frames: int) -> None:
-        """A trial that is done again replaces its file."""
-        file = self._files.get(self._key(trial)) or self._free_name(trial)
-        recording.save(file)
-        text, separator, names, _ = self._read()
-        values = (file.name, self.subject, self.side, trial.exercise.name, trial.round, lost_frames)
-        cells = dict(zip((*_NEEDED, "lost_frames"), values, strict=True))
-        row = io.StringIO()
-        csv.writer(row, delimiter=separator, lineterminator="\n").writerow(cells.get(name, "") for name in names)
-        lines = text.rstrip("\n").split("\n")
-        if file in self.written:
-            lines = [line for line in lines if file.name not in split(line, separator)]
-        else:
-            self.written.append(file)
-        write_whole(self._index, "\n".join([*lines, row.getvalue()]))
-        self._files[self._key(trial)] = file
+    def make(self) -> None:
+        """Before anyone has moved."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise RehabandError(f"Cannot make {self.path}: {error.strerror}. Choose another place.") from None
 
-    def _key(self, trial: Trial) -> tuple[str, str, str]:
-        return self.side, trial.exercise.name, str(trial.round)
+    def has(self, trial: Trial, places: list[Place]) -> bool:
+        """For two places, only a pair that was recorded together counts."""
+        rows = [row for row in self._earlier if row.cells["trial"] == str(trial.round)]
+        return (trial.exercise.name, trial.round) in self._written or any(
+            sorted(map(str, places)) == sorted(str(_place(one)) for one in (row, *others))
+            for row in rows
+            if clean_label(row.cells["label"]) == trial.exercise.name
+            for others in ([], [one for one in rows if one.cells["file"] == row.cells.get("paired_with")])
+        )
 
-    def _free_name(self, trial: Trial) -> Path:
-        stem = re.sub(r"[^\w-]+", "-", f"{self.subject}_{self.side}_{trial.exercise.name}_{trial.round:02}").strip("-")
-        names = (self.path / f"{stem}{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    def next_free_number(self) -> int:
+        taken = {row.cells["trial"] for row in self._earlier if not row.cells["label"]}
+        return next(number for number in count(1) if str(number) not in taken)
+
+    def save(self, name: str, number: int, takes: list[Take]) -> None:
+        """What this session saves again replaces its files. Those of earlier sessions are never replaced."""
+        again = self._written.get((name, number), [])
+        files = []
+        for at, take in enumerate(takes):
+            files.append(again[at] if again else self._free_name(take.place, name, number))
+            to_recording(take.samples, self._without).save(files[-1])
+        lines, at, separator, names = self._read()
+        if len(takes) > 1 or takes[0].place.placement != "wrist":
+            added = [column for column in ("placement", "paired_with")[: len(takes)] if column not in names]
+            lines[at], names = separator.join([lines[at], *added]), names + added
+        lines = [line for line in lines if not any(file.name in split(line, separator) for file in again)]
+        rows = io.StringIO()
+        for take, file, partner in zip(takes, files, files[::-1], strict=True):
+            cells = dict(zip(_NEEDED, (file.name, self.subject, take.place.side, take.label, number), strict=True))
+            cells |= {"lost_frames": take.lost_frames, "placement": take.place.placement}
+            cells["paired_with"] = partner.name * (partner != file)
+            csv.writer(rows, delimiter=separator, lineterminator="\n").writerow(cells.get(one, "") for one in names)
+        write_whole(self._index, "\n".join([*lines, rows.getvalue()]))
+        self._written[name, number] = files
+
+    def _free_name(self, place: Place, name: str, number: int) -> Path:
+        worn = place.side if place.placement == "wrist" else f"{place.side}_{place.placement}"
+        stem = re.sub(r"[^\w-]+", "-", f"{self.subject}_{worn}_{name or 'free'}_{number:02}").strip("-")
+        names = (self.path / f"{stem}{f'-{copy}' * (copy > 1)}.csv" for copy in count(1))
         return next(name for name in names if not name.exists())
 
-    def _read(self) -> tuple[str, str, list[str], bool]:
-        """The index's text, separator and columns, and whether it has rows."""
+    def _read(self) -> tuple[list[str], int, str, list[str]]:
+        """The index's lines, which of them is the header, its separator and its columns."""
         text = read_text(self._index, "dataset index") if self._index.exists() else ""
-        lines = (text := text if text.strip() else _NEW_INDEX).split("\n")
+        lines = (text if text.strip() else _NEW_INDEX).rstrip("\n").split("\n")
         for at, line in enumerate(lines):
             for separator in SEPARATORS:
                 names = [key(cell) for cell in split(line, separator)]
                 if set(names) >= set(_NEEDED):
-                    return text, separator, names, bool("".join(lines[at + 1 :]).strip(f"{separator} "))
+                    return lines, at, separator, names
         raise RehabandError(
             f"{self._index} lacks one of the columns {', '.join(_NEEDED)}. Add it, or record into another folder."
         )
+
+
+def _place(row: Listed) -> Place:
+    placement = row.cells.get("placement", "")
+    return Place(row.side, "wrist" if is_wrist(placement) else placement.casefold())

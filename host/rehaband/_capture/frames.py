@@ -45,7 +45,8 @@ class Decoder:
         self.side: Side | None = None  # as flashed
         self.model_id = ""
         self.label: tuple[str, int, float] | None = None  # the band's last: name, repetitions, time
-        self.imu_failed = False
+        self.imu_failed = self.battery_is_flat = False
+        self.restarts_s: set[float] = set()  # where sampling began anew, after a gap whose length is a guess
         self.doubts: set[str] = set()
 
     def feed(self, data: bytes) -> list[Piece]:
@@ -63,7 +64,7 @@ class BandDecoder(Decoder):
         self._rest = b""
         self._run: int | None = None
         self._offset = 0  # from the band's frame numbers to ours, which start at 0 and never go back
-        self._next = 0
+        self._next = self._run_began = 0
         self._firmware = interpreted_firmware()
         self._block = self._firmware["activity.block"].Block()
         self._calibration: Any = None
@@ -92,6 +93,8 @@ class BandDecoder(Decoder):
         if run != self._run:
             self._next += 0 if self._run is None else _FRAMES_BETWEEN_RUNS
             self._run, self._offset, self._calibration = run, self._next - number, None
+            self._run_began = self._next
+            self._note_restart(self._next)
             self.lost_frames += len(self._waiting)
             self._waiting.clear()
         takers: dict[int, Callable[[int, bytes], None]] = {
@@ -99,15 +102,17 @@ class BandDecoder(Decoder):
             stream.SAMPLES: self._take_samples,
             stream.LABEL: self._take_label,
         }
-        self.imu_failed = kind == stream.FAULT
+        self.imu_failed, self.battery_is_flat = kind == stream.FAULT, kind == stream.FLAT
         if kind in takers:
             takers[kind](number + self._offset, body)
 
     def _take_about(self, _: int, body: bytes) -> None:
-        if self._calibration:
-            return
         try:
             about = json.loads(body)
+            if (since := int(about.get("since", 0)) + self._offset) > self._run_began:
+                self._note_restart(since)
+            if self._calibration:
+                return
             stored, side, self.model_id = str(about["calibration"]), about.get("side"), str(about.get("model", ""))
             self._firmware.builtins["open"] = lambda _: io.StringIO(stored or '{"version": 1}')
             self._calibration = self._firmware["calibration"].Calibration()
@@ -116,6 +121,9 @@ class BandDecoder(Decoder):
         self.side = side if side in ("left", "right") else None
         if self._calibration.damaged:
             self.doubts.add("The band's calibration is damaged, and was not applied. Run `rehaband calibrate`.")
+
+    def _note_restart(self, number: int) -> None:
+        self.restarts_s.add((number * stream.FRAME_SAMPLES - 0.5) / RATE_HZ)
 
     def _take_samples(self, number: int, body: bytes) -> None:
         if len(body) == _FIFO_BYTES + _SLOW.size and number >= self._next:

@@ -12,7 +12,7 @@ from .._recordings.recording import Side
 from .._recordings.shoulder import shoulder_sets
 from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
 from .._virtual.chips.wrist import Wrist
-from .protocol import Trial
+from .protocol import Exercise, Trial
 
 _LEAD_S = 0.6  # how far the band may run ahead of the host: enough for one frame
 _REACTION_S = 0.9
@@ -20,24 +20,31 @@ _PATIENCE_S = 10
 
 
 class Performer(Wrist):
-    """Holds the band's time back until the host has caught up, so that a cue lands alike at any speed."""
+    """Holds the band's time back until the host has caught up, so that a cue lands alike at any speed.
 
-    def __init__(self) -> None:
+    Times are its world's, in which the band begins to sample at `start_s`.
+    """
+
+    def __init__(self, start_s: float = 0.0) -> None:
         super().__init__()
+        self.start_s = start_s
         self._origin_us: int | None = None
         self._heard_s = 0.0
         self._turn = threading.Condition()
 
     def sampling_began(self, now_us: int) -> None:
-        super().sampling_began(now_us)
         if self._origin_us is None:
-            self._origin_us = now_us
+            self.start_us = self._origin_us = now_us - round(self.start_s * 1e6)
             self.played.clear()  # the host sets the pace
+        super().sampling_began(now_us)
+
+    def world_s(self, now_us: int) -> float:
+        return (now_us - (self._origin_us or 0)) / 1e6
 
     def advance(self, now_us: int) -> None:
-        if (origin_us := self._origin_us) is not None:
+        if self._origin_us is not None:
             with self._turn:
-                self._turn.wait_for(lambda: (now_us - origin_us) / 1e6 <= self._heard_s + _LEAD_S, _PATIENCE_S)
+                self._turn.wait_for(lambda: self.world_s(now_us) <= self._heard_s + _LEAD_S, _PATIENCE_S)
 
     def heard(self, t_s: float) -> None:
         with self._turn:
@@ -55,6 +62,11 @@ def performance(trial: Trial, side: Side) -> Stream:
     if real and trial.exercise.kind == "set":
         return to_streams(real[(trial.round - 1) % len(real)].recording)[0]
     return _made_up(trial)
+
+
+def free_movement() -> Stream:
+    """For a recording with no protocol. It ends as it began, so it can be played over and over."""
+    return _made_up(Trial(Exercise("free", "", "set", 0, 10, "", "", ""), 1))
 
 
 @cache

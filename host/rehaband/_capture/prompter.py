@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._recordings.pieces import Piece, concatenate, longest_step_s, usual_step_s
 from .._recordings.stream import COUNTS_PER_DPS
@@ -22,8 +23,16 @@ _LONGEST_SETTLING_S = 8
 _MOST_FAILURES = 3
 
 
+class Incomplete(Exception):
+    """A trial has to be done again, for this reason."""
+
+
+def is_moving(piece: Piece) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(piece["gyro_dps"]).sum(axis=1) >= _MOVING_DPS)
+
+
 class Prompter:
-    """`save` takes a trial, its labelled samples and its lost frames.
+    """`save` takes a trial, its labelled samples and its lost frames. It may raise Incomplete.
 
     With nobody `attending`, it never waits for a command.
     """
@@ -76,7 +85,7 @@ class Prompter:
 
     def feed(self, piece: Piece, lost_frames: int) -> None:
         self.now_s, self._lost = float(piece["t_s"][-1]), lost_frames
-        moves = piece["t_s"][np.abs(piece["gyro_dps"]).sum(axis=1) >= _MOVING_DPS]
+        moves = piece["t_s"][is_moving(piece)]
         if len(moves):
             self._last_move_s = float(moves[-1])
         elapsed_s, still_s = self.now_s - self.began_s, self.now_s - self._last_move_s
@@ -113,7 +122,10 @@ class Prompter:
         if exercise.kind == "motion" and steps.max() > longest_step_s(usual_step_s([samples])):
             return self._fail("Part of the motion was lost on its way.", again=True)
         labels = np.where(marked, exercise.name, "").astype(object)
-        self._save(trial, samples | {"labels": labels}, self._lost - self._lost_before)
+        try:
+            self._save(trial, samples | {"labels": labels}, self._lost - self._lost_before)
+        except Incomplete as why:
+            return self._fail(str(why), again=True)
         self._failures = 0
         return self._advance(f"Saved {exercise.title}, {np.ptp(t_s[marked]):.1f} s.")
 

@@ -1,35 +1,38 @@
-"""A recording session: a source, the prompter, a screen and a folder, put together."""
+"""`record`: its arguments checked, its bands opened, and its result."""
 
 import math
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._device.connection import VIRTUAL
 from .._errors import RehabandError
 from .._files import PathLike
 from .._progress import notes
 from .._recordings.dataset import clean_label
-from .._recordings.pieces import Piece
-from .._recordings.recording import Side, check_side
+from .._recordings.recording import Side
 from .._web.live import LivePage
-from .decoding import to_recording
 from .folder import Folder
+from .free import record_freely
+from .prompted import Prompted
 from .prompter import Prompter
-from .protocol import Trial, check_name, load_protocol
-from .sources import Source, open_source
+from .protocol import check_name, load_protocol
+from .rig import Track, open_tracks
 from .terminal import Terminal, keyboard
+from .wearing import Place, Placement, Wearing
 
 _VIRTUAL_NOTE = (
     "The virtual wrist plays real sets from shoulder_sets() for the shoulder exercises, and makes up a movement for "
-    "any other name. Only its IMU is recorded."
+    "anything else. Only its IMU is recorded."
 )
 
 
 @dataclass(frozen=True)
 class RecordResult:
-    """`files` were written this time. `remaining` of the `trials` are still not in the folder."""
+    """`files` were written this time. `remaining` of the `trials` are still not in the folder.
+
+    With two bands, `files` holds each trial's two in turn, and `side` is that of the first.
+    """
 
     folder: str
     subject: str
@@ -41,15 +44,17 @@ class RecordResult:
 
 
 def record(
-    protocol: PathLike,
+    protocol: PathLike | None,
     folder: PathLike,
     *,
-    port: str | None = None,
+    port: str | Sequence[str] | None = None,
     board: PathLike | None = None,
     listen: bool = False,
     subject: str = "s01",
-    side: Side | None = None,
+    side: Side | Sequence[Side] | None = None,
+    placement: Placement | Sequence[Placement] | None = None,
     rounds: int | None = None,
+    seconds: float | None = None,
     seed: int = 0,
     thermal: bool = True,
     web: bool = False,
@@ -63,70 +68,75 @@ def record(
     flashed for, or else the left, unless given. `listen` is for Bluetooth and for Lui's original device.
     `web` prompts in a local page, whose address goes to `say`. `speed` is the virtual wrist's: by default as fast as
     it can, and real time in the page.
+
+    Two ports give two files a trial, on one clock. `side` and `placement` then hold for both, or are one for each;
+    by default the bands are on a wrist and its upper arm. With None for a protocol it makes one free recording, for
+    `seconds` or until Enter or Ctrl-C.
     """
-    plan = load_protocol(protocol)
-    trials = plan.trials(rounds, seed)
+    plan = None if protocol is None else load_protocol(protocol)
+    trials = plan.trials(rounds, seed) if plan else []
     subject = clean_label(subject)
     check_name(subject, "The subject")
-    check_side(side or "left")
-    if speed is not None and (port != VIRTUAL or not speed >= 1):
+    wearing = Wearing(port, side, placement)
+    if speed is not None and not (wearing.is_virtual and speed >= 1):
         raise RehabandError("--speed is for --port virtual, and must be 1 or more.")
-    dataset = Folder(Path(folder), subject)
-    without = ["field_ut", "pixels_c"] if port == VIRTUAL else [] if thermal else ["pixels_c"]
-
-    def save(trial: Trial, samples: Piece, lost_frames: int) -> None:
-        dataset.save(trial, to_recording(samples, without), lost_frames)
+    if not plan:
+        _check_free(Path(folder), seconds, web, rounds)
+    elif seconds is not None:
+        raise RehabandError("--seconds is for a free recording. Leave it out, or the protocol.")
+    without = ["field_ut", "pixels_c"] if wearing.is_virtual else [] if thermal else ["pixels_c"]
+    dataset = Folder(Path(folder), subject, without)
+    speed = speed or (1 if web or not (plan or seconds) else math.inf)
 
     with ExitStack() as stack:
-        page = stack.enter_context(LivePage(plan.title, web_port)) if web else None
-        _make(dataset.path)
-        source = stack.enter_context(open_source(port, board, listen, speed or (1 if web else math.inf)))
-        while not (first := source.read()):
-            pass
-        dataset.side = side or source.decoder.side or "left"
-        for doubt in sorted(source.decoder.doubts) + [_VIRTUAL_NOTE] * (port == VIRTUAL):
-            notes.warning("%s", doubt)
-        left = [trial for trial in trials if not dataset.has(trial)]
-        wearer = f"{subject}, {dataset.side} wrist"
-        say(f"{plan.title}: {len(left)} of {len(trials)} trials to record ({wearer}).")
-        screen = page or Terminal(say, stack.enter_context(keyboard()) if left else None)
-        prompter = Prompter(left, plan.ready_s, save, screen.attending)
-        if page:
-            prompter.command("pause")
-            page.wearer = wearer
-            page.show(prompter, None, source.decoder)
-            page.announce(say)
-        try:
-            _run(source, prompter, screen, dataset.side, first)
-        except KeyboardInterrupt:
-            pass
-        except RehabandError as error:
-            kept = sum(map(dataset.has, trials))
-            raise RehabandError(f"{error} {folder} has {kept} of the trials. The same command resumes.") from None
-        lost_frames = source.decoder.lost_frames
-    remaining = sum(not dataset.has(trial) for trial in trials)
-    files = list(map(str, dataset.written))
-    return RecordResult(str(folder), subject, dataset.side, len(trials), remaining, files, lost_frames)
+        page = stack.enter_context(LivePage(plan.title, web_port)) if plan and web else None
+        dataset.make()
+        tracks = stack.enter_context(open_tracks(wearing, board, listen, speed, not plan or len(wearing.ports) > 1))
+        places = wearing.places([track.source.decoder.side for track in tracks])
+        wearer = f"{subject}, {_introduce(tracks, places, wearing.is_virtual)}"
+        if plan:
+            left = [trial for trial in trials if not dataset.has(trial, places)]
+            say(f"{plan.title}: {len(left)} of {len(trials)} trials to record ({wearer}).")
+            screen = page or Terminal(say, stack.enter_context(keyboard()) if left else None)
+            prompted = Prompted(tracks, places, dataset, screen)
+            prompter = Prompter(left, plan.ready_s, prompted.save, screen.attending)
+            if page:
+                prompter.command("pause")
+                page.wearer = wearer
+                page.show(prompter, None, tracks[0].source.decoder)
+                page.announce(say)
+            try:
+                with suppress(KeyboardInterrupt):
+                    prompted.run(prompter)
+            except RehabandError as error:
+                kept = sum(dataset.has(trial, places) for trial in trials)
+                raise RehabandError(f"{error} {folder} has {kept} of the trials. The same command resumes.") from None
+        else:
+            say(f"Free recording ({wearer}).")
+            record_freely(tracks, places, dataset, seconds or math.inf, say)
+    for track in tracks:
+        if track.clock.is_erratic:
+            notes.warning("The band on %s did not keep time, so its t_s is its own, not aligned.", track.source.name)
+    remaining = sum(not dataset.has(trial, places) for trial in trials) if plan else int(not dataset.written)
+    files, lost_frames = list(map(str, dataset.written)), sum(track.lost_frames for track in tracks)
+    return RecordResult(str(folder), subject, places[0].side, len(trials) or 1, remaining, files, lost_frames)
 
 
-def _make(folder: Path) -> None:
-    """Before anyone has moved."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise RehabandError(f"Cannot make {folder}: {error.strerror}. Choose another place.") from None
+def _check_free(folder: Path, seconds: float | None, web: bool, rounds: int | None) -> None:
+    if web or rounds is not None:
+        raise RehabandError(f"{'--web' if web else '--rounds'} needs a protocol. Leave it out for a free recording.")
+    if seconds is not None and not 1 <= seconds < math.inf:
+        raise RehabandError(f"--seconds is {seconds:g}. Give 1 or more, or leave it out to record until a key.")
+    if folder.suffix.casefold() in (".csv", ".gz") and not folder.is_dir():
+        raise RehabandError(f"{folder} names a file. Give a folder, which gets a file for each band and an index.")
 
 
-def _run(source: Source, prompter: Prompter, screen: Terminal | LivePage, side: Side, pieces: list[Piece]) -> None:
-    screen.show(prompter, None, source.decoder)
-    while True:
-        for piece in pieces:
-            prompter.feed(piece, source.decoder.lost_frames)
-            screen.show(prompter, piece, source.decoder)
-        for command in screen.commands():
-            prompter.command(command)
-            screen.show(prompter, None, source.decoder)
-        if prompter.phase == "stopped":
-            return
-        source.follow(prompter, side)
-        pieces = source.read()
+def _introduce(tracks: list[Track], places: list[Place], is_virtual: bool) -> str:
+    """Notes what is doubtful about each band, and returns who is where."""
+    for track in tracks:
+        for doubt in sorted(track.source.decoder.doubts):
+            notes.warning("%s%s", f"{track.source.name}: " * (len(tracks) > 1), doubt)
+    if is_virtual:
+        notes.warning("%s", _VIRTUAL_NOTE)
+    ports = [f" on {track.source.name}" * (len(tracks) > 1 and not is_virtual) for track in tracks]
+    return " and ".join(f"{place}{port}" for place, port in zip(places, ports, strict=True))

@@ -1,15 +1,14 @@
-"""Where live samples come from: a band on USB, a port that only talks, or the virtual band."""
+"""Where live samples come from: a band on USB, or a port that only talks."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import serial
 
 from .._device.bench import Bench
-from .._device.boards import DEFAULT_BOARD, load_board
+from .._device.boards import load_board
 from .._device.connection import VIRTUAL
 from .._device.link import BoardError, Link
 from .._device.ports import explain_refusal, find_port
@@ -18,13 +17,9 @@ from .._errors import RehabandError
 from .._files import PathLike
 from .._progress import notes
 from .._recordings.pieces import Piece
-from .._recordings.recording import Side
-from .._virtual.band import Simulation
-from .._virtual.hardware import Hardware
+from .._recordings.stream import Stream
 from .decoding import Receiver
 from .frames import Decoder, stream
-from .performer import Performer, performance
-from .prompter import Prompter
 
 FIRST_SILENCE_S = 15
 SILENCE_S = 5
@@ -36,61 +31,71 @@ streamer = stream['Streamer'](imu, compass, thermal, pins['thermal_power'], lamb
 _LABEL = "from settings import RIGHT_WRIST\nstreamer.label_with(MODEL, RIGHT_WRIST)"
 
 
+class Arrival(NamedTuple):
+    piece: Piece
+    at_s: float  # by the host's clock
+    lost_frames: int  # so far
+
+
 class Source:
     """A serial port that is sending. `advice` says what to check if it never does."""
 
     def __init__(self, port: Any, name: str, advice: str) -> None:
         port.timeout = _POLL_S
-        self._port, self._name, self._advice = port, name, advice
+        self._port, self.name, self._advice = port, name, advice
         self._receiver = Receiver()
-        self._heard = time.monotonic()
+        self._silent_s = 0.0
         self._has_begun = False
 
     @property
     def decoder(self) -> Decoder:
         return self._receiver.decoder
 
-    def read(self) -> list[Piece]:
+    @property
+    def has_more(self) -> bool:
+        try:
+            return bool(self._port.in_waiting)
+        except OSError:
+            return True  # for `arrivals` to explain
+
+    def arrivals(self) -> list[Arrival]:
         """What has arrived, after a short wait."""
+        asked_s = time.perf_counter()
         try:
             data = self._port.read(max(1, self._port.in_waiting))
         except OSError:
-            raise RehabandError(f"The link to {self._name} broke. Check the cable or the Bluetooth module.") from None
-        if pieces := self._receiver.feed(data):
-            self._heard, self._has_begun = time.monotonic(), True
-        elif time.monotonic() - self._heard > (SILENCE_S if self._has_begun else FIRST_SILENCE_S):
+            raise RehabandError(f"The link to {self.name} broke. Check the cable or the Bluetooth module.") from None
+        read_s = time.perf_counter()
+        pieces = self._receiver.feed(data)
+        self._silent_s = 0 if pieces else self._silent_s + time.perf_counter() - asked_s
+        self._has_begun |= bool(pieces)
+        if not pieces:
+            self._check_silence()
+        return [Arrival(piece, self._arrived_s(piece, read_s), self.decoder.lost_frames) for piece in pieces]
+
+    def cue(self, moves: Stream, now_s: float) -> None:
+        """Only a virtual wearer needs to be told what to do."""
+
+    def pace(self, now_s: float, is_active: bool = True) -> None:
+        """Only a virtual band waits for the host."""
+
+    def _arrived_s(self, piece: Piece, read_s: float) -> float:
+        return read_s
+
+    def _check_silence(self) -> None:
+        if self.decoder.battery_is_flat:
+            raise RehabandError(f"The battery of the band on {self.name} is flat. Charge it, then restart the band.")
+        if self._silent_s > (SILENCE_S if self._has_begun else FIRST_SILENCE_S):
             if self.decoder.imu_failed:
-                raise RehabandError(f"The IMU of the band on {self._name} does not answer. Run `rehaband doctor`.")
+                raise RehabandError(f"The IMU of the band on {self.name} does not answer. Run `rehaband doctor`.")
             if self._has_begun:
-                raise RehabandError(f"The band on {self._name} stopped sending. Check its cable, battery or range.")
-            raise RehabandError(f"No samples came from {self._name}. {self._advice}")
-        return pieces
-
-    def follow(self, prompter: Prompter, side: Side) -> None:
-        """Only a virtual wearer needs to be told what is asked."""
+                raise RehabandError(f"The band on {self.name} stopped sending. Check its cable, battery or range.")
+            raise RehabandError(f"No samples came from {self.name}. {self._advice}")
 
 
-class _VirtualSource(Source):
-    def __init__(self, port: Any, performer: Performer, speed: float) -> None:
-        super().__init__(port, "the virtual band", "Try again.")
-        self._performer, self._speed = performer, speed
-        self._step, self._now_s, self._due = -1, 0.0, time.monotonic()
-
-    def follow(self, prompter: Prompter, side: Side) -> None:
-        is_active = prompter.phase in ("ready", "go")
-        if prompter.trial and is_active and self._step != prompter.step:
-            self._step, moves = prompter.step, performance(prompter.trial, side)
-            self._performer.cue(moves if prompter.phase == "go" else moves.take(slice(1)), prompter.now_s)
-        self._due += (prompter.now_s - self._now_s) / (self._speed if is_active else 1)
-        self._now_s, self._due = prompter.now_s, max(self._due, time.monotonic())
-        if (wait_s := self._due - time.monotonic()) > 0:
-            time.sleep(wait_s)
-        self._performer.heard(prompter.now_s)
-
-
-class _StreamingLink(Link):
+class StreamingLink(Link):
     @contextmanager
-    def streaming(self, board: PathLike | None) -> Iterator[Any]:
+    def streaming(self, board: PathLike | None, timed: bool) -> Iterator[Any]:
         """Sends the drivers and the streamer, so the board needs no firmware. Yields the open port."""
         is_flashed = live_slot(self) is not None
         if is_flashed:
@@ -99,7 +104,7 @@ class _StreamingLink(Link):
         bench.start_imu()
         bench.load("drivers/d6t")
         bench.load("stream")
-        self.run(_OPEN)
+        self.run(f"{_OPEN}streamer.punctual = {timed}")
         if is_flashed and not self._attempt(_LABEL):
             notes.warning("The band's model could not be started, so there is no live label. Flash it again.")
         with self._guarded():
@@ -121,22 +126,16 @@ class _StreamingLink(Link):
 
 
 @contextmanager
-def open_source(port: str | None, board: PathLike | None, listen: bool, speed: float) -> Iterator[Source]:
+def open_source(port: str | None, board: PathLike | None, listen: bool, timed: bool = False) -> Iterator[Source]:
     """A band on USB is left running its firmware, if it has any."""
     wanted = load_board(board) if board else None
     with ExitStack() as stack:
         enter: Callable[[Any], Any] = stack.enter_context
         if listen:
             yield _listen(port, enter)
-        elif port == VIRTUAL:
-            performer = Performer()
-            simulation = enter(Simulation(hardware=Hardware(wanted or load_board(DEFAULT_BOARD), wrist=performer)))
-            opened = enter(enter(_StreamingLink(simulation.port)).streaming(board))
-            stack.callback(performer.heard, math.inf)
-            yield _VirtualSource(opened, performer, speed)
         else:
-            link = enter(_StreamingLink(port or find_port(wanted), wanted))
-            yield Source(enter(link.streaming(board)), link.port, "Run `rehaband doctor`.")
+            link = enter(StreamingLink(port or find_port(wanted), wanted))
+            yield Source(enter(link.streaming(board, timed)), link.port, "Run `rehaband doctor`.")
 
 
 def _listen(port: str | None, enter: Callable[[Any], Any]) -> Source:

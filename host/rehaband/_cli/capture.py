@@ -1,6 +1,7 @@
 """record and label: making a dataset."""
 
 from dataclasses import asdict
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,13 @@ from .output import note, print_json, print_table, printable
 WebPort = Annotated[int, Option(metavar="N", help="The page's port. [default: any free one]", show_default=False)]
 
 
+class Placement(StrEnum):
+    wrist = "wrist"
+    upperarm = "upperarm"
+    shank = "shank"
+    foot = "foot"
+
+
 def _say(text: str) -> None:
     note(printable(text))
 
@@ -23,12 +31,22 @@ def _say(text: str) -> None:
 def record(
     protocol: Annotated[str | None, Argument(metavar="PROTOCOL", help="shoulder, lui, or a .toml file.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="The dataset folder to add to.")] = None,
-    port: options.Port = None,
+    port: Annotated[
+        list[str] | None,
+        Option(help="A serial port, or `virtual`. Twice for two bands. [default: the one band plugged in]"),
+    ] = None,
     board: options.FoundBoard = None,
     subject: Annotated[str, Option(metavar="ID", help="A pseudonym for the wearer.")] = "s01",
     side: Annotated[
-        options.Side | None, Option(case_sensitive=False, help="The wrist. [default: as flashed, or left]")
+        list[options.Side] | None,
+        Option(case_sensitive=False, help="Once, or once for each port. [default: as flashed, or left]"),
     ] = None,
+    placement: Annotated[
+        list[Placement] | None,
+        Option(case_sensitive=False, help="Once, or once for each port. [default: wrist, then upperarm]"),
+    ] = None,
+    free: Annotated[bool, Option("--free", help="Record with no protocol, until Enter or Ctrl-C.")] = False,
+    seconds: Annotated[float | None, Option(metavar="N", help="Record with no protocol, for this long.")] = None,
     rounds: Annotated[int | None, Option(help="How often to ask for each. [default: as the protocol says]")] = None,
     seed: Annotated[int, Option(help="Chooses the order within each round.")] = 0,
     thermal: Annotated[bool, Option(help="A model trained with the thermal array always needs it.")] = True,
@@ -45,9 +63,11 @@ def record(
     """Prompt a protocol's exercises, and record them into a dataset folder.
 
     A board with MicroPython alone will do. Each trial is saved as it ends, and the same command resumes. Exits with 1
-    if trials remain. With --port virtual, a virtual wrist performs.
+    if trials remain. With --port virtual, a virtual wrist performs. Two bands give a file each, on one clock.
 
     Example: rehaband record shoulder -o data --port virtual
+
+    Example: rehaband record -o walk --seconds 60 --port virtual --port virtual --placement shank
     """
     if capture:
         if protocol or not output:
@@ -55,16 +75,23 @@ def record(
         return _convert(capture, output, json)
     if protocol and list_only:
         return _list(protocol, rounds, seed, json)
-    if not (protocol and output):
-        raise RehabandError("Give a protocol and a folder, as in: rehaband record shoulder -o data")
+    if protocol and free:
+        raise RehabandError("--free takes no protocol. Leave one of them out.")
+    if list_only or not (output and (protocol or free or seconds is not None)):
+        raise RehabandError(
+            "Give a protocol and a folder, as in: rehaband record shoulder -o data. "
+            "To record with no protocol, give --free or --seconds in its place."
+        )
     result = rehaband.record(
-        protocol,
+        protocol or None,
         output,
         port=port,
         board=board,
         listen=listen,
         subject=subject,
-        side=side.value if side else None,
+        side=[one.value for one in side or ()],
+        placement=[one.value for one in placement or ()],
+        seconds=seconds,
         rounds=rounds,
         seed=seed,
         thermal=thermal,
@@ -75,13 +102,17 @@ def record(
     )
     if json:
         print_json(result)
+    elif not protocol:
+        wrote = f"Wrote {printable(' and '.join(result.files))}, with {result.lost_frames} frames lost"
+        print(wrote if result.files else "It ended before any samples came, so nothing was saved")
     else:
-        print(f"Recorded {len(result.files)} trials into {output}, with {result.lost_frames} frames lost")
+        trials = len(result.files) // len(port or [None])
+        print(f"Recorded {trials} trials into {output}, with {result.lost_frames} frames lost")
         if result.remaining:
             print(f"{result.remaining} of {result.trials} remain: the same command resumes")
         elif not result.files:
             print("It has them all. For more, raise --rounds, or give another --subject or --side")
-        else:
+        elif not placement or Placement.wrist in placement:
             print(f"Next: rehaband train {output} -o model.json{_unit_option(protocol)}")
     raise Exit(1 if result.remaining else 0)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._errors import RehabandError
 from .._files import PathLike
-from .._progress import track
+from .._progress import notes, track
 from .index import find_index, read_index
 from .joining import companions
 from .layout import in_force
@@ -19,12 +19,16 @@ OTHER = "other"
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """A row of a dataset's index. With an empty `label`, the recording labels its own rows."""
+    """A row of a dataset's index. With an empty `label`, the recording labels its own rows.
+
+    An empty `placement` is the wrist.
+    """
 
     recording: Recording
     subject: str = ""
     label: str = ""
     trial: str = ""
+    placement: str = ""
 
 
 Datasets = PathLike | Iterable[PathLike | Entry]
@@ -45,14 +49,29 @@ def read_dataset(folder: PathLike) -> list[Entry]:
             subject=row.cells.get("subject", ""),
             label=clean_label(row.cells["label"]),
             trial=row.cells.get("trial", ""),
+            placement=row.cells.get("placement", ""),
         )
         for row in track(read_index(index), f"Reading {index.parent.resolve().name}")
     ]
 
 
+def is_wrist(placement: str) -> bool:
+    return not placement or any(word in placement.casefold() for word in ("wrist", "forearm"))
+
+
 def gather_entries(datasets: Datasets) -> list[Entry]:
+    """To learn from: a model is for the wrist, so what was recorded elsewhere is left out."""
     items = datasets if isinstance(datasets, Iterable) and not isinstance(datasets, str) else [datasets]
-    return [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
+    entries = [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
+    wrists = [entry for entry in entries if is_wrist(entry.placement)]
+    if elsewhere := ", ".join(sorted({entry.placement for entry in entries if not is_wrist(entry.placement)})):
+        if not wrists:
+            raise RehabandError(
+                f"No recording is from a wrist: their placement is {elsewhere}. "
+                "Record a wrist, or write wrist in the placement column of index.csv."
+            )
+        notes.warning("%d recordings are left out, as not from a wrist: %s.", len(entries) - len(wrists), elsewhere)
+    return wrists
 
 
 def list_recordings(recordings: Recordings) -> list[tuple[Recording | Path, Side]]:

@@ -14,7 +14,7 @@ from .table import HEADER_WITHIN_LINES, SEPARATORS, check_version, rows, split
 
 _LARGEST_BYTES = 64 * 10**6
 _REQUIRED = ("file", "label")
-_READ = (*_REQUIRED, "subject", "side", "trial", "reps")
+_READ = (*_REQUIRED, "subject", "side", "trial", "reps", "placement")
 _SIDES: dict[str, Side] = {"": "left", "left": "left", "l": "left", "right": "right", "r": "right"}
 
 

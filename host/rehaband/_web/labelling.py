@@ -49,7 +49,7 @@ class LabelPage(Page):
             for bout in classify(loaded, replace(recording, side=side))[0].bouts:
                 self._propose(Stretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
         gets = {"/recording": self._get_recording, "/traces": self._get_traces}
-        super().__init__("label.html", port, gets, {"/save": self._save, "/finish": lambda _: self._finished.set()})
+        super().__init__("label", port, gets, {"/save": self._save, "/finish": lambda _: self._finished.set()})
 
     def wait(self) -> LabelResult:
         with suppress(KeyboardInterrupt):

@@ -26,7 +26,7 @@ class LivePage(Page):
     attending = True
 
     def __init__(self, title: str, port: int) -> None:
-        super().__init__("record.html", port, {"/state": self._get_state}, {"/command": self._post_command})
+        super().__init__("record", port, {"/state": self._get_state}, {"/command": self._post_command})
         self.wearer = ""
         self._state: dict[str, Any] = {"protocol": title, "phase": "starting"}
         self._rows: deque[list[float]] = deque(maxlen=_ROWS_KEPT)  # time, six axes, quaternion

@@ -18,7 +18,7 @@ from .._errors import RehabandError
 Route = Callable[[Any], Any]
 
 _STATIC = Path(__file__).parent / "static"
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _LARGEST_BODY_BYTES = 16 * 10**6
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
@@ -29,15 +29,19 @@ _HEADERS = {
 
 
 class Page:
-    """Serves while in a `with` block. A GET route takes the query, and a POST route the JSON body."""
+    """Serves while in a `with` block. A GET route takes the query, and a POST route the JSON body.
 
-    def __init__(self, html: str, port: int, gets: dict[str, Route], posts: dict[str, Route]) -> None:
+    `name` is that of its body's file and of its script.
+    """
+
+    def __init__(self, name: str, port: int, gets: dict[str, Route], posts: dict[str, Route]) -> None:
         try:
             self._server = _Server(("127.0.0.1", port), _Handler)
         except (OSError, OverflowError):
             raise RehabandError(f"Port {port} is in use or not allowed. Choose another --web-port.") from None
-        self._server.files = {f"/{file.name}": file for file in _STATIC.iterdir() if file.suffix in (".css", ".js")}
-        self._server.files["/"] = _STATIC / html
+        parts = (file for file in _STATIC.iterdir() if file.suffix in _TYPES)
+        self._server.files = {f"/{file.name}": (_TYPES[file.suffix], file.read_bytes()) for file in parts}
+        self._server.files["/"] = "text/html", _html(name).encode()
         self._server.routes = {"GET": gets, "POST": posts}
         self.url = f"http://127.0.0.1:{self._server.server_address[1]}/"
 
@@ -55,6 +59,11 @@ class Page:
             threading.Thread(target=_open_window, args=(self.url,), daemon=True).start()
 
 
+def _html(name: str) -> str:
+    frame, body = ((_STATIC / f"{one}.html").read_text(encoding="utf-8") for one in ("page", name))
+    return frame.format(name=name, title=name.capitalize(), body=body)
+
+
 def _open_window(url: str) -> None:
     with suppress(webbrowser.Error):
         if type(webbrowser.get()) not in (webbrowser.GenericBrowser, getattr(webbrowser, "Elinks", None)):
@@ -63,7 +72,7 @@ def _open_window(url: str) -> None:
 
 class _Server(ThreadingTCPServer):
     allow_reuse_address = sys.platform != "win32"  # there it would share a port that is in use
-    files: dict[str, Path]
+    files: dict[str, tuple[str, bytes]]  # type and content
     routes: dict[str, dict[str, Route]]
 
     def handle_error(self, request: Any, client_address: Any) -> None:
@@ -86,7 +95,7 @@ class _Handler(BaseHTTPRequestHandler):
             except RehabandError as error:
                 self._reply(HTTPStatus.BAD_REQUEST, {"error": str(error)})
         elif self.command == "GET" and (file := self.server.files.get(path)):
-            self._send(HTTPStatus.OK, _TYPES[file.suffix], file.read_bytes())
+            self._send(HTTPStatus.OK, *file)
         else:
             self._reply(HTTPStatus.NOT_FOUND, {"error": "There is no such page."})
 

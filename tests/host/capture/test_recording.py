@@ -34,7 +34,7 @@ def poses(tmp_path):
 
 def first_label(source):
     while not source.decoder.label:
-        source.read()
+        source.arrivals()
     return source.decoder.label[0]
 
 
@@ -53,7 +53,7 @@ def test_record_train_flash_perform_and_stream_the_label(cli, tmp_path, protocol
     assert logged(virtual, model, splice(takes)[0]) == [trial.exercise.name for trial in again]
 
     wrist = virtual.hardware.wrist
-    with sources.open_source(virtual.port, None, False, 1) as source:
+    with sources.open_source(virtual.port, None, False) as source:
         wrist.play(splice(takes[:1])[0])
         wrist.sampling_began(virtual.hardware.time.now_us)
         assert (first_label(source), source.decoder.model_id) == (again[0].exercise.name, model.id)
@@ -61,12 +61,21 @@ def test_record_train_flash_perform_and_stream_the_label(cli, tmp_path, protocol
         before = len(bands.records_of(virtual.hardware.flash.data))
     bands.wait_until(lambda: len(bands.records_of(virtual.hardware.flash.data)) > before)  # it is logging again
 
-    with closing(TerminalPort(lambda _: None)) as module, sources.open_source(module.name, None, True, 1) as source:
+    with closing(TerminalPort(lambda _: None)) as module, sources.open_source(module.name, None, True) as source:
         virtual.hardware.bluetooth = module.send
         virtual.hardware.events.append((0, lambda: (wrist.play(splice(takes[1:2])[0]), virtual.hardware.cut_power(1))))
         assert first_label(source) == again[1].exercise.name
         virtual.hardware.bluetooth = None
         bands.wait_until(lambda: virtual.hardware.restarts[-1:] == ["reset"])
+
+        virtual.hardware.bluetooth = module.send
+        virtual.hardware.events.append((0, lambda: virtual.hardware.cut_power(1)))
+        restarts = len(source.decoder.restarts_s)
+        bands.wait_until(lambda: source.arrivals() and len(source.decoder.restarts_s) > restarts)
+        virtual.hardware.supply_mv = 3200
+        with pytest.raises(rehaband.RehabandError, match="is flat"):
+            bands.wait_until(lambda: source.arrivals() is None)
+        bands.wait_until(lambda: virtual.hardware.imu.state == "imu off")  # the loop waits for a charger
 
 
 def test_a_blank_board_and_a_pulled_cable(tmp_path, poses, virtual, monkeypatch):

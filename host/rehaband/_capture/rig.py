@@ -1,0 +1,128 @@
+"""One band or two, read together and put on the host's clock."""
+
+import queue
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+
+from .._errors import RehabandError
+from .._files import PathLike
+from .._recordings.pieces import Piece, concatenate, take
+from .clock import Clock
+from .sources import Arrival, Source, open_source
+from .virtual import open_virtual
+from .wearing import Wearing
+
+_WAIT_S = 0.1
+
+
+class Track:
+    """A band's samples as they came. `lost_frames` is as of the latest that was read."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.clock = Clock()
+        self.kept: list[Arrival] = []
+        self.lost_frames = 0
+
+    def read(self) -> list[Piece]:
+        """What has arrived, after a short wait."""
+        return self._keep(self.source.arrivals())
+
+    def drain(self) -> None:
+        """Keep what has arrived, with no wait."""
+        while self.source.has_more:
+            self.read()
+
+    def samples(self, from_s: float = -np.inf, to_s: float = np.inf) -> tuple[Piece, int]:
+        """What is kept between two of the host's times, on its clock, and the frames lost among it."""
+        samples = concatenate([arrival.piece for arrival in self.kept])
+        t_s = self.to_host(samples)["t_s"]
+        rows = np.flatnonzero((t_s >= from_s) & (t_s <= to_s))
+        lost = np.repeat([one.lost_frames for one in self.kept], [len(one.piece["t_s"]) for one in self.kept])
+        return take(samples | {"t_s": t_s}, rows), int(np.ptp(lost[rows])) if len(rows) else 0
+
+    def to_host(self, samples: Piece) -> Piece:
+        return samples | {"t_s": self.clock.to_host(samples["t_s"], self.source.decoder.restarts_s.copy())}
+
+    def _keep(self, arrivals: list[Arrival]) -> list[Piece]:
+        for arrival in arrivals:
+            self.clock.heard(float(arrival.piece["t_s"][-1]), arrival.at_s)
+            self.lost_frames = arrival.lost_frames
+        self.kept += arrivals
+        return [arrival.piece for arrival in arrivals]
+
+
+class _WatchedTrack(Track):
+    """Read by a thread of its own, so that each frame is timed as it comes, whatever else is going on."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._queue: queue.SimpleQueue[list[Arrival] | Exception] = queue.SimpleQueue()
+        self._failure: Exception | None = None
+        self._is_closing = False
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._is_closing = True
+        self._thread.join()
+
+    def read(self) -> list[Piece]:
+        return self._next(_WAIT_S)
+
+    def drain(self) -> None:
+        while self._next(0):
+            pass
+
+    def _next(self, wait_s: float) -> list[Piece]:
+        try:
+            item = self._failure or self._queue.get(timeout=wait_s)
+        except queue.Empty:
+            return []
+        if isinstance(item, Exception):
+            self._failure = item
+            raise item
+        return self._keep(item)
+
+    def _watch(self) -> None:
+        try:
+            while not self._is_closing:
+                if arrivals := self.source.arrivals():
+                    self._queue.put(arrivals)
+        except Exception as error:  # raised again where the samples are read, after those that came before it
+            self._queue.put(error)
+
+
+@contextmanager
+def open_tracks(
+    wearing: Wearing, board: PathLike | None, listen: bool, speed: float, timed: bool
+) -> Iterator[list[Track]]:
+    """Each has samples by the time they are yielded. Only `timed` ones can be put on the host's clock."""
+    with ExitStack() as stack:
+        tracks: list[Track] = []
+        for number, port in enumerate(wearing.ports):
+            if wearing.is_virtual and not listen:
+                tracks.append(Track(stack.enter_context(open_virtual(board, speed, number if timed else None))))
+            elif timed:
+                tracks.append(watched := _WatchedTrack(stack.enter_context(open_source(port, board, listen, True))))
+                stack.callback(watched.close)
+            else:
+                tracks.append(Track(stack.enter_context(open_source(port, board, listen))))
+        for track in tracks:
+            while not track.read():
+                pass
+        for track in tracks if timed else ():
+            track.drain()
+        yield tracks
+
+
+def catch_up(track: Track, to_s: float) -> None:
+    """Read until a frame arrives after this time of the host's. If the band fails first, the next read says so."""
+    try:
+        while track.kept[-1].at_s < to_s:
+            track.read()
+    except RehabandError:
+        pass

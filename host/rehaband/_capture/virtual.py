@@ -1,0 +1,80 @@
+"""Virtual bands as sources. Two of them live in one world, whose time stands in for the host's."""
+
+import math
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._device.boards import DEFAULT_BOARD, Board, load_board
+from .._files import PathLike
+from .._recordings.pieces import Piece
+from .._recordings.stream import RATE_HZ, Stream
+from .._virtual.band import Simulation
+from .._virtual.guest import wire
+from .._virtual.hardware import Hardware
+from .frames import stream
+from .performer import Performer
+from .sources import Source, StreamingLink
+
+_CLOCK_ERRORS = (0.012, -0.009)  # of the first band and the second, so that there is something to align
+_STARTS_S = (0.0, -0.733)
+_MEAN_DELAY_S = 0.003
+
+
+class _TimedHardware(Hardware):
+    """Notes when each frame leaves the FIFO, since the host's own clock says nothing of virtual time."""
+
+    def __init__(self, board: Board, performer: Performer) -> None:
+        super().__init__(board, wrist=performer)
+        self.frames_us: list[int] = []
+
+    def serve(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> bytes:
+        answer = super().serve(operation, unit, count, value, payload)
+        if operation == wire.I2C_REGISTER and count == 12 * stream.FRAME_SAMPLES:
+            self.frames_us.append(self.time.now_us)
+        return answer
+
+
+class VirtualSource(Source):
+    """The times that it is told are the first band's, of which a second takes `second_s` of the world's."""
+
+    def __init__(
+        self, port: Any, hardware: _TimedHardware, performer: Performer, speed: float, second_s: float
+    ) -> None:
+        super().__init__(port, "the virtual band", "Try again.")
+        self._frames_us, self._performer, self._speed, self._second_s = hardware.frames_us, performer, speed, second_s
+        self._delays = random.Random(performer.start_s)
+        self._now_s, self._due = 0.0, time.monotonic()
+
+    def cue(self, moves: Stream, now_s: float) -> None:
+        self._performer.cue(moves, now_s * self._second_s)
+
+    def pace(self, now_s: float, is_active: bool = True) -> None:
+        """Let the band run a little past `now_s`, once that is due."""
+        self._due += (now_s - self._now_s) / (self._speed if is_active else 1)
+        self._now_s, self._due = now_s, max(self._due, time.monotonic())
+        if (wait_s := self._due - time.monotonic()) > 0:
+            time.sleep(wait_s)
+        self._performer.heard(now_s * self._second_s)
+
+    def _arrived_s(self, piece: Piece, read_s: float) -> float:
+        sent_us = self._frames_us[round(piece["t_s"][0] * RATE_HZ) // stream.FRAME_SAMPLES]
+        return self._performer.world_s(sent_us) + self._delays.expovariate(1 / _MEAN_DELAY_S)
+
+
+@contextmanager
+def open_virtual(board: PathLike | None, speed: float, number: int | None) -> Iterator[VirtualSource]:
+    """With a `number`, it is that one of the bands whose clocks are to be aligned. Without, its clock is ideal."""
+    errors = (0.0, 0.0) if number is None else _CLOCK_ERRORS
+    performer = Performer(_STARTS_S[number or 0])
+    hardware = _TimedHardware(load_board(board or DEFAULT_BOARD), performer)
+    hardware.imu.clock_error = errors[number or 0]
+    with Simulation(hardware=hardware) as simulation:
+        link = StreamingLink(simulation.port)
+        with link, link.streaming(board, number is not None) as port:
+            try:
+                yield VirtualSource(port, hardware, performer, speed, 1 / (1 + errors[0]))
+            finally:
+                performer.heard(math.inf)
