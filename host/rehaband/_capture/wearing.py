@@ -31,7 +31,7 @@ class Wearing:
         side: Side | Sequence[Side] | None,
         placement: Placement | Sequence[Placement] | None,
     ) -> None:
-        ports: list[str | None] = [port] if isinstance(port, str) else [*(port or [None])]
+        ports: list[str | None] = [port] if isinstance(port, str) else [*(port or ())] or [None]
         sides: list[Side] = [side] if isinstance(side, str) else list(side or ())
         placements: list[str] = [placement] if isinstance(placement, str) else list(placement or ())
         _check(ports, sides, placements)

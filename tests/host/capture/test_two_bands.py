@@ -64,6 +64,11 @@ def test_virtual_bands_are_aligned(tmp_path, micropython):
         rehaband.train(tmp_path)
 
 
+def test_a_nearly_true_imu_is_not_timed_by_when_it_is_polled(tmp_path, micropython, monkeypatch):
+    monkeypatch.setattr(virtual_bands, "_CLOCK_ERRORS", (-0.0003, 0.0003))
+    assert alignment.worst_ms(*map(alignment.told_error, alignment.virtual_files(tmp_path, seconds=20))) < 5
+
+
 def test_a_protocol_on_two_bands_adds_to_a_folder_of_one(cli, tmp_path, protocol, micropython):
     folder = tmp_path / "data"
     cli("record", protocol, "-o", folder, "--rounds", 1, "--port", "virtual")
