@@ -33,17 +33,29 @@ def record(
     output: Annotated[Path | None, Option("--output", "-o", help="The dataset folder to add to.")] = None,
     port: Annotated[
         list[str] | None,
-        Option(help="A serial port, or `virtual`. Twice for two bands. [default: the one band plugged in]"),
+        Option(
+            "--port",
+            metavar="PORT",
+            help="A serial port, or `virtual`. Twice for two bands. [default: the one band plugged in]",
+        ),
     ] = None,
     board: options.FoundBoard = None,
     subject: Annotated[str, Option(metavar="ID", help="A pseudonym for the wearer.")] = "s01",
     side: Annotated[
         list[options.Side] | None,
-        Option(case_sensitive=False, help="Once, or once for each port. [default: as flashed, or left]"),
+        Option(
+            case_sensitive=False,
+            metavar="left|right",
+            help="Once, or once for each port. [default: as flashed, or left]",
+        ),
     ] = None,
     placement: Annotated[
         list[Placement] | None,
-        Option(case_sensitive=False, help="Once, or once for each port. [default: wrist, then upperarm]"),
+        Option(
+            case_sensitive=False,
+            metavar="PLACE",
+            help="wrist, upperarm, shank or foot; once, or once for each port. [default: wrist, then upperarm]",
+        ),
     ] = None,
     free: Annotated[bool, Option("--free", help="Record with no protocol, until Enter or Ctrl-C.")] = False,
     seconds: Annotated[float | None, Option(metavar="N", help="Record with no protocol, for this long.")] = None,
