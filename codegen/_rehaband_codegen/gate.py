@@ -12,6 +12,7 @@ from .table import Table, build_table
 _MOST_AXES = 32
 _FRACTION_BITS = 4
 _LIMIT = 2047
+_WEIGHT_FRACTION_BITS = 16  # rounding then moves a point by about half a sixteenth; each bit more costs 450 bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class GateModel:
                 raise ConversionError("the gate's centres do not fit its projection")
 
     def table(self) -> Table:
-        table = build_table(self.projection)
+        table = build_table(self.projection, _WEIGHT_FRACTION_BITS)
         if table.fraction_bits < _FRACTION_BITS:
             raise ConversionError("the gate's weights are too large for integer scores")
         return table

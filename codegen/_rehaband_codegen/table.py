@@ -34,7 +34,7 @@ class Table:
         return len(self.lines) * len(self.intercepts)
 
 
-def build_table(model: LinearModel) -> Table:
+def build_table(model: LinearModel, most_fraction_bits: int = _MOST_FRACTION_BITS) -> Table:
     """Centre, shift and clamp each feature, fold the rest of its scale into the weights, and round."""
     centres = np.rint(model.mean)
     shifts = np.clip(np.ceil(np.log2(model.reach + 1)) - _INPUT_BITS, -_INPUT_BITS, _WIDEST_SHIFT)
@@ -46,7 +46,7 @@ def build_table(model: LinearModel) -> Table:
     )
     weights, intercepts = _interpret(expression, len(centres))
 
-    bits = _fraction_bits(weights, intercepts)
+    bits = min(most_fraction_bits, _fraction_bits(weights, intercepts))
     unit = 2.0**bits
     whole_weights, whole_intercepts = np.rint(weights * unit), np.rint(intercepts * unit)
     from_weights = np.abs(whole_weights / unit - weights).sum(axis=1) * _INPUT_LIMIT
@@ -91,4 +91,4 @@ def _fraction_bits(weights: NDArray[np.float64], intercepts: NDArray[np.float64]
     )
     if room < 1:
         raise ConversionError("the weights are too large for integer scores; regularise the classifier")
-    return min(_MOST_FRACTION_BITS, math.floor(math.log2(room)))
+    return math.floor(math.log2(room))

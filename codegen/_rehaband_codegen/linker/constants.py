@@ -1,4 +1,4 @@
-"""Folds the firmware's whole-number constants across modules, which MicroPython's compiler does only within one."""
+"""Folds the firmware's constant numbers and strings across modules, which MicroPython's compiler does only within one."""
 
 import ast
 from collections.abc import Mapping
@@ -17,9 +17,9 @@ class _Program:
     def __init__(self, trees: Mapping[str, ast.Module]) -> None:
         self.paths = {module_at(path): path for path in trees}
         self._trees = trees
-        self._constants: dict[str, dict[str, int]] = {}
+        self._constants: dict[str, dict[str, int | str]] = {}
 
-    def constants(self, module: str) -> dict[str, int]:
+    def constants(self, module: str) -> dict[str, int | str]:
         """A module is folded when it is first asked for, as Python would import it."""
         if module in self.paths and module not in self._constants:
             path = self.paths[module]
@@ -31,7 +31,7 @@ class _Program:
 
 class _Folding(ast.NodeTransformer):
     def __init__(self, program: _Program, path: str, tree: ast.Module) -> None:
-        self.known: dict[str, int] = {}  # by the words that stand for it here: `WIDTH`, or `frames.WIDTH`
+        self.known: dict[str, int | str] = {}  # by the words that stand for it here: `WIDTH`, or `frames.WIDTH`
         self._program = program
         self._path = path
         self._top_level = list(tree.body)
@@ -71,5 +71,5 @@ class _Folding(ast.NodeTransformer):
 
 def _is_arithmetic(node: ast.AST) -> bool:
     if isinstance(node, ast.Constant):
-        return type(node.value) is int
+        return type(node.value) in (int, str)
     return isinstance(node, ast.BinOp | ast.UnaryOp | ast.operator | ast.unaryop)

@@ -2,7 +2,7 @@
 
 from ..kernels import cells16, cells32, frames, fusion
 from .block import Block
-from .cutting import Cutter, Motions, SlidingWindows
+from .cutting import Cutter, SlidingWindows
 from .features import DefaultFeatures
 from .gate import GROUP
 from .model import Recipe
@@ -11,6 +11,14 @@ from .orientation import Orientation
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .thesis import ThesisFeatures
+
+
+def _make_cutter(recipe: Recipe, precut: bool) -> Cutter:
+    if recipe.unit == "set":
+        return SlidingWindows()
+    from .motions import Motions
+
+    return Motions(precut)
 
 
 def _make_features(recipe: Recipe, longest: int) -> "DefaultFeatures | ThesisFeatures":
@@ -26,7 +34,7 @@ class Extractor:
 
     def __init__(self, recipe: Recipe, mirrored: bool, precut: bool = False) -> None:
         self.orientation = Orientation(recipe.uses_field, mirrored)
-        self.cutter: Cutter = SlidingWindows() if recipe.unit == "set" else Motions(precut)
+        self.cutter = _make_cutter(recipe, precut)
         self.features = _make_features(recipe, self.cutter.longest)
         shared = recipe.groups[0] == GROUP
         self.gate_features = self.features if shared else DefaultFeatures((GROUP,), self.cutter.longest)

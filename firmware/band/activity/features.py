@@ -13,20 +13,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .model import Groups
 
-# fmt: off
-_QUARTER_COSINE = (
-    4096, 4095, 4091, 4085, 4076, 4065, 4052, 4036, 4017, 3996, 3973, 3948, 3920, 3889, 3857, 3822, 3784,
-    3745, 3703, 3659, 3612, 3564, 3513, 3461, 3406, 3349, 3290, 3229, 3166, 3102, 3035, 2967, 2896, 2824,
-    2751, 2675, 2598, 2520, 2440, 2359, 2276, 2191, 2106, 2019, 1931, 1842, 1751, 1660, 1567, 1474, 1380,
-    1285, 1189, 1092, 995, 897, 799, 700, 601, 501, 401, 301, 201, 101, 0,
+# By how much the cosine falls, in Q12, at each 256th of a turn.
+_COSINE_FALLS = (
+    b"\x00\x01\x04\x06\x09\x0b\x0d\x10\x13\x15\x17\x19\x1c\x1f\x20\x23\x26\x27\x2a\x2c\x2f\x30"
+    b"\x33\x34\x37\x39\x3b\x3d\x3f\x40\x43\x44\x47\x48\x49\x4c\x4d\x4e\x50\x51\x53\x55\x55\x57"
+    b"\x58\x59\x5b\x5b\x5d\x5d\x5e\x5f\x60\x61\x61\x62\x62\x63\x63\x64\x64\x64\x64\x64\x65"
 )
-# fmt: on
 _NOISE_FLOOR = const(40 << 4)  # 0.01 g, 2.4 deg/s or 0.25 C: a spread below it has no shape worth describing
 
 
 def cosine_table() -> "array[int]":
     table = cells16(257)
-    for step, value in enumerate(_QUARTER_COSINE):
+    value = 4096
+    for step, fall in enumerate(_COSINE_FALLS):
+        value -= fall
         table[step] = table[256 - step] = ZERO16 + value
         table[128 - step] = table[128 + step] = ZERO16 - value
     return table

@@ -30,7 +30,8 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
             f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
         )
     recipe = design.recipe
-    unused = ["thesis"] * (recipe.features != "thesis") + ["sets", "repetitions"] * (recipe.unit != "set")
+    unused = ["thesis"] * (recipe.features != "thesis")
+    unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
     unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
     sources = {
         path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8")
