@@ -8,38 +8,62 @@ from typing import Any
 from .loader import Firmware
 
 
-class _WidenLoads(ast.NodeTransformer):
-    """Viper loads every cell as a signed machine word. numba would keep a 16-bit cell unsigned."""
+class _AsViper(ast.NodeTransformer):
+    """Viper loads every cell as a signed machine word, and no index counts from the end.
+
+    numba would keep a 16-bit cell unsigned, and test the sign of each signed index.
+    """
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
         self.generic_visit(node)
+        node.slice = ast.Call(ast.Name("_index", ast.Load()), [node.slice], [])
         return ast.Call(ast.Name("_word", ast.Load()), [node], []) if isinstance(node.ctx, ast.Load) else node
 
 
 class _Native(Firmware):
+    def __init__(self) -> None:
+        super().__init__("host", self._compile_on_first_call)
+
+
     def rewrite(self, name: str, tree: ast.Module) -> ast.Module:
-        return _WidenLoads().visit(tree) if name.startswith("kernels.") else tree
+        return _AsViper().visit(tree) if name.startswith("kernels.") else tree
+
+    def _compile_on_first_call(self, kernel: FunctionType) -> Callable[..., Any]:
+        """Commands that only read the firmware's constants never import numba."""
+        dispatcher, compiled = None, None
+
+        def stand_in(*arguments: Any) -> Any:
+            nonlocal dispatcher, compiled
+            if compiled is None:
+                dispatcher, compiled = _compile(kernel)
+                for names in [vars(module) for module in self._loaded.values()]:
+                    names.update({name: compiled for name, value in list(names.items()) if value is stand_in})
+            return compiled(*arguments)
+
+        return stand_in
 
 
-def _compile_on_first_call(kernel: FunctionType) -> Callable[..., Any]:
-    """Commands that only read the firmware's constants never import numba."""
+def _compile(kernel: FunctionType) -> tuple[Any, Callable[..., Any]]:
+    """numba's dispatcher, which owns the code, and the function for the annotated types.
 
-    compiled: Callable[..., Any]
+    Calling that directly, with no reference counts, costs a fifth of a call through the dispatcher.
+    As in viper, a pointer takes any buffer.
+    """
+    import numba
+    from numba import types
 
-    def first_call(*arguments: Any) -> Any:
-        nonlocal compiled
-        import numba
-
-        kernel.__globals__["_word"] = numba.int64
-        try:
-            compiled = numba.njit(kernel, cache=True)
-        except RuntimeError:  # nowhere to keep a cache
-            compiled = numba.njit(kernel)
-        kernel.__globals__[kernel.__name__] = compiled
-        return compiled(*arguments)
-
-    compiled = first_call
-    return lambda *arguments: compiled(*arguments)
+    kernel.__globals__.update(_word=types.int64, _index=types.uint64)
+    cells = {"ptr8": types.uint8, "ptr16": types.uint16, "ptr32": types.int32}
+    signature = tuple(
+        types.PyArray(cells[kind], 1, "C") if kind in cells else types.int64
+        for name, kind in kernel.__annotations__.items()
+        if name != "return"
+    )
+    try:
+        dispatcher = numba.njit(kernel, cache=True, _nrt=False)
+    except RuntimeError:  # nowhere to keep a cache
+        dispatcher = numba.njit(kernel, _nrt=False)
+    return dispatcher, dispatcher.compile(signature)
 
 
-band = _Native("host", _compile_on_first_call)
+band = _Native()
