@@ -3,7 +3,6 @@
 import os
 import signal
 import site
-import socket
 import struct
 import subprocess
 import threading
@@ -12,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .._errors import RehabandError
+from .channel import Loopback, Pipes
 from .guest import wire
 from .hardware import Hardware, Restart
 from .runtime import Runtime
@@ -30,29 +30,26 @@ class Interpreter:
         self._hardware = hardware
         self._interrupt = threading.Event()
         self._heard_s: float | None = time.monotonic()  # None during a request
-        with socket.create_server(("127.0.0.1", 0)) as server:
-            options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
-            image = [hardware.flash.file.fileno()] * runtime.is_micropython
-            arguments = [server.getsockname()[1], image[0] if image else folder / "files", hardware.board.name]
-            arguments += [int(run_main), int(not runtime.has_raw_repl)]
-            self._process = subprocess.Popen(
-                [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                bufsize=0,
-                pass_fds=image,
-                env=os.environ | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
-                start_new_session=True,  # the user's own Ctrl-C is not for the band
-            )
-            server.settimeout(_BOOT_S)
-            try:
-                self._link = server.accept()[0]
-            except TimeoutError:
-                self._process.kill()
-                said = self._process.communicate()[0].decode(errors="replace").strip()
-                raise RehabandError(f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython.") from None
-        self._link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        channel = self._channel = Pipes() if runtime.is_micropython else Loopback()
+        options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
+        image = [hardware.flash.file.fileno()] * runtime.is_micropython
+        arguments = [channel.address, image[0] if image else folder / "files", hardware.board.name]
+        arguments += [int(run_main), int(not runtime.has_raw_repl)]
+        self._process = subprocess.Popen(
+            [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            bufsize=0,
+            pass_fds=image + channel.inherited,
+            env=os.environ | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
+            start_new_session=True,  # the user's own Ctrl-C is not for the band
+        )
+        if not channel.accept(_BOOT_S):
+            channel.close()
+            self._process.kill()
+            said = self._process.communicate()[0].decode(errors="replace").strip()
+            raise RehabandError(f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython.")
         self._server = threading.Thread(target=self._serve, daemon=True)
         self._server.start()
 
@@ -84,7 +81,7 @@ class Interpreter:
         self.kill()
         self._process.wait()
         self._server.join()
-        for stream in (self._process.stdin, self._process.stdout, self._link):
+        for stream in (self._process.stdin, self._process.stdout, self._channel):
             assert stream
             stream.close()
 
@@ -97,14 +94,15 @@ class Interpreter:
             time.sleep(0.05)
 
     def _serve(self) -> None:
-        with suppress(OSError, struct.error), self._link.makefile("rb") as requests:
+        hardware, read, reply = self._hardware, self._channel.requests.read, self._channel.reply
+        with suppress(OSError, struct.error):
             while True:
-                fed, operation, unit, size, count, value = _REQUEST.unpack(requests.read(_REQUEST.size))
+                fed, operation, unit, size, count, value = _REQUEST.unpack(read(_REQUEST.size))
                 self._heard_s, self.at_prompt = None, False
                 if fed:
-                    self._hardware.feed_watchdog()
-                status, data = self._answer(operation, unit, count, value, requests.read(size))
-                self._link.sendall(_REPLY.pack(status, self._hardware.ticks_ms, self._hardware.adc) + data)
+                    hardware.feed_watchdog()
+                status, data = self._answer(operation, unit, count, value, read(size))
+                reply(_REPLY.pack(status, hardware.ticks_ms, hardware.adc) + data)
                 self._heard_s = time.monotonic()
 
     def _answer(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> tuple[int, bytes]:

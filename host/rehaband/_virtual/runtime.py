@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from .._errors import RehabandError
 
 _FROM_PYPI = "import sys, micropython_run; sys.exit(micropython_run.run_main(['micropython', *sys.argv[1:]]))"
-_PROBE = "import socket, sys, vfs; vfs.VfsLfs2; print(*sys.implementation.version[:2], sep='.')"
+_PROBE = "import sys, vfs; vfs.VfsLfs2; print(*sys.implementation.version[:2], sep='.')"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The Omron D6T-44L thermal array."""
 
 import struct
+from functools import lru_cache
 
 from .bus import Time
 from .wrist import Wrist
@@ -8,6 +9,7 @@ from .wrist import Wrist
 _WARM_UP_US = 620_000
 
 
+@lru_cache(maxsize=4)  # a still band sees the same frame all night
 def checksum(data: bytes) -> int:
     """CRC-8 as the remainder of a long division by x^8 + x^2 + x + 1."""
     remainder = int.from_bytes(data, "big") << 8

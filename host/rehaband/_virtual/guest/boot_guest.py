@@ -1,17 +1,17 @@
-"""The virtual band's boot. Arguments: socket port, storage, board, run main.py, needs a REPL."""
+"""The virtual band's boot. Arguments: the channel's address, storage, board, run main.py, needs a REPL."""
 
 import json
 import sys
 
 
-def _boot(port: str, storage: str, board: str, run_main: str, needs_repl: str) -> None:
+def _boot(address: str, storage: str, board: str, run_main: str, needs_repl: str) -> None:
     import guest_machine
     import guest_time
     import wire
 
     # Everything from the host's disk is imported before `prepare` hides that disk.
     repl = __import__("raw_repl") if needs_repl == "1" else None
-    __import__("on_" + sys.implementation.name).prepare(int(port), storage)
+    __import__("on_" + sys.implementation.name).prepare(address, storage)
     guest_machine.VIRTUAL_BOARD = board
     sys.modules["machine"] = guest_machine
     sys.modules["time"] = guest_time

@@ -17,8 +17,8 @@ import wire
 _BLOCK_BYTES = 4096
 
 
-def prepare(port: int, folder: str) -> None:
-    link = socket.create_connection(("127.0.0.1", port))
+def prepare(port: str, folder: str) -> None:
+    link = socket.create_connection(("127.0.0.1", int(port)))
     link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     wire.attach(SimpleNamespace(write=link.sendall, readinto=link.makefile("rb").readinto))
 

@@ -1,7 +1,6 @@
 """Makes unix MicroPython a board: littlefs on the modelled flash, mounted as the only file system."""
 
 import os
-import socket
 import sys
 
 import vfs
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
 _BLOCK_BYTES = 4096
 # rp2 reads 32 bytes at a time. Reading more changes nothing on the flash, and is quicker here.
 GEOMETRY = {"progsize": 256, "readsize": 256}
-_IPPROTO_TCP, _TCP_NODELAY = 6, 1
 
 
 class Flash:
@@ -35,12 +33,15 @@ class Flash:
         return _BLOCK_BYTES if operation == 5 else 0
 
 
-def prepare(port: int, storage: str) -> None:
-    """`storage` is the descriptor of the flash's image."""
-    link = socket.socket()
-    link.connect(socket.getaddrinfo("127.0.0.1", port)[0][-1])
-    link.setsockopt(_IPPROTO_TCP, _TCP_NODELAY, 1)
-    wire.attach(link)
+class _Pipes:
+    def __init__(self, replies: str, requests: str) -> None:
+        self.readinto = open(int(replies), "rb").readinto
+        self.write = open(int(requests), "wb").write
+
+
+def prepare(pipes: str, storage: str) -> None:
+    """Both are file descriptors: those of the two pipes, and that of the flash's image."""
+    wire.attach(_Pipes(*pipes.split(",")))
     Flash.image = open(int(storage), "rb")
     flash: Any = Flash()
     littlefs: Any = vfs.VfsLfs2  # the stubs take it for a block device

@@ -1,4 +1,4 @@
-"""The guest's requests to the modelled hardware, over a socket. A request allocates nothing.
+"""The guest's requests to the modelled hardware. A request allocates nothing.
 
 The watchdog's feed and the supply's reading ride along with other requests, which halves their number.
 """
