@@ -73,8 +73,8 @@ def summarise(examples: Iterable[tuple[str, NDArray[np.int32]]]) -> Background:
 def pool(groups: Sequence[NDArray[Any]]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The groups' means, and the mean of their covariances."""
     means = np.array([group.mean(axis=0) for group in groups])
-    spreads = [(group - mean).T @ (group - mean) / len(group) for group, mean in zip(groups, means, strict=True)]
-    return means, np.mean(spreads, axis=0)
+    centred = (group - mean for group, mean in zip(groups, means, strict=True))
+    return means, np.mean([group.T @ group / len(group) for group in centred], axis=0)
 
 
 @cache

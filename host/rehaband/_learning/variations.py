@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._measures.orientation import upward_vectors
 from .._recordings.stream import Stream, interpolate, join_streams, to_counts
@@ -17,9 +18,13 @@ _TURNS = {"set": ((1, 10), (1, -10), (2, 10), (2, -10)), "motion": ((0, 20), (0,
 
 def at_speed(stream: Stream, speed: float) -> Stream:
     """The same path in another time: rates scale with the speed, and the arm's pushes with its square."""
+    return _at_speed(stream, upward_vectors(stream), speed)
+
+
+def _at_speed(stream: Stream, upward: NDArray[np.int32], speed: float) -> Stream:
     samples = np.arange(len(stream))
     at = np.arange(0, len(stream) - 1 + 1e-9, speed)
-    up = interpolate(at, samples, upward_vectors(stream))
+    up = interpolate(at, samples, upward)
     imu = interpolate(at, samples, stream.imu)
     imu = np.hstack([up + (imu[:, :3] - up) * speed**2, imu[:, 3:] * speed])
     return replace(stream.take(at.astype(np.intp)), imu=to_counts(imu))
@@ -48,7 +53,8 @@ def variations(stream: Stream, unit: Unit) -> Iterator[tuple[Stream, float]]:
     if unit == "motion":
         stream = after_a_rest(stream)
         yield stream, 1.0
+    upward = upward_vectors(stream)
     for speed in _SPEEDS[unit]:
-        yield at_speed(stream, speed), speed
+        yield _at_speed(stream, upward, speed), speed
     for axis, degrees in _TURNS[unit]:
         yield turned(stream, axis, degrees), 1.0

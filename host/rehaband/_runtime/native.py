@@ -1,6 +1,7 @@
 """The host's form of the band's algorithms: the firmware's own source, with numba in viper's place."""
 
 import ast
+from array import array
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -23,7 +24,8 @@ class _AsViper(ast.NodeTransformer):
 class _Native(Firmware):
     def __init__(self) -> None:
         super().__init__("host", self._compile_on_first_call)
-
+        # A board has to fill an array cell by cell, which here would take longer than a motion's features.
+        self["kernels"]._filled = lambda kind, value, count: array(kind, [value]) * count
 
     def rewrite(self, name: str, tree: ast.Module) -> ast.Module:
         return _AsViper().visit(tree) if name.startswith("kernels.") else tree
