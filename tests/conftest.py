@@ -1,12 +1,18 @@
+import gc
 import os
 
 # Two workers on two cores gain nothing from more threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # as the command does
+
+from hashlib import sha1
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import rehaband
+from rehaband._learning import examples
+from rehaband._learning.windows import extract
 from rehaband._virtual.band import Simulation
 from rehaband._virtual.runtime import find_runtime
 from tests.support import synthetic
@@ -16,6 +22,39 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long: starts first, so that no worker is left to finish it alone")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """With `--dist worksteal`, each worker starts on an equal share of the list. Long tests head the shares."""
+    workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    long = [item for item in items if item.get_closest_marker("long")] if workers > 1 else []
+    items[:] = [item for item in items if item not in long]
+    total, start = len(items) + len(long), 0
+    for worker in range(workers):
+        items[start:start] = long[worker::workers]
+        start += (total - start) // (workers - worker)
+
+
+_extracted = {}
+
+
+def extract_once(recipe, stream):
+    samples = b"".join(part.tobytes() for part in (stream.imu, stream.field, stream.pixels) if part is not None)
+    key = recipe, stream.mirrored, sha1(samples).digest()
+    if key not in _extracted:
+        _extracted[key] = extract(recipe, stream)
+    return _extracted[key]
+
+
+@pytest.fixture
+def shared_features(monkeypatch):
+    """For tests that train on the public recordings again and again."""
+    monkeypatch.setattr(examples, "extract", extract_once)
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +77,9 @@ def unseen(shoulder):
 
 @pytest.fixture(scope="session")
 def model(shoulder):
-    return rehaband.train([entry for entry in shoulder if entry.subject != "s10"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(examples, "extract", extract_once)
+        return rehaband.train([entry for entry in shoulder if entry.subject != "s10"])
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,8 @@ import rehaband
 from rehaband._learning.background import load_background, moving_examples, summarise
 from rehaband._learning.classification import recognise
 from rehaband._learning.examples import collect
+from rehaband._learning.gate import fit_gate
+from rehaband._learning.model import Design
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.training import fit
 from rehaband._learning.variations import at_speed, turned
@@ -62,10 +64,12 @@ def shoulder():
 
 @cache
 def design_for(fold, without=()):
-    examples = shoulder()[1]
-    return fit(
-        examples.where(examples.subject != PEOPLE[fold]), Recipe("set", "default"), "lda", background(fold, without)
-    )
+    examples = shoulder()[1].where(shoulder()[1].subject != PEOPLE[fold])
+    if not without:
+        return fit(examples, Recipe("set", "default"), "lda", background(fold))
+    whole = design_for(fold)  # the background plays no part in the scorer
+    gate = fit_gate(examples, background(fold, without), ())[0]
+    return Design(whole.recipe, whole.labels, whole.row_labels, whole.linear, gate, whole.trained_on)
 
 
 def spliced(fold, change=CHANGES["as recorded"], between_s=None):

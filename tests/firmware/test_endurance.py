@@ -91,6 +91,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
 
 
+@pytest.mark.long
 def test_a_month_with_flat_batteries_and_one_sync(micropython, model, unseen, tmp_path):
     zone = ZoneInfo("Europe/London")
     start = datetime(2027, 3, 10, 20, tzinfo=zone)

@@ -5,12 +5,15 @@ and the firmware boots on that.
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+import pytest
 
 import rehaband
 from rehaband._device.boards import load_board
 from rehaband._device.link import Link
+from rehaband._journal import blocks
 from rehaband._journal.blocks import parse_journal
 from rehaband._journal.records import Boot, Bout, Minute
 from rehaband._recordings.stream import to_streams
@@ -32,6 +35,12 @@ def boot():
  gc.collect()
  Loop(MODEL, BOARD, False, True, 'again', {}).run()
 """
+
+
+@pytest.fixture(autouse=True)
+def parse_each_block_once(monkeypatch):
+    """One cut's journal has nearly all the bytes of the last."""
+    monkeypatch.setattr(blocks, "_parse", cache(blocks._parse))
 
 
 def record_run(model, streams):
@@ -119,6 +128,7 @@ def test_a_cut_at_every_flash_operation_of_a_short_run(micropython, model, unsee
         check(hardware.flash.data, second, before, after, ends)
 
 
+@pytest.mark.long
 def test_cuts_at_1000_points_of_a_longer_run(micropython, model, unseen):
     streams = [(1800 * at, to_streams(unseen[at % 7].recording)[0]) for at in range(64)]
     start, operations = record_run(model, streams)

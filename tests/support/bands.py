@@ -6,7 +6,7 @@ import time
 from contextlib import contextmanager
 
 import serial
-from littlefs import LittleFS
+from littlefs import LittleFS, UserContext
 
 import rehaband
 from rehaband._device.export import compiled, firmware_sources
@@ -80,8 +80,8 @@ def when(target, method, condition, action):
 
 def files_of(image, folder="/journal"):
     """Read by another littlefs than MicroPython's."""
-    files = LittleFS(block_size=4096, block_count=len(image) // 4096, mount=False)
-    files.context.buffer = bytearray(image[:])
+    context = UserContext(buffer=bytearray(image[:]))
+    files = LittleFS(context, block_size=4096, block_count=len(image) // 4096, mount=False)
     files.mount()
     found = {}
     for inner, _, names in files.walk(folder) if folder.strip("/") in ("", *files.listdir("/")) else []:

@@ -21,6 +21,7 @@ from tests.support.bands import session
 PORTS = ["virtual", "cortex-m0"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("port", PORTS)
 def test_all_140_shoulder_recordings(model, shoulder, port):
     parity = rehaband.verify(model, [entry.recording for entry in shoulder], port=port)

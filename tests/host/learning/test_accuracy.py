@@ -7,6 +7,8 @@ import pytest
 
 import rehaband
 
+pytestmark = pytest.mark.usefixtures("shared_features")
+
 
 @pytest.fixture(scope="module")
 def motions(data):

@@ -15,9 +15,12 @@ from tests.figures.counting import with_tremor
 from tests.support import synthetic
 from tests.support.bands import on_host, session
 
+pytestmark = pytest.mark.usefixtures("shared_features")
 
+
+@pytest.mark.long
 def test_daily_life(data):
-    """One test, since its parts share a minute's work on the recordings."""
+    """One test, since its parts share their work on the recordings."""
     found, false_an_hour = figures.sets_in_daily_life()
     assert (found >= 0.93, false_an_hour <= 0.25) == (True, True), (found, false_an_hour)
     assert figures.unseen_activities() <= 1
