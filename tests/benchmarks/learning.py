@@ -1,18 +1,13 @@
 """The figures of docs/adapting.md, docs/study.md and docs/simulator.md, at full size.
 
-`python -m tests.benchmarks.learning [motions] [sets] [commands] [thesis] [worn]`; all five by default.
+`python -m tests.benchmarks.learning [motions] [sets] [study] [thesis] [worn]`; all five by default.
 """
 
-import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from dataclasses import replace
 from difflib import SequenceMatcher
-from pathlib import Path
 
 import numpy as np
 
@@ -26,6 +21,7 @@ from rehaband._learning.variations import at_speed
 from rehaband._recordings.stream import to_streams
 from rehaband._virtual.band import Simulation
 from rehaband._virtual.splice import splice
+from tests.benchmarks.processes import measure
 from tests.support import synthetic
 from tests.support.bands import records_of, wear
 from tests.support.data import DATA
@@ -123,28 +119,13 @@ def sets():
 
 
 def command(*arguments):
-    before, start = sum(os.times()[2:4]), time.perf_counter()
-    line = [sys.executable, "-m", "rehaband", *map(str, arguments), "--json"]
-    result = json.loads(subprocess.run(line, check=True, capture_output=True).stdout)
-    cpu_s, wall_s = sum(os.times()[2:4]) - before, time.perf_counter() - start
-    print(f"  rehaband {arguments[0]}: {cpu_s:.1f} s of CPU, {wall_s:.1f} s in all", flush=True)
-    return result
+    cost = measure("-m", "rehaband", *arguments)
+    print(f"  rehaband {arguments[0]}: {cost.cpu_s:.1f} s of CPU, {cost.wall_s:.1f} s in all", flush=True)
 
 
-def commands():
-    entries = rehaband.read_dataset(DATA / "single-motions")
-    own = [entry for entry in entries if (entry.subject, entry.trial) == ("s5", "1")]
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        rehaband.train([entry for entry in entries if entry.subject != "s5"], unit="motion").save(folder / "all.json")
-        named = [replace(entry, recording=replace(entry.recording, name=entry.label)) for entry in own]
-        dataset = synthetic.write_dataset(folder / "own", named)
-        start = time.process_time()
-        rehaband.adapt(folder / "all.json", dataset).save(folder / "own.json")
-        print(f"  adapt(), files in and out: {time.process_time() - start:.2f} s of CPU")
-        command("adapt", folder / "all.json", dataset, "-o", folder / "own.json")
-        command("train", DATA / "shoulder-sets", "-o", folder / "shoulder.json")
-        command("study", DATA / "shoulder-sets", "-o", folder / "study.html", "--jobs", "1")
+def study():
+    with tempfile.TemporaryDirectory() as folder:
+        command("study", DATA / "shoulder-sets", "-o", f"{folder}/study.html", "--jobs", "1")
 
 
 def thesis():
@@ -181,7 +162,7 @@ def worn():
 
 
 def main(parts=()):
-    for one in (motions, sets, commands, thesis, worn):
+    for one in (motions, sets, study, thesis, worn):
         if not parts or one.__name__ in parts:
             one()
 

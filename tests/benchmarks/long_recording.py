@@ -4,8 +4,6 @@ python -m tests.benchmarks.long_recording [--hours 2.4 24]
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -13,6 +11,7 @@ import numpy as np
 
 import rehaband
 from rehaband._recordings.writing import write_csv
+from tests.benchmarks.processes import measure
 
 _RATE_HZ = 50
 _PIECE_ROWS = 50_000
@@ -23,13 +22,6 @@ for chunk in gather_sources(sys.argv[1], None)[0].chunks():
     pass
 """
 _PEER = "import sys, pyarrow.csv as csv; csv.read_csv(sys.argv[1], csv.ReadOptions(use_threads=False))"
-# A child's peak memory starts at its parent's, so a small process stands between.
-_MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
-"""
 
 
 def write_recording(path, entries, hours):
@@ -45,13 +37,6 @@ def write_recording(path, entries, hours):
             yield {"t_s": rows / _RATE_HZ, "accel_g": accel_g[at], "gyro_dps": gyro_dps[at]}
 
     write_csv(path, pieces())
-
-
-def measure(*arguments):
-    """CPU seconds and peak megabytes of Python with these arguments."""
-    command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
-    cpu_s, peak_mb = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
-    return float(cpu_s), float(peak_mb)
 
 
 def main(arguments=None):
@@ -73,7 +58,7 @@ def main(arguments=None):
         for hours in options.hours:
             write_recording(recording, entries, hours)
             for name, job in jobs.items():
-                cpu_s, peak_mb = measure(*job)
+                cpu_s, _, peak_mb = measure(*job)
                 size_mb = recording.stat().st_size / 1e6
                 print(f"{hours:6g} {size_mb:8.0f} {cpu_s:7.1f} {peak_mb:8.0f}  {name}", flush=True)
 
