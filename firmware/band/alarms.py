@@ -7,15 +7,15 @@ from micropython import const
 from . import faults, feedback, records
 from .activity.summaries import MINUTE
 from .faults import Fault
+from .watchdog import LOW_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .journal import Journal
     from .power import Power
 
-_LOW_MV = const(3500)
 _FLAT_MV = const(3250)  # stop before a flash write can brown the board out
-_RECOVERED_MV = const(200)  # above either
+_RECOVERED_MV = const(200)  # above this, or LOW_MV
 _RECORDS_AN_HOUR = const(12)  # a loose wire must not fill the flash; the minutes still show each gap
 
 
@@ -57,7 +57,7 @@ class Alarms:
         supply_mv = self._power.supply_mv
         if self.is_flat():
             raise Fault(faults.BATTERY_FLAT, supply_mv)
-        low = self._power.on_battery() and supply_mv < _LOW_MV + (_RECOVERED_MV if self._low else 0)
+        low = self._power.on_battery() and supply_mv < LOW_MV + (_RECOVERED_MV if self._low else 0)
         if low and not self._low:
             self.report(now, faults.BATTERY_LOW, supply_mv)
         self._low = low

@@ -3,8 +3,6 @@
 import json
 from array import array
 
-from micropython import const
-
 from .activity.block import Block
 from .kernels import ZERO16
 from .kernels.fusion import correct
@@ -12,7 +10,7 @@ from .kernels.fusion import correct
 PATH = "/calibration.json"
 VERSION = 1
 ONE = 1 << 14
-_LARGEST_OFFSET = const(8191)  # with the largest gain, this keeps every product within 2**30
+LARGEST_OFFSET = 8191  # with the largest gain, this keeps every product within 2**30
 _LARGEST_GAIN = ONE * 3 // 2
 
 
@@ -56,7 +54,7 @@ def _axes(content: "dict[str, dict[str, list[int]]]", sensor: str) -> "list[int]
     values = []
     for axis in range(3):
         offset, gain = int(part["offsets"][axis]), int(part["gains"][axis])
-        if abs(offset) > _LARGEST_OFFSET or not 0 < gain <= _LARGEST_GAIN:
+        if abs(offset) > LARGEST_OFFSET or not 0 < gain <= _LARGEST_GAIN:
             raise ValueError
         values += [offset, gain]
     return values

@@ -1,12 +1,12 @@
 """Time since boot, which outlasts the wrap of the tick counter, and the time of day."""
 
-from time import ticks_add, ticks_diff, ticks_ms
+from time import gmtime, ticks_add, ticks_diff, ticks_ms, time
 
 from machine import I2C, RTC
 from micropython import const
 
 from . import records
-from .activity.block import SAMPLE_MS
+from .activity.block import RATE_HZ, SAMPLE_MS
 from .drivers.pcf8563 import PCF8563
 
 TYPE_CHECKING = False
@@ -25,11 +25,16 @@ def seconds_since_2000(moment: "Sequence[int]") -> int:
     return max(0, ((days * 24 + moment[3]) * 60 + moment[4]) * 60 + moment[5])
 
 
+def _set_own(moment: "tuple[int, ...]") -> None:
+    RTC().datetime(moment[:3] + (0,) + moment[3:6] + (0,))
+
+
 class Clock:
     def __init__(self, bus: I2C) -> None:
         self._chip = PCF8563(bus)
         self._samples = 0
         self._ticks = ticks_ms()
+        self._began = time()
 
     def uptime(self) -> int:
         """In samples. Call it at least every six days, half the ticks' period."""
@@ -40,6 +45,9 @@ class Clock:
 
     def read(self) -> "tuple[int, int]":
         """The best clock there is, and its reading."""
+        now = self._began + self.uptime() // RATE_HZ
+        if now > time() + 1:  # on rp2 the board's own clock can stand still in light sleep, while the ticks go on
+            _set_own(gmtime(now))
         try:
             moment = self._chip.read()
         except OSError:
@@ -51,7 +59,8 @@ class Clock:
         return which, seconds_since_2000(own[:3] + own[4:7])
 
     def set(self, moment: "tuple[int, ...]") -> None:
-        RTC().datetime(moment[:3] + (0,) + moment[3:] + (0,))
+        _set_own(moment)
+        self._began = 0
         try:
             self._chip.write(moment)
         except OSError:  # the next block says which clock there is

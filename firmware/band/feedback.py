@@ -1,5 +1,7 @@
 """What the LED and the motor tell the wearer."""
 
+from time import sleep_ms
+
 from machine import Pin
 
 from .power import Power
@@ -48,7 +50,7 @@ class Feedback:
             try:
                 self._led.value(1)
                 self._motor.value(self._buzzing)
-                self._power.wait(self._length_ms)
+                sleep_ms(self._length_ms)  # in light sleep an ESP32-S3's outputs float
             finally:  # Ctrl-C must not leave the motor running
                 self._motor.value(0)
                 self._led.value(0)

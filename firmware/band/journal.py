@@ -17,10 +17,9 @@ if TYPE_CHECKING:
 
 FOLDER = "/journal"
 DRAFT = FOLDER + "/draft"
-_SEAL_BYTES = const(380)  # littlefs keeps a file of up to 512 bytes in its folder's log, where a write seldom erases
+_SEAL_BYTES = const(380)  # on rp2, a file of up to 512 bytes stays in its folder's log, where a write seldom erases
 _SEGMENT_BYTES = const(8180)  # two flash blocks
 _TAIL_BYTES = const(1024)
-_FULL_MARK = const(0x3FFFFFFF)  # the detail of that fault, by which a draft that ends in it is known
 _SPARE_BLOCKS = const(8)  # littlefs needs room even to delete, and a host to set the clock
 
 
@@ -80,8 +79,12 @@ class Journal:
 
     def _give_up(self) -> None:
         """Say that the flash is full, unless the last boot did."""
-        fault = struct.pack(records.FAULT_FIELDS, self._stamp()[0], faults.FLASH_FULL, _FULL_MARK)
-        if not self._left[:-4].endswith(fault[4:]):
+        left, at, said = self._left, records.HEADER_BYTES, False
+        while at < len(left) - 4:  # a fault's code follows its kind, length and time
+            said = left[at] == records.FAULT and left[at + 6] == faults.FLASH_FULL
+            at += 2 + left[at + 1]
+        if not said:
+            fault = struct.pack(records.FAULT_FIELDS, self._stamp()[0], faults.FLASH_FULL, 0)
             self._recover()
             self._body += self._held + records.record(records.FAULT, fault)
             self._held = b""

@@ -1,14 +1,13 @@
 """Waiting, as cheaply as the supply allows."""
 
-import sys
 from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from machine import Pin, lightsleep
 from micropython import const
 
-from .watchdog import TIMEOUT_MS, UNWIRED_MV, USB_MV, Watchdog
+from .watchdog import UNWIRED_MV, USB_MV, Watchdog
 
-LONGEST_NAP_MS = TIMEOUT_MS - 2000
+_LONGEST_NAP_MS = const(6000)  # well within the watchdog's 8 s: a bite in light sleep can hang an RP2040
 _USB_NAP_MS = const(50)  # an ordinary sleep does not end at an interrupt
 
 
@@ -17,11 +16,13 @@ class Power:
         self.watchdog = watchdog
         self.supply_mv = watchdog.supply.read_mv()
         motion = Pin(board["imu_interrupt"], Pin.IN, Pin.PULL_DOWN)
-        if sys.platform == "esp32":
+        self._held = None
+        try:
             import esp32  # type: ignore[import-not-found]
 
-            esp32.wake_on_ext0(motion, esp32.WAKEUP_ANY_HIGH)
-        else:  # on rp2 a pin ends a light sleep only if it has a handler
+            esp32.wake_on_ext0(motion, 1)
+            self._held = Pin(board["thermal_power"])
+        except ImportError:  # on rp2 a pin ends a light sleep only if it has a handler
             motion.irq(lambda _: None, Pin.IRQ_RISING)
 
     def on_battery(self) -> bool:
@@ -30,10 +31,16 @@ class Power:
     def nap(self, milliseconds: int) -> None:
         """Sleep for no longer than this. Motion may end it sooner."""
         self.watchdog.feed()
-        self.supply_mv = (3 * self.supply_mv + self.watchdog.supply.read_mv()) >> 2  # the motor makes it dip
+        # Smoothed, since the motor makes it dip. But USB counts at once: a computer soon gives up on a silent device.
+        reading_mv = self.watchdog.supply.read_mv()
+        self.supply_mv = reading_mv if reading_mv >= USB_MV else (3 * self.supply_mv + reading_mv) >> 2
         if self.on_battery():
-            lightsleep(min(milliseconds, LONGEST_NAP_MS))
-        else:  # a light sleep can drop the USB link
+            try:
+                self._hold(True)
+                lightsleep(min(milliseconds, _LONGEST_NAP_MS))
+            finally:
+                self._hold(False)
+        else:  # a light sleep stops the USB clock
             sleep_ms(min(milliseconds, _USB_NAP_MS))
 
     def wait(self, milliseconds: int) -> None:
@@ -41,3 +48,8 @@ class Power:
         while milliseconds > 0:
             self.nap(milliseconds)
             milliseconds = ticks_diff(end, ticks_ms())
+
+    def _hold(self, held: bool) -> None:
+        """In light sleep an ESP32-S3 lets every output float that is not held."""
+        if self._held:
+            self._held.init(hold=held)  # type: ignore[call-arg]

@@ -23,7 +23,16 @@ _THERMAL_TRIES = const(5)  # in a row; until then the last good frame stands
 
 
 def open_imu_bus(board: "dict[str, int]") -> I2C:
-    return I2C(board["imu_bus"], sda=Pin(board["imu_sda"]), scl=Pin(board["imu_scl"]), freq=400_000)
+    """Resets the bus's controller, and frees a chip that was cut off in mid-byte and holds SDA low.
+
+    rp2 has no call for that, but it sends an empty write by hand, whatever SDA does: nine clocks, then a stop.
+    """
+    bus = I2C(board["imu_bus"], sda=Pin(board["imu_sda"]), scl=Pin(board["imu_scl"]), freq=400_000)
+    try:
+        bus.writeto(0x7F, b"")
+    except OSError:  # nothing has that address
+        pass
+    return bus
 
 
 class Sensors:
@@ -36,6 +45,7 @@ class Sensors:
         self.has_magnetometer = False
         self.calibration = Calibration()
         self._compass = AK8963(self.bus)
+        self._board = board
         self._recipe = recipe
         self._power = power
         sda, scl = Pin(board["thermal_sda"]), Pin(board["thermal_scl"])
@@ -47,6 +57,7 @@ class Sensors:
 
     def start(self) -> None:
         """Bring the chips up. `begin` then starts the samples."""
+        open_imu_bus(self._board)  # a port has one object a bus, so the drivers' is renewed
         if not self.imu.start():
             raise Fault(faults.IMU_UNSUPPORTED, self.imu.chip_id)
         self.has_magnetometer = self._compass.start()

@@ -5,8 +5,8 @@ boot.py starts that timer, since a soft reset ends timers and runs boot.py, but 
 
 from machine import ADC, WDT, Pin, Timer
 
-TIMEOUT_MS = 8000  # an RP2040 allows 8388
 USB_MV = 4400
+LOW_MV = 3500
 UNWIRED_MV = 2500  # no board runs on less, so the divider is missing
 
 
@@ -15,10 +15,11 @@ class Supply:
 
     def __init__(self, board: "dict[str, int]") -> None:
         self._adc = ADC(Pin(board["battery"]))
+        if hasattr(self._adc, "atten"):  # an ESP32, whose full scale starts at about 1 V and is never its supply
+            self._adc.atten(ADC.ATTN_11DB)  # type: ignore[attr-defined]
 
     def read_mv(self) -> int:
-        if hasattr(self._adc, "read_uv"):  # an ESP32, whose full scale is not its supply
-            self._adc.atten(ADC.ATTN_11DB)  # type: ignore[attr-defined]
+        if hasattr(self._adc, "atten"):
             return int(self._adc.read_uv()) // 500
         return self._adc.read_u16() * 6600 >> 16
 
@@ -28,10 +29,10 @@ class Watchdog:
 
     def __init__(self, board: "dict[str, int]") -> None:
         self.supply = Supply(board)
-        self.feed = WDT(timeout=TIMEOUT_MS).feed
+        self.feed = WDT(timeout=8000).feed  # an RP2040 allows 8388 ms
         try:
             self._timer = Timer(-1)
-        except ValueError:  # an ESP32 has hardware timers only
+        except ValueError:  # some ESP32 releases have hardware timers only
             self._timer = Timer(0)
         self._plugged_in = False
         self.stand_by()

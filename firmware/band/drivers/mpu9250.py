@@ -70,11 +70,11 @@ class MPU9250:
         sleep_ms(10)
         self._write(_PWR_MGMT_1, 0x80)
         sleep_ms(100)
-        self.wake(50)
+        self.wake(70)
         return all(self._read(register) == value for register, value in _SETTINGS)
 
     def wake(self, wait_ms: int) -> None:
-        """Run all six axes. The gyro needs 35 ms to start."""
+        """Run all six axes. The gyro typically starts in 35 ms, and Linux's driver allows it 70."""
         self._write(_PWR_MGMT_1, 0x01)  # awake, on the PLL
         self._write(_PWR_MGMT_2, 0)
         self._write(_MOT_DETECT_CTRL, 0)

@@ -34,7 +34,7 @@ class PCF8563:
         return moment if moment[1] and moment[2] else None
 
     def write(self, moment: "tuple[int, ...]") -> None:
-        data = bytearray(9)
+        data = bytearray(14)  # the last zero stops the 32 kHz output, which drains the coin cell
         for index, (register, _, _) in enumerate(_FIELDS):
             value = moment[index] % 100
             data[register] = value // 10 << 4 | value % 10

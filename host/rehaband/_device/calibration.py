@@ -13,6 +13,7 @@ from scipy.optimize import least_squares
 from .._errors import RehabandError
 from .._files import PathLike
 from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT
+from .._runtime.native import band
 from .._virtual.band import Simulation
 from .._virtual.tumbling import tumbling
 from .bench import Bench, Reading
@@ -24,7 +25,7 @@ Vector = NDArray[np.float64]
 Say = Callable[[str], None]
 
 SENSORS = ("gyro", "accelerometer", "magnetometer")
-_PATH, _VERSION, _ONE = "/calibration.json", 1, 1 << 14  # as band/calibration.py reads it
+_file = band["calibration"]
 _UNITS = {"gyro": COUNTS_PER_DPS, "accelerometer": COUNTS_PER_G, "magnetometer": COUNTS_PER_UT}
 _FACES = {
     (2, 1): "face up",
@@ -77,10 +78,10 @@ def calibrate(
             offsets, gains = steps[sensor](bench, say)
             entry = {
                 "offsets": np.rint(offsets).astype(int).tolist(),
-                "gains": np.rint(gains * _ONE).astype(int).tolist(),
+                "gains": np.rint(gains * _file.ONE).astype(int).tolist(),
             }
-            content = stored_calibration(bench.link) | {"version": _VERSION, sensor: entry}
-            bench.link.replace_file(_PATH, json.dumps(content).encode())
+            content = stored_calibration(bench.link) | {"version": _file.VERSION, sensor: entry}
+            bench.link.replace_file(_file.PATH, json.dumps(content).encode())
             results.append(
                 SensorCalibration(sensor, (offsets / _UNITS[sensor]).round(3).tolist(), gains.round(4).tolist())
             )
@@ -90,13 +91,13 @@ def calibrate(
 def stored_calibration(link: Link) -> dict[str, Any]:
     """Empty if there is none, or it is damaged."""
     try:
-        content = json.loads(link.read_file(_PATH))
+        content = json.loads(link.read_file(_file.PATH))
     except (BoardError, ValueError):
         return {}
     version = content.get("version") if isinstance(content, dict) else None
-    if isinstance(version, int) and version > _VERSION:
+    if isinstance(version, int) and version > _file.VERSION:
         raise RehabandError(f"The band's calibration is from a newer Rehaband (format {version}). Upgrade to use it.")
-    return content if version == _VERSION else {}
+    return content if version == _file.VERSION else {}
 
 
 def _readings(bench: Bench, failure: Callable[[], str]) -> Iterator[Reading]:
@@ -159,7 +160,8 @@ def _magnetometer(bench: Bench, say: Say) -> tuple[Vector, Vector]:
                 offsets, radii, error = _fit_ellipsoid(np.array(fields))
                 directions = (np.array(fields) - offsets) / radii
                 all_round = np.linalg.eigvalsh(np.cov(directions.T)).min() > 0.2  # a whole sphere gives 1/3
-                if all_round and error < 0.05 and radii.max() < 1.4 * radii.min() and np.abs(offsets).max() < 8000:
+                storable = np.abs(offsets).max() < _file.LARGEST_OFFSET
+                if all_round and storable and error < 0.05 and radii.max() < 1.4 * radii.min():
                     break
     return offsets, radii.mean() / radii
 

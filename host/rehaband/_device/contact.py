@@ -18,7 +18,8 @@ def set_clock(link: Link) -> bool:
     logged = True
     for setting in (False, True):
         try:
-            link.run(_OPEN)
+            if not (setting and logged):  # a note that failed must not go into the next one's block
+                link.run(_OPEN)
             link.run(f"_contact.note({time.gmtime(round(host_time(link)))[:6]}, {setting})")
         except BoardError:
             logged = False

@@ -18,13 +18,15 @@ from .calibration import stored_calibration
 from .connection import connect
 from .contact import host_time
 from .link import BoardError
+from .ports import install_advice
 
 _faults = band["faults"]
 _CLOCK_ADDRESS = 0x51
 _JOURNAL_KIB_A_DAY = 16  # docs/results.md measures it
 _SPARE_KIB = 32
 _LARGEST_CLOCK_ERROR_S = 120
-_UNWIRED_MV, _LOW_MV, _HIGHEST_MV = 2500, 3500, 5500
+_HIGHEST_MV = 5500
+_SOUND_SLEEP_SINCE = (1, 26)
 _READ_THERMAL = """\
 switch = Pin(pins['thermal_power'], Pin.OUT, value=1)
 time.sleep_ms(d6t['WARM_UP_MS'])
@@ -65,13 +67,27 @@ def doctor(*, port: str | None = None, board: PathLike | None = None) -> list[Ch
     """Check wiring, chip ids, supply, clock, free space, firmware and calibration. A blank board will do."""
     with connect(port, load_board(board) if board else None) as link:
         bench = Bench(link, board)
-        version = ".".join(map(str, bench.identity.version))
-        checks = [Check("board", "ok", f"{bench.board.title}, MicroPython {version}")]
         firmware, sensors = _firmware(bench)
-        checks += [firmware, *_imu(bench, sensors), _thermal(bench, sensors), _clock(bench), _supply(bench)]
+        checks = [
+            _board(bench),
+            firmware,
+            *_imu(bench, sensors),
+            _thermal(bench, sensors),
+            _clock(bench),
+            _supply(bench),
+        ]
         checks += [_space(bench), _calibration(bench, sensors)]
         link.run(_PULSE)
         return [*checks, Check("feedback", "ok", "pulsed the LED, then the motor; check that you saw and felt them")]
+
+
+def _board(bench: Bench) -> Check:
+    identity = bench.identity
+    detail = f"{bench.board.title}, MicroPython {identity.version[0]}.{identity.version[1]}"
+    if identity.version < _SOUND_SLEEP_SINCE and " with RP2" in identity.machine:
+        advice = f"Before 1.26, light sleep can fail to save power. {install_advice(bench.board)}"
+        return Check("board", "warning", f"{detail}. {advice}")
+    return Check("board", "ok", detail)
 
 
 def _firmware(bench: Bench) -> tuple[Check, set[str]]:
@@ -148,10 +164,17 @@ def _clock(bench: Bench) -> Check:
 def _supply(bench: Bench) -> Check:
     bench.load("watchdog")
     supply_mv = bench.link.evaluate("watchdog['Supply'](pins).read_mv()")
-    if not _UNWIRED_MV <= supply_mv <= _HIGHEST_MV:
+    unwired_mv, low_mv, usb_mv = bench.link.evaluate("(watchdog['UNWIRED_MV'], watchdog['LOW_MV'], watchdog['USB_MV'])")
+    if not unwired_mv <= supply_mv <= _HIGHEST_MV:
         advice = "Check the divider on the battery pin. Without it the band neither saves power nor warns."
         return Check("supply", "warning", f"It reads {supply_mv / 1000:.2f} V. {advice}")
-    if supply_mv < _LOW_MV:
+    if supply_mv < usb_mv and not bench.identity.virtual_board:  # only a virtual band has a port with no cable
+        advice = (
+            f"On USB it should read {usb_mv / 1000} V or more, or the band sleeps and can drop off USB. "
+            "Put the divider on the supply rail, not on the cell, or try another cable or socket."
+        )
+        return Check("supply", "warning", f"It reads {supply_mv / 1000:.2f} V. {advice}")
+    if supply_mv < low_mv:
         return Check("supply", "warning", explain_fault(_faults.BATTERY_LOW, supply_mv))
     return Check("supply", "ok", f"{supply_mv / 1000:.2f} V")
 

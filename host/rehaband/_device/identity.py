@@ -60,7 +60,8 @@ def choose_board(identity: Identity, wanted: Board | None) -> Board:
                 f"This virtual band is wired as a {modelled.title}. Nothing was written. Use --board {modelled.name}."
             )
         return wanted or load_board(identity.virtual_board)
-    found = next((board for board in known_boards() if identity.machine.startswith(board.machine)), None)
+    name = identity.machine.replace("-", "")  # ESP32S3 in some releases is ESP32-S3 in others
+    found = next((board for board in known_boards() if name.startswith(board.machine.replace("-", ""))), None)
     board = wanted or found
     if identity.implementation != "micropython" or identity.version < _OLDEST_MICROPYTHON:
         raise RehabandError(

@@ -51,7 +51,7 @@ class Link:
             with suppress(TransportError, OSError), redirect_stdout(io.StringIO()):
                 self._transport.enter_raw_repl(timeout_overall=_ATTEMPT_S)
                 return
-        self._serial.close()
+        self._close()
         raise RehabandError(
             f"No MicroPython answers on {port}. Unplug the board, plug it in and try again. {install_advice(board)}"
         )
@@ -64,7 +64,7 @@ class Link:
             if not self._restarted:
                 self._serial.write(b"\r\x03\r\x02\x04")
                 self._serial.flush()
-        self._serial.close()
+        self._close()
 
     def reset(self) -> None:
         """A soft reset, for a fresh heap and fresh imports. main.py does not run."""
@@ -119,6 +119,12 @@ class Link:
             while time.monotonic() < deadline:
                 *lines, pending = (pending + self._serial.read(max(1, self._serial.in_waiting))).split(b"\n")
                 yield from (line.decode(errors="replace").strip() for line in lines)
+
+    def _close(self) -> None:
+        """mpremote drops RTS before DTR. The other order, which is Windows' own, resets an ESP32."""
+        with suppress(OSError):
+            self._transport.close()
+        self._serial.close()
 
     def _follow(self) -> tuple[str, str]:
         """As mpremote's `follow`, which reads a byte at a time: too slow for a parity trace."""

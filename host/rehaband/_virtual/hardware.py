@@ -9,8 +9,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from .._device.boards import Board
+from .._runtime.native import band
 from .chips.ak8963 import AK8963
-from .chips.bus import Bus, Time
+from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, Time
 from .chips.d6t import D6T
 from .chips.flash import BLOCK_BYTES, Flash
 from .chips.mpu9250 import MPU9250
@@ -19,8 +20,8 @@ from .chips.wrist import Wrist
 from .guest import wire
 
 _BOOT_US = 200_000
-_UNSET_CLOCK = datetime(2021, 1, 1, tzinfo=UTC).timestamp()
-_IDEAL = {"version": 1, "magnetometer": {"offsets": [0] * 3, "gains": [1 << 14] * 3}}
+_calibration = band["calibration"]
+_IDEAL = {"version": _calibration.VERSION, "magnetometer": {"offsets": [0] * 3, "gains": [_calibration.ONE] * 3}}
 _ACTIVITIES = {
     wire.SLEEP: "waiting",
     wire.LIGHT_SLEEP: "light sleep",
@@ -36,6 +37,7 @@ class Restart(Exception):
 class Hardware:
     def __init__(self, board: Board, start_utc: float | None = None, wrist: Wrist | None = None) -> None:
         self.board = board
+        self.is_esp32 = board.architectures[0] == "xtensawin"  # any other board behaves as an rp2
         self.time = Time(now_us=0)
         self.start_utc = time.time() if start_utc is None else start_utc
         self.unique_id = secrets.token_hex(8)
@@ -48,11 +50,13 @@ class Hardware:
         self.compass = AK8963(self.time, self.wrist, self.imu)
         self.thermal = D6T(self.time, self.wrist)
         self.clock = PCF8563(self.time)
-        self.imu_bus = Bus(self.time, [self.imu, self.compass, self.clock])
-        self.thermal_bus = Bus(self.time, [self.thermal])
+        self._errors = ESP32_ERRORS if self.is_esp32 else RP2_ERRORS
+        self.imu_bus = Bus(self.time, [self.imu, self.compass, self.clock], self._errors)
+        self.thermal_bus = Bus(self.time, [self.thermal], self._errors)
         self.interrupt_wired = True
         self.bluetooth: Callable[[bytes], None] | None = None  # while the module is switched on: its far end
         self.high_pins: set[str] = set()
+        self.held_pins: set[str] = set()
         self.spent_us: Counter[str] = Counter()  # by what was drawing current
         self.restarts: list[str] = []
         self.events: deque[tuple[float, Callable[[], None]]] = deque()  # true time, and what happens then
@@ -89,7 +93,7 @@ class Hardware:
             answer = self._serve(operation, unit, count, value, payload)
         finally:
             if spent_us := self.time.now_us - began_us:
-                for user in (_ACTIVITIES.get(operation, "bus"), self.imu.state, *self.high_pins):
+                for user in (_ACTIVITIES.get(operation, "bus"), self.imu.state, *self._driven(operation)):
                     self.spent_us[user] += spent_us
         if self._watchdog_us and self.time.now_us - self._fed_us > self._watchdog_us:
             self._restart("watchdog")
@@ -101,12 +105,10 @@ class Hardware:
         match operation:
             case wire.I2C_REGISTER:
                 return self._buses[unit].transfer(value >> 8, bytes([value & 0xFF]) + payload, count)
-            case wire.SLEEP | wire.LIGHT_SLEEP:
-                end_us = self.time.now_us + value * 1000
-                if operation == wire.LIGHT_SLEEP and self._is_interrupt(unit):
-                    end_us = self.imu.next_motion(end_us) or end_us
-                self.time.now_us = max(self.time.now_us, end_us)
-                self.wrist.advance(self.time.now_us)
+            case wire.SLEEP:
+                self._sleep(self.time.now_us + value * 1000)
+            case wire.LIGHT_SLEEP:
+                self._light_sleep(self.time.now_us + value * 1000, unit)
             case wire.FLASH_PROGRAM:
                 self.flash.program(value, payload)
             case wire.FLASH_ERASE:
@@ -115,7 +117,9 @@ class Hardware:
                 self._open_bus(unit, *map(int, payload.split()))
             case wire.I2C_TRANSFER:
                 return self._buses[unit].transfer(value, payload, count)
-            case wire.PIN_WRITE if unit in self._pin_names:
+            case wire.PIN_HOLD if unit in self._pin_names:
+                (self.held_pins.add if value else self.held_pins.discard)(self._pin_names[unit])
+            case wire.PIN_WRITE if unit in self._pin_names and self._pin_names[unit] not in self.held_pins:
                 (self.high_pins.add if value else self.high_pins.discard)(self._pin_names[unit])
                 self.thermal.power("thermal_power" in self.high_pins)
             case wire.UART_WRITE if self.bluetooth and self._pin_names.get(unit) == "uart_tx":
@@ -137,13 +141,28 @@ class Hardware:
                 self._restart("reset")
         return b""
 
+    def _sleep(self, end_us: int) -> None:
+        self.time.now_us = max(self.time.now_us, end_us)
+        self.wrist.advance(self.time.now_us)
+
+    def _light_sleep(self, end_us: int, waking_pin: int) -> None:
+        began_utc = self.utc
+        self.thermal.power("thermal_power" in self._driven(wire.LIGHT_SLEEP))
+        self._sleep((self._is_interrupt(waking_pin) and self.imu.next_motion(end_us)) or end_us)
+        self.thermal.power("thermal_power" in self.high_pins)
+        if not self.is_esp32:  # from MicroPython 1.24 to at least 1.26, an rp2's own clock stands still meanwhile
+            self._clock_offset -= self.utc - began_utc
+
+    def _driven(self, operation: int) -> set[str]:
+        """In light sleep an ESP32-S3 lets every output float that is not held."""
+        return self.high_pins & self.held_pins if self.is_esp32 and operation == wire.LIGHT_SLEEP else self.high_pins
+
     def _fact(self, which: int) -> Any:
         match which:
             case wire.FLASH_BLOCKS:
                 return len(self.flash.data) // BLOCK_BYTES
             case wire.BOARD_CLOCK:
-                now = time.gmtime(self.utc + self._clock_offset)
-                return [*now[:3], now.tm_wday, *now[3:6], 0]
+                return int(self.utc + self._clock_offset)
             case wire.UNIQUE_ID:
                 return self.unique_id
             case wire.TRUE_TIME:
@@ -162,8 +181,9 @@ class Hardware:
     def _boot(self) -> None:
         self._boot_us = self._fed_us = self.time.now_us
         self._watchdog_us = 0
-        self._clock_offset = _UNSET_CLOCK - self.utc
+        self._clock_offset = datetime(2000 if self.is_esp32 else 2021, 1, 1, tzinfo=UTC).timestamp() - self.utc
         self.high_pins.clear()
+        self.held_pins.clear()
         self.thermal.power(False)
         self.time.now_us += _BOOT_US
 
@@ -173,5 +193,5 @@ class Hardware:
             (pins["imu_bus"], pins["imu_sda"], pins["imu_scl"]): self.imu_bus,
             (pins["thermal_bus"], pins["thermal_sda"], pins["thermal_scl"]): self.thermal_bus,
         }
-        bus = self._buses[number] = wired.get((number, sda, scl)) or Bus(self.time, [])
+        bus = self._buses[number] = wired.get((number, sda, scl)) or Bus(self.time, [], self._errors)
         bus.frequency_hz, bus.timeout_us = frequency_hz, timeout_us

@@ -34,7 +34,7 @@ class Interpreter:
             options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
             image = [hardware.flash.file.fileno()] * runtime.is_micropython
             arguments = [server.getsockname()[1], image[0] if image else folder / "files", hardware.board.name]
-            arguments += [int(run_main), int(not runtime.has_raw_repl)]
+            arguments += [int(hardware.is_esp32), int(run_main), int(not runtime.has_raw_repl)]
             self._process = subprocess.Popen(
                 [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
                 stdin=subprocess.PIPE,

@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 import rehaband
+from rehaband._device import bench
+from rehaband._device.identity import Identity
 from rehaband._device.link import Link
 
 
@@ -38,6 +42,16 @@ def test_each_fault_of_a_blank_board_gets_its_advice(virtual, spoil, name, statu
     spoil(virtual.hardware)
     found_status, detail = findings(virtual)[name]
     assert (found_status, advice in detail) == (status, True), detail
+
+
+def test_a_real_board_must_see_usb_and_should_have_a_recent_micropython(virtual, monkeypatch):
+    pico = Identity("micropython", (1, 24), "Raspberry Pi Pico W with RP2040", 0, "")
+    monkeypatch.setattr(bench, "identify", lambda link: pico)
+    found = findings(virtual)
+    assert ("RPI_PICO_W" in found["board"][1], "not on the cell" in found["supply"][1]) == (True, True)
+    pico, virtual.hardware.supply_mv = replace(pico, version=(1, 26)), 4700
+    found = findings(virtual)
+    assert (found["board"][0], found["supply"][0]) == ("ok", "ok")
 
 
 def test_what_the_model_needs_is_a_failure(virtual, full_model):

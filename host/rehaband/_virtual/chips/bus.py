@@ -1,11 +1,11 @@
 """Virtual time, and an I2C bus that spends it."""
 
-import errno
 from dataclasses import dataclass
 from typing import Protocol
 
-NO_ANSWER = errno.EIO  # rp2's numbers, whatever the host's are
-TIMED_OUT = 110
+# Each port's error numbers for no answer and for a time-out, whatever the host's are.
+RP2_ERRORS = (5, 110)
+ESP32_ERRORS = (19, 116)
 
 
 @dataclass
@@ -23,19 +23,25 @@ class Chip(Protocol):
 
 
 class Bus:
-    def __init__(self, time: Time, chips: list[Chip]) -> None:
+    def __init__(self, time: Time, chips: list[Chip], errors: tuple[int, int]) -> None:
         self.chips = chips
         self.frequency_hz = 400_000
         self.timeout_us = 50_000
+        self.stuck = False  # a chip was cut off in mid-byte, and holds SDA low
+        self._no_answer, self._timed_out = errors
         self._time = time
 
     def transfer(self, address: int, written: bytes, count: int) -> bytes:
         """Write, then read `count` bytes after a repeated start. Either part may be empty."""
         began_us = self._time.now_us
+        if self.stuck and (written or count):
+            self._time.now_us += self.timeout_us
+            raise OSError(self._timed_out, "timed out")
+        self.stuck = False  # rp2 sends an empty write by hand, and its clocks free the chip
         chip = next((chip for chip in self.chips if chip.address == address and chip.answers()), None)
         if chip is None or self.frequency_hz > chip.fastest_hz:
             self._spend(1)
-            raise OSError(NO_ANSWER, "no acknowledgement")
+            raise OSError(self._no_answer, "no acknowledgement")
         if written:
             self._spend(1 + len(written))
             chip.write(written)
@@ -44,7 +50,7 @@ class Bus:
             data = chip.read(count)
             self._spend(1 + count)
         if self._time.now_us - began_us > self.timeout_us:
-            raise OSError(TIMED_OUT, "timed out")
+            raise OSError(self._timed_out, "timed out")
         return data
 
     def _spend(self, count: int) -> None:

@@ -12,7 +12,7 @@ _USER_CTRL, _PWR_MGMT_1, _PWR_MGMT_2 = 0x6A, 0x6B, 0x6C
 _FIFO_COUNT_H, _FIFO_COUNT_L, _FIFO_R_W, _WHO_AM_I = 0x72, 0x73, 0x74, 0x75
 _LP_ACCEL_ODR, _WOM_THR, _MOT_DETECT_CTRL = 0x1E, 0x1F, 0x69
 _FIFO_BYTES = 512
-_GYRO_START_US = 35_000
+_GYRO_START_US = 70_000  # what Linux's driver allows; the datasheet gives only a typical 35 ms
 _RESET_US = 11_000
 # The FIFO_EN bit of each word of a full frame: acceleration, temperature, rate.
 _FRAME_BITS = np.array([0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10])

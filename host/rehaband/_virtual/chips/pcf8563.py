@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from .bus import Time
 
-_SECONDS, _YEAR = 2, 8
+_SECONDS, _YEAR, _CLOCK_OUT = 2, 8, 13
 _MASKS = (0x7F, 0x7F, 0x3F, 0x3F, 0x07, 0x1F, 0xFF)
 
 
@@ -21,7 +21,12 @@ class PCF8563:
 
     def lose_supply(self) -> None:
         self._trusted = False
+        self._registers[_CLOCK_OUT] = 0x80
         self._set_to, self._set_us = datetime(2031, 5, 5, tzinfo=UTC).timestamp(), self._time.now_us  # any at all
+
+    @property
+    def drives_clock_out(self) -> bool:
+        return bool(self._registers[_CLOCK_OUT] & 0x80)
 
     def answers(self) -> bool:
         return True

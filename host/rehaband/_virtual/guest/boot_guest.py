@@ -1,16 +1,19 @@
-"""The virtual band's boot. Arguments: socket port, storage, board, run main.py, needs a REPL."""
+"""The virtual band's boot. Arguments: socket port, storage, board, is an ESP32, run main.py, needs a REPL."""
 
 import json
 import sys
 
 
-def _boot(port: str, storage: str, board: str, run_main: str, needs_repl: str) -> None:
+def _boot(port: str, storage: str, board: str, is_esp32: str, run_main: str, needs_repl: str) -> None:
     import guest_machine
     import guest_time
     import wire
 
     # Everything from the host's disk is imported before `prepare` hides that disk.
     repl = __import__("raw_repl") if needs_repl == "1" else None
+    if is_esp32 == "1":
+        sys.modules["esp32"] = __import__("guest_esp32")
+        sys.modules["esp32"].install()
     __import__("on_" + sys.implementation.name).prepare(int(port), storage)
     guest_machine.VIRTUAL_BOARD = board
     sys.modules["machine"] = guest_machine
@@ -29,6 +32,7 @@ def _boot(port: str, storage: str, board: str, run_main: str, needs_repl: str) -
             exec(source, {"__name__": "__main__"})
         except (Exception, KeyboardInterrupt) as error:
             sys.print_exception(error)
+            break  # a board skips main.py if boot.py fails
     if repl:
         repl.serve()
 

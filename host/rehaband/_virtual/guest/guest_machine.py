@@ -66,7 +66,8 @@ class RTC:
     def datetime(self, moment: "tuple[int, ...] | None" = None) -> "tuple[int, ...]":
         if moment:
             wire.ask(wire.SET_CLOCK, sent=json.dumps(moment).encode())
-        return tuple(wire.fact(wire.BOARD_CLOCK))
+        now = guest_time.gmtime(guest_time.time())
+        return now[:3] + now[6:7] + now[3:6] + (0,)
 
 
 class WDT:

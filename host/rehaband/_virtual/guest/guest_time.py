@@ -1,8 +1,11 @@
 """Stands in for `time`: virtual, with ticks that wrap at 2**30 as a board's do."""
 
+from time import gmtime as _gmtime
+
 import wire
 
 _HALF = wire.TICKS_PERIOD >> 1
+epoch = 0  # the port's, as Unix time
 
 
 def sleep_ms(milliseconds: int) -> None:
@@ -13,6 +16,14 @@ def sleep_ms(milliseconds: int) -> None:
 
 def sleep(seconds: float) -> None:
     sleep_ms(int(seconds * 1000))
+
+
+def time() -> int:
+    return int(wire.fact(wire.BOARD_CLOCK)) - epoch
+
+
+def gmtime(seconds: int) -> "tuple[int, ...]":
+    return tuple(_gmtime(seconds + epoch))[:8]
 
 
 def ticks_ms() -> int:

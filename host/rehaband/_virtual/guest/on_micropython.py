@@ -42,6 +42,8 @@ def prepare(port: int, storage: str) -> None:
     link.setsockopt(_IPPROTO_TCP, _TCP_NODELAY, 1)
     wire.attach(link)
     Flash.image = open(int(storage), "rb")
+    if "esp32" in sys.modules:  # VfsLfs2's defaults, with which a file over 128 bytes takes a block of its own
+        GEOMETRY.update(progsize=32, readsize=32)
     flash: Any = Flash()
     littlefs: Any = vfs.VfsLfs2  # the stubs take it for a block device
     try:

@@ -29,9 +29,10 @@ PIN_READ = 12  # unit: pin
 SET_CLOCK = 13  # machine.RTC's tuple follows, as JSON
 RESET = 14
 UART_WRITE = 15  # unit: the TX pin
+PIN_HOLD = 16  # unit: pin
 
 FLASH_BLOCKS = 0
-BOARD_CLOCK = 1
+BOARD_CLOCK = 1  # as Unix time
 UNIQUE_ID = 2
 TRUE_TIME = 3
 CALIBRATION = 4
