@@ -20,7 +20,7 @@ class Supply:
 
     def read_mv(self) -> int:
         if hasattr(self._adc, "atten"):
-            return int(self._adc.read_uv()) // 500
+            return int(self._adc.read_uv()) // 500  # type: ignore[attr-defined]
         return self._adc.read_u16() * 6600 >> 16
 
 

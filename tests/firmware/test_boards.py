@@ -1,4 +1,4 @@
-"""Where real boards are less kind than the unix port. docs/first-board.md gives each case's source."""
+"""Where real boards are less kind than the unix port. docs/wiring.md gives each case's source."""
 
 import struct
 from dataclasses import replace

@@ -68,15 +68,8 @@ def doctor(*, port: str | None = None, board: PathLike | None = None) -> list[Ch
     with connect(port, load_board(board) if board else None) as link:
         bench = Bench(link, board)
         firmware, sensors = _firmware(bench)
-        checks = [
-            _board(bench),
-            firmware,
-            *_imu(bench, sensors),
-            _thermal(bench, sensors),
-            _clock(bench),
-            _supply(bench),
-        ]
-        checks += [_space(bench), _calibration(bench, sensors)]
+        checks = [_board(bench), firmware, *_imu(bench, sensors), _thermal(bench, sensors), _clock(bench)]
+        checks += [_supply(bench), _space(bench), _calibration(bench, sensors)]
         link.run(_PULSE)
         return [*checks, Check("feedback", "ok", "pulsed the LED, then the motor; check that you saw and felt them")]
 

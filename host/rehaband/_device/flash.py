@@ -37,9 +37,10 @@ def _remove(path):
   os.remove(path)
 _remove({!r})
 """
+# A boot imports the loop from within two main.py files, and a Pico's stack is 8 KB. The two execs stand for that depth.
 _TRY_OUT = """\
 from installed import MODEL
-import band.loop
+exec("exec('import band.loop')")
 from band.activity.block import Block
 from band.activity.monitor import Monitor
 _monitor, _block = Monitor(MODEL, False, print, print), Block()
