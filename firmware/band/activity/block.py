@@ -11,7 +11,7 @@ SAMPLE_BYTES = 12
 # resumes after the gyro has started. The host replays a recording by the same figures.
 WAKE_MG = 32
 WAKE_PERIOD_MS = 128
-WAKE_DELAY_MS = 41
+WAKE_DELAY_MS = 73
 
 
 class Block:

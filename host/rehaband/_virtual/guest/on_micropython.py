@@ -43,6 +43,8 @@ def prepare(pipes: str, storage: str) -> None:
     """Both are file descriptors: those of the two pipes, and that of the flash's image."""
     wire.attach(_Pipes(*pipes.split(",")))
     Flash.image = open(int(storage), "rb")
+    if "esp32" in sys.modules:  # VfsLfs2's defaults, with which a file over 128 bytes takes a block of its own
+        GEOMETRY.update(progsize=32, readsize=32)
     flash: Any = Flash()
     littlefs: Any = vfs.VfsLfs2  # the stubs take it for a block device
     try:
