@@ -1,12 +1,6 @@
 """An estimate of battery life on a Pico. Times are counted here; currents are datasheet figures or assumptions."""
 
-import sys
-from collections import Counter
-
-from rehaband._learning.model import design_of
-from rehaband._paths import FIRMWARE
 from rehaband._virtual.band import Simulation
-from rehaband._virtual.cortex_m0 import CortexM0
 from tests.support.bands import at, live
 
 CAPACITY_MAH, USABLE = 1200, 0.85
@@ -24,33 +18,7 @@ CURRENT_MA = {
     "motor": 80,
 }
 STANDING_MA = 0.1  # divider, pull-ups, clock and charger
-# Assumed costs on an RP2040.
-INSTRUCTION_US, DIVISION_US, BYTECODE_US, WAKING_US = 1.6 / 125, 1, 1.5, 1000
-
-
-def computing(model, stream):
-    """Cortex-M0 instructions in the kernels, and bytecodes outside them, a second of wear; and the share of time."""
-    core = CortexM0()
-    core.count_instructions()
-    band_model = core.firmware.run(design_of(model).source())["MODEL"]
-    monitor = core.firmware["activity.monitor"].Monitor(band_model, False, lambda *_: None, lambda _: None)
-    steps = Counter()
-
-    def trace(frame, event, _):
-        if not frame.f_code.co_filename.startswith(str(FIRMWARE)):
-            return None
-        frame.f_trace_opcodes = True
-        steps[event] += 1
-        return trace
-
-    sys.settrace(trace)
-    try:
-        stream.play(monitor)
-    finally:
-        sys.settrace(None)
-    seconds = len(stream) / 50
-    spent_us = core.instructions * INSTRUCTION_US + core.divisions * DIVISION_US + steps["opcode"] * BYTECODE_US
-    return core.instructions / seconds, steps["opcode"] / seconds, spent_us / seconds / 1e6
+WAKING_US = 1000  # assumed
 
 
 def shares(model, stream):
@@ -67,8 +35,8 @@ def shares(model, stream):
     ]
 
 
-def estimate(model, stream):
-    instructions, bytecodes, busy = computing(model, stream.take(slice(600)))
+def estimate(model, stream, busy):
+    """`busy` is the share of time spent computing."""
     awake, asleep = shares(model, stream)
     # The motor runs only in sets: half an hour a day, of which the stream is typical.
     awake |= {part: awake.get(part, 0) * 0.5 / AWAKE_HOURS for part in ("led", "motor")}
@@ -77,13 +45,11 @@ def estimate(model, stream):
         for state, working in ((awake, busy + 2.5 * WAKING_US / 1e6), (asleep, WAKING_US / 5e6))
     )
     days = CAPACITY_MAH * USABLE / (AWAKE_HOURS * awake_ma + (24 - AWAKE_HOURS) * asleep_ma)
-    figures = {"instructions": instructions, "bytecodes": bytecodes, "busy": busy, "bus": awake["bus"]}
-    return figures | {"awake_ma": awake_ma, "asleep_ma": asleep_ma, "days": days}
+    return {"bus": awake["bus"], "awake_ma": awake_ma, "asleep_ma": asleep_ma, "days": days}
 
 
-def report(name, model, stream):
+def report(model, stream, busy):
     print(
-        "{name}: {instructions:,.0f} Cortex-M0 instructions and {bytecodes:,.0f} bytecodes a second.\n"
-        "  Estimates for a Pico: computing {busy:.1%} of the time, on the bus {bus:.1%}; {awake_ma:.1f} mA awake, "
-        "{asleep_ma:.1f} mA asleep; {days:.1f} days on 1200 mAh.".format(name=name, **estimate(model, stream))
+        "  estimate for a Pico: on the bus {bus:.1%} of the time; {awake_ma:.1f} mA awake, {asleep_ma:.1f} mA asleep; "
+        "{days:.1f} days on 1200 mAh".format(**estimate(model, stream, busy))
     )

@@ -129,7 +129,9 @@ def default_features(frames, channels):
         features += [16 * mean, 128 * math.sqrt(spread), min(series), max(series), roughness]
         standard.append((centred, scale))
     for first, (one, scale) in enumerate(standard):
-        features += [dot(one, other) * scale * its_scale * (16384 / WINDOW) for other, its_scale in standard[first + 1 :]]
+        features += [
+            dot(one, other) * scale * its_scale * (16384 / WINDOW) for other, its_scale in standard[first + 1 :]
+        ]
     return features
 
 

@@ -62,7 +62,11 @@ def measure(model, stream):
 
 def report(model, stream):
     result = measure(model, stream)
-    for race, what, share in (("scoring", "scoring", 1), ("fusion", "a fusion step", 1 / 20), ("wear", "a second", 2.5)):
+    for race, what, share in (
+        ("scoring", "scoring", 1),
+        ("fusion", "a fusion step", 1 / 20),
+        ("wear", "a second", 2.5),
+    ):
         peer_us, ours_us = (time_us * share for time_us in result[race])
         print(f"  {what}: {ours_us:.4g} us, the floats {peer_us:.4g} us: {peer_us / ours_us:.1f} times as fast")
     print(

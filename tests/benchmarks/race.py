@@ -9,12 +9,12 @@ import float_band
 import gate_float
 import micropython
 import model_float
-from installed import MODEL
 
 from band.activity.block import Block
 from band.activity.monitor import Monitor
 from band.activity.orientation import Orientation
 from band.activity.recogniser import Recogniser
+from installed import MODEL
 
 ROUNDS = 31
 

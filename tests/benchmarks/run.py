@@ -6,7 +6,7 @@ import sys
 import rehaband
 from rehaband._learning.model import design_of
 from rehaband._virtual.runtime import find_runtime
-from tests.benchmarks import battery, long_recording, scoring
+from tests.benchmarks import battery, host, long_recording, peers, processor
 from tests.support import synthetic
 from tests.support.bands import session
 
@@ -15,17 +15,18 @@ def main():
     runtime = find_runtime()
     if not runtime.is_micropython:
         sys.exit("The benchmarks need MicroPython, and there is none for this platform.")
-    print(f"{runtime.name} on {platform.machine()}\n")
-    shoulder = rehaband.shoulder_sets()
-    default, full = rehaband.train(shoulder), synthetic.full_model()
-    names = ("Shoulder model, 180 features x 7", "All three sensors, 154 features x 24 (made-up data)")
-    made_up = synthetic.recording(1, seconds=240)
-    scoring.report(names[0], default, shoulder[0].recording)
-    scoring.report(names[1], full, synthetic.recording(1, seconds=40))
-    print()
-    battery.report(names[0], default, session(shoulder[:7]))
-    battery.report(names[1], full, design_of(full).recipe.streams(made_up)[0])
+    print(f"{runtime.name} on {platform.machine()}")
+    shoulder, full = rehaband.shoulder_sets(), synthetic.full_model()
+    made_up = design_of(full).recipe.streams(synthetic.recording(1, seconds=240))[0]
+    for name, model, stream in (
+        ("The shoulder model, 180 features x 7, on real sets", rehaband.train(shoulder), session(shoulder[:7])),
+        ("All three sensors, 154 features x 24, on made-up movement that never stops", full, made_up),
+    ):
+        print(f"\n{name}")
+        peers.report(model, stream.take(slice(500, 1500)))
+        battery.report(model, stream, processor.report(model, stream.take(slice(3000))))
     print(flush=True)
+    host.main()
     long_recording.main()
 
 

@@ -19,6 +19,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimator
+from _rehaband_codegen.linker import CORE, pack_model
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import build_table
 from rehaband._device.boards import load_board
@@ -177,7 +178,9 @@ def test_the_largest_model_that_a_pico_takes_loads_in_150_kb(micropython, model,
     if not (architecture := Identity("", (0, 0), "", mpy, "").architecture):
         pytest.skip("this MicroPython has no native emitter")
     write_firmware(tmp_path, model, board, architecture)
-    (tmp_path / "model.mpy").write_bytes(compile_source(source_of(linear, (20, 180)), "model.py", None))
+    (tmp_path / "model.mpy").write_bytes(
+        compile_source(pack_model(source_of(linear, (20, 180)), CORE), "model.py", None)
+    )
     assert int(run_micropython("from installed import MODEL; print(MODEL.scorer.rows)")) == rows
 
 

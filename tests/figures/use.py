@@ -24,17 +24,20 @@ MODULES = ("kernels/doshi", "kernels/posture", "activity/wrist", "activity/use",
 
 def verdicts(recording):
     """For each of the recording's rows, the share of its 0.4 s block that each method calls use."""
-    use = band["activity.use"].Use()
+    wrist = band["activity.wrist"].Wrist()
+    use = wrist.use
     times, shares = [], []
     for stretch in to_stretches(recording):
-        use.restart()
+        wrist.restart()
         published = published_gmac(stretch.counts / COUNTS_PER_G)
         for number, (t_s, rows, count) in enumerate(stretch.blocks()):
             use.clear()
-            use.add(rows, count)
+            wrist.add(rows, count)
             times.append(t_s)
             baseline = published[number * BLOCK_SAMPLES :][:count].sum()
-            shares.append(np.minimum(np.array([use.functional, baseline, use.active]) / count, 1))
+            shares.append(
+                np.minimum(np.array([use.functional, baseline, use.sums[band["kernels.doshi"].ACTIVE]]) / count, 1)
+            )
     return np.array(shares)[np.searchsorted(times, recording.t_s + 1e-6) - 1]
 
 
@@ -107,9 +110,9 @@ def instructions_a_sample():
     processor = CortexM0()
     processor.count_instructions()
     (stretch,) = to_stretches(forearm.recording(forearm.lifts(60)[:600]))
-    for measure in (processor.firmware["activity.use"].Use(), processor.firmware["activity.progress"].Progress()):
-        for _, rows, count in stretch.blocks():
-            measure.add(rows, count)
+    wrist = processor.firmware["activity.wrist"].Wrist()
+    for _, rows, count in stretch.blocks():
+        wrist.add(rows, count)
     return processor.instructions / len(stretch.counts)
 
 

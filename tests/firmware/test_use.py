@@ -18,21 +18,20 @@ from tests.support import forearm, synthetic
 from tests.support.bands import installed
 from tests.support.checked import CheckedFirmware
 
+ACTIVE, BURSTS = band["kernels.doshi"].ACTIVE, band["kernels.doshi"].BURSTS
+
 
 def run(*stretches, firmware=band):
-    use, progress = firmware["activity.use"].Use(), firmware["activity.progress"].Progress()
+    wrist = firmware["activity.wrist"].Wrist()
     for counts in stretches:
-        use.restart()
-        progress.restart()
+        wrist.restart()
         for _, rows, count in Stretch(0.0, counts).blocks():
-            use.add(array("H", rows.tobytes()), count)
-            progress.add(array("H", rows.tobytes()), count)
-    return use, progress
+            wrist.add(array("H", rows.tobytes()), count)
+    return wrist.use, wrist.progress
 
 
 def everything(use, progress):
-    sums = [use.functional, use.active, use.bursts, *map(use.active_on, range(3))]
-    return sums + list(progress.doshi) + list(progress.steady)
+    return [use.functional, *use.sums, *progress.doshi, *progress.steady]
 
 
 def worn(pitch_deg):
@@ -66,13 +65,13 @@ def test_doshis_measures_equal_a_float_computation(fidgets):
     use, progress = run(fidgets)
     accel_g = fidgets[::5] / COUNTS_PER_G
     active = np.abs(np.diff(accel_g, axis=0)) > 0.022
-    assert use.active == 5 * active.any(axis=1).sum()
-    assert [use.active_on(axis) for axis in range(3)] == list(5 * active.sum(axis=0))
+    assert use.sums[ACTIVE] == 5 * active.any(axis=1).sum()
+    assert [use.sums[axis] for axis in range(3)] == list(5 * active.sum(axis=0))
 
     high_g = np.abs(accel_g - ndimage.uniform_filter1d(accel_g, 11, axis=0))[5:-5]
     high_g[high_g <= 0.09] = 0
     still_between = np.diff(np.flatnonzero(high_g.any(axis=1))) - 1
-    assert use.bursts == 1 + (still_between >= 9).sum() > 50
+    assert use.sums[BURSTS] == 1 + (still_between >= 9).sum() > 50
 
     windows = high_g[: len(high_g) // 50 * 50].reshape(-1, 50, 3)
     distances_cm = 100 * np.linalg.norm((0.1 * windows.cumsum(axis=1))[:, :-1].sum(axis=1) * 0.1, axis=1)
@@ -105,7 +104,7 @@ def test_movement_is_functional_use_unless_the_arm_hangs():
 def test_tremor_alone_is_not_use_and_has_no_steady_score(rate_hz):
     use, progress = run(worn(forearm.tremor(rate_hz)))
     assert use.functional == sum(progress.steady) == 0
-    assert use.active > 0.5 * len(forearm.T_S)
+    assert use.sums[ACTIVE] > 0.5 * len(forearm.T_S)
 
 
 @pytest.mark.parametrize("signs", [(1, 1, 1), (-1, -1, 1)])
@@ -196,7 +195,7 @@ def test_nothing_overflows_and_the_cortex_m0_agrees(boards, stream):
 
 
 def test_the_cortex_m0_has_time():
-    assert instructions_a_sample() < 1100
+    assert instructions_a_sample() < 500
 
 
 def test_micropython_agrees_with_the_heap_locked(virtual, model):
@@ -205,20 +204,18 @@ def test_micropython_agrees_with_the_heap_locked(virtual, model):
     with installed(virtual, model) as link:
         link.run(
             "import micropython\nfrom array import array\n"
-            "from band.activity.use import Use\nfrom band.activity.progress import Progress\n"
-            f"blocks, use, progress = [array('H', rows) for rows in {cells}], Use(), Progress()\n"
+            "from band.activity.wrist import Wrist\n"
+            f"blocks, wrist = [array('H', rows) for rows in {cells}], Wrist()\n"
+            "use, progress = wrist.use, wrist.progress\n"
             "def steady():\n"
             " micropython.heap_lock()\n"
             " try:\n"
-            "  use.restart(); progress.restart(); use.clear(); progress.clear()\n"
+            "  wrist.restart(); use.clear(); progress.clear()\n"
             "  for at in range(60):\n"
-            "   use.add(blocks[at & 1], 20); progress.add(blocks[at & 1], 20)\n"
+            "   wrist.add(blocks[at & 1], 20)\n"
             " finally:\n"
             "  micropython.heap_unlock()\n"
             "steady()"
         )
-        found = link.evaluate(
-            "[use.functional, use.active, use.bursts] + [use.active_on(axis) for axis in range(3)]"
-            " + list(progress.doshi) + list(progress.steady)"
-        )
+        found = link.evaluate("[use.functional] + list(use.sums) + list(progress.doshi) + list(progress.steady)")
     assert found == everything(*run(np.tile(block, (30, 1))))

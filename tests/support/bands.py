@@ -9,10 +9,13 @@ import serial
 from littlefs import LittleFS, UserContext
 
 import rehaband
+from rehaband._device.boards import load_board
 from rehaband._device.export import compiled, firmware_sources
 from rehaband._device.flash import install
+from rehaband._device.identity import identify
 from rehaband._device.link import Link
 from rehaband._device.settings import Settings
+from rehaband._device.slots import live_slot
 from rehaband._device.targets import PREPARE_DRIVERS
 from rehaband._journal.blocks import parse_journal
 from rehaband._learning.classification import recognise
@@ -94,6 +97,16 @@ def files_of(image, folder="/journal"):
 def records_of(image, kind=object):
     blocks = parse_journal(files_of(image)).blocks
     return [record for block in blocks for record in block.records if isinstance(record, kind)]
+
+
+def overwrite(link, design, changes):
+    """Change the installed firmware behind the host's back. `changes` has new sources, by path."""
+    identity = identify(link)
+    sources = firmware_sources(design, load_board("pico"), Settings(), viper=identity.architecture is not None)
+    before = compiled(sources, identity.architecture)
+    for name, data in compiled(sources | changes, identity.architecture).items():
+        if data != before[name]:
+            link.write_file(f"{live_slot(link)}/{name}", data)
 
 
 def write_firmware(folder, model, board, architecture):

@@ -34,6 +34,10 @@ def _link_package(sources: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str]
 def _unparse(tree: ast.Module) -> str:
     for node in ast.walk(tree):
         # MicroPython would allocate a tuple for `a, b = (c, d)`, and does not without the brackets.
-        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple) and isinstance(node.value, ast.Tuple):
+        if (
+            isinstance(node, ast.Assign)
+            and isinstance(node.targets[0], ast.Tuple)
+            and isinstance(node.value, ast.Tuple)
+        ):
             node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)))
     return ast.unparse(tree)

@@ -1,4 +1,4 @@
-"""Folds the firmware's constant numbers and strings across modules, which MicroPython's compiler does only within one."""
+"""Folds constant numbers and strings across modules, which MicroPython's compiler does only within one."""
 
 import ast
 from collections.abc import Mapping

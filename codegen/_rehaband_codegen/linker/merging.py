@@ -71,7 +71,9 @@ class _Merging(ast.NodeTransformer):
             self.aliases.update(aliases)
             return ast.Pass()
         # The core holds itself under this name.
-        node.names = [ast.alias("core", alias.asname or alias.name) if alias in modules else alias for alias in node.names]
+        node.names = [
+            ast.alias("core", alias.asname or alias.name) if alias in modules else alias for alias in node.names
+        ]
         self.aliases.add("core")
         node.module = CORE
         return node

@@ -28,7 +28,13 @@ def shorten_names(trees: Sequence[ast.Module]) -> None:
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     stored = dict.fromkeys(node.attr for node in attributes if node.attr[0] == "_" and isinstance(node.ctx, ast.Store))
     methods = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    short = dict(zip((name for name in stored if name not in methods), _short_names(methods | {node.attr for node in attributes}), strict=False))
+    short = dict(
+        zip(
+            (name for name in stored if name not in methods),
+            _short_names(methods | {node.attr for node in attributes}),
+            strict=False,
+        )
+    )
     for node in attributes:
         node.attr = short.get(node.attr, node.attr)
 
@@ -56,4 +62,6 @@ def _is_viper(function: ast.FunctionDef) -> bool:
 
 def _short_names(taken: set[str]) -> Iterator[str]:
     """A letter, and then a letter and a digit, which is never a keyword."""
-    return (name for name in (one + two for two, one in product(("", *"0123456789"), ascii_letters)) if name not in taken)
+    return (
+        name for name in (one + two for two, one in product(("", *"0123456789"), ascii_letters)) if name not in taken
+    )

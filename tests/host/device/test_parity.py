@@ -6,16 +6,15 @@ import pytest
 from hypothesis import example, given, settings
 
 import rehaband
-from rehaband._device.compiler import compile_source
 from rehaband._device.link import Link
-from rehaband._device.slots import live_slot
 from rehaband._device.targets import open_target, trace_in_process
 from rehaband._learning.model import Design, Model, design_of
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import extract
+from rehaband._paths import FIRMWARE
 from rehaband._runtime.native import band
 from rehaband._virtual.splice import splice
-from tests.support import synthetic
+from tests.support import bands, synthetic
 from tests.support.bands import session
 
 PORTS = ["virtual", "cortex-m0"]
@@ -103,7 +102,7 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
     altered = Design(design.recipe, design.labels, design.row_labels, design.linear, design.gate, design.trained_on)
     altered.table = replace(design.table, lines=((*first[:-1], first[-1] + 1), *rest))
     with Link(virtual.port) as link:
-        link.write_file(f"{live_slot(link)}/model.mpy", compile_source(altered.source(), "model.py", None))
+        bands.overwrite(link, design, {"model.py": altered.source()})
     bad = rehaband.verify(full_model, recordings, port=virtual.port)
     assert bad.mismatches == 6
     assert (bad.first_mismatch.file, bad.first_mismatch.window, bad.first_mismatch.stage) == (
@@ -131,18 +130,11 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
     ],
 )
 def test_the_first_stage_that_differs_is_named(virtual, model, unseen, module, old, new, stage):
-    from rehaband._device.identity import identify
-    from rehaband._paths import FIRMWARE
-
     rehaband.flash(model, port=virtual.port)
     source = (FIRMWARE / "band" / f"{module}.py").read_text()
     assert old in source
     with Link(virtual.port) as link:
-        if not (architecture := identify(link).architecture):
-            pytest.skip("this MicroPython has no native emitter")
-        link.write_file(
-            f"{live_slot(link)}/band/{module}.mpy", compile_source(source.replace(old, new), "x.py", architecture)
-        )
+        bands.overwrite(link, design_of(model), {f"band/{module}.py": source.replace(old, new)})
     assert rehaband.verify(model, unseen[0].recording, port=virtual.port).first_mismatch.stage == stage
 
 

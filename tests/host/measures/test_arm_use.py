@@ -58,14 +58,16 @@ def test_simulated_jerks_and_tremor_in_real_meals_inflate_only_doshis_score(peop
 @pytest.mark.parametrize("side", ["left", "right"])
 def test_the_host_gives_what_the_band_does_after_fusion(side):
     recording = replace(synthetic.recording(3, seconds=30.1, rate_hz=100), side=side)
-    orientation, use = band["activity.orientation"].Orientation(False, side == "right"), band["activity.use"].Use()
+    orientation = band["activity.orientation"].Orientation(False, side == "right")
+    wrist = band["activity.wrist"].Wrist()
+    use, doshi = wrist.use, band["kernels.doshi"]
     for block in to_streams(recording)[0].blocks(band["activity.block"].Block()):
         orientation.update(block)
-        use.add(orientation.rows, block.count)
+        wrist.add(orientation.rows, block.count)
     (result,) = rehaband.measure_use(replace(recording, gyro_dps=None))
     assert result.functional_s == use.functional / 50 > 0
-    assert result.doshi_share == pytest.approx(use.active / 50 / result.duration_s)
-    assert result.doshi_activity_count == use.bursts
+    assert result.doshi_share == pytest.approx(use.sums[doshi.ACTIVE] / 50 / result.duration_s)
+    assert result.doshi_activity_count == use.sums[doshi.BURSTS]
 
 
 def test_doshis_measures_in_closed_form_at_his_own_rate():

@@ -1,7 +1,7 @@
 import os
-from array import array
 import subprocess
 import sys
+from array import array
 from pathlib import Path
 
 import pytest

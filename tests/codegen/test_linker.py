@@ -1,0 +1,88 @@
+"""The linker, and kernels without viper. Parity on the virtual band is what shows the linked firmware to be right."""
+
+import ast
+from array import array
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from _rehaband_codegen.linker import link
+from _rehaband_codegen.linker.constants import fold_constants
+from _rehaband_codegen.linker.names import shorten_names
+from _rehaband_codegen.linker.packing import pack_model
+from _rehaband_codegen.portable import without_viper
+from rehaband._device.boards import load_board
+from rehaband._device.compiler import compile_source
+from rehaband._device.export import compiled, firmware_sources
+from rehaband._device.settings import Settings
+from rehaband._learning.model import design_of
+from rehaband._virtual.mpy_file import viper_functions
+
+VALUES = st.integers(-(2**29), 2**29) | st.integers(-3, 3)
+
+
+@given(st.integers(1, 6).flatmap(lambda size: st.lists(st.tuples(*[VALUES] * size), min_size=1, max_size=9)))
+def test_a_packed_table_loses_nothing(lines):
+    added = []
+    source = "\n".join(f"add({', '.join(map(str, line))})" for line in lines)
+    exec(pack_model(source, "core"), {"add": lambda *line: added.append(line)})
+    assert added == lines
+
+
+def test_constants_fold_across_modules():
+    sources = {
+        "p/a.py": "from micropython import const\nLOW = const(-3)\nKIND = 'h'\nTABLE = [LOW]",
+        "p/b.py": "from . import a\nfrom .a import LOW, TABLE\nHIGH = 1 - LOW\nx = a.LOW ** 2, HIGH, a.KIND, TABLE",
+    }
+    trees = {path: ast.parse(source) for path, source in sources.items()}
+    fold_constants(trees)
+    assert ast.unparse(trees["p/b.py"].body[-1]) == "x = ((-3) ** 2, 4, 'h', TABLE)"
+    assert "LOW" not in ast.unparse(trees["p/a.py"]) + ast.unparse(trees["p/b.py"])
+
+
+def test_short_names_do_not_collide():
+    tree = ast.parse(
+        "class Box:\n"
+        " def __init__(self, first, second, named):\n"
+        "  a = 100\n"
+        "  self._first, self.a = first, 7\n"
+        "  self._later = lambda second: second * a + first + named\n"
+        "  self.total = self._first + self.a + self._later(2) + second\n"
+        "total = Box(1, 20, named=3000).total"
+    )
+    shorten_names([tree])
+    names = {}
+    exec(ast.unparse(tree), names)
+    assert names["total"] == 3229
+    assert "first" not in ast.unparse(tree)
+
+
+def test_a_name_that_two_modules_define_is_refused(model):
+    sources = firmware_sources(design_of(model), load_board("pico"), Settings())
+    with pytest.raises(ValueError, match="two firmware modules define root"):
+        link(sources | {"band/more.py": "def root(): pass"})
+
+
+def test_the_cortex_m0_runs_the_machine_code_that_a_pico_is_sent(full_model):
+    sources = firmware_sources(design_of(full_model), load_board("pico"), Settings())
+    kernels = [compile_source(source, name, "armv6m") for name, source in sources.items() if "/kernels/" in name]
+    sent = viper_functions(compiled(sources, "armv6m")["band/core.mpy"])
+    assert sorted(sent) == sorted(code for module in kernels for code in viper_functions(module)) != []
+
+
+def test_pointers_that_move_become_indexes():
+    names = {}
+    exec(
+        without_viper(
+            "@micropython.viper\n"
+            "def walk(cells):\n"
+            " cells = ptr16(uint(cells) + 6)\n"
+            " behind = ptr16(uint(cells) - 4)\n"
+            " cells[1] = behind[0] * 10 + cells[0]\n"
+        ),
+        names,
+    )
+    cells = array("H", range(5))
+    names["walk"](cells)
+    assert cells.tolist() == [0, 1, 2, 3, 13]

@@ -1,0 +1,36 @@
+"""What is counted, not timed: instructions and bytes. And the benchmark's peer does the same work as the firmware."""
+
+import numpy as np
+import pytest
+
+import rehaband
+from rehaband._learning.model import design_of
+from rehaband._learning.recipe import Recipe
+from rehaband._learning.windows import extract
+from rehaband._runtime.native import band
+from tests.benchmarks import float_band, peers, processor
+from tests.support import synthetic
+
+
+def test_the_thesis_sized_model_fits_a_picos_budgets(full_model):
+    (stream,) = design_of(full_model).recipe.streams(synthetic.recording(1, seconds=8))
+    costs = processor.costs(full_model, stream)
+    assert 1000 < costs["fusion"] <= 5000
+    assert 500_000 < costs["window"] <= 1_500_000
+    assert processor.mpy_bytes(full_model) <= 64 * 1024
+
+
+@pytest.mark.parametrize("features", ["default", "thesis"])
+def test_the_float_peer_computes_the_same_features(shoulder, features):
+    recipe, recording = Recipe("set", features), shoulder[1].recording
+    (stream,) = recipe.streams(
+        rehaband.Recording(t_s=recording.t_s, accel_g=recording.accel_g, gyro_dps=recording.gyro_dps)
+    )
+    start = rehaband.measure_orientation(synthetic.as_recording(stream)).quaternions[0]
+    theirs = []
+    peer = float_band.Band(tuple(start), *peers.channels_of(recipe), lambda found, _: theirs.append(found))
+    for block in stream.take(slice(len(stream) // 20 * 20)).blocks(band["activity.block"].Block()):
+        peer.feed(bytes(block.fifo), None, None)
+    # The firmware starts with a higher gain, so the two agree on the attitude only later.
+    ours = extract(recipe, stream).features[len(theirs) - 5 : len(theirs)]
+    assert np.quantile(np.abs(theirs[-5:] - ours) / np.abs(ours).max(axis=0), 0.8) < 0.02
