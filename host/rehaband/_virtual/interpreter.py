@@ -18,7 +18,7 @@ from .runtime import Runtime
 
 _BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
 _REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
-_STAND_IN_KIB = 13  # less than the guest's `machine` and `time` take; on a board they are in ROM
+_STAND_IN_KIB = 14  # less than the guest's `machine` and `time` take; on a board they are in ROM
 _BOOT_S = 20
 _PATIENCE_S = 0.3
 
