@@ -1,0 +1,84 @@
+"""Which swings are walking, and whether it looks like a foot's or a shank's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.ndimage import binary_dilation
+
+from ..inertial.integration import integral
+from ..inertial.samples import Floats, Samples
+from .foot import foot_track
+from .leg import UP, follow, level_length
+from .swings import Swings, runs_of_swings
+
+SHORTEST_STRIDE_M = 0.1
+
+_BENEFIT_OF_DOUBT = 3  # swings on either side of plain walking: turns, starts and stops
+_LONGEST_STEADY_STRIDE_S = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """A run of swings with walking in it. `moves_m` is a first estimate, and `walking` marks the swings that count."""
+
+    swings: Swings
+    moves_m: Floats
+    walking: NDArray[np.bool_]
+
+
+def find_walks(samples: Samples) -> list[Walk]:
+    """An arm goes back and forth. A leg goes from rest to rest in the same posture, and then on the same way."""
+    walks = []
+    for swings in runs_of_swings(follow(samples)):
+        position_m = foot_track(swings)
+        moves_m = swings.moves_m(position_m)
+        lengths_m = level_length(moves_m)
+        turned_deg, plain = np.array([_judge(swings, position_m, number) for number in range(len(moves_m))]).T
+        plain = (plain > 0) & (turned_deg < 25)
+        onwards = (moves_m[1:, :2] * moves_m[:-1, :2]).sum(axis=1) > 0.5 * lengths_m[1:] * lengths_m[:-1]
+        pairs = np.pad(plain[1:] & plain[:-1] & onwards, 1)
+        if pairs.any():
+            near = binary_dilation(pairs[1:] | pairs[:-1], iterations=_BENEFIT_OF_DOUBT, mask=turned_deg < 45)
+            walks.append(Walk(swings, moves_m, near))
+    return walks
+
+
+def _judge(swings: Swings, position_m: Floats, number: int) -> tuple[float, bool]:
+    """How far the posture differs from stance to stance, and whether all else is as in a plain stride."""
+    span = slice(swings.before[number], swings.after[number] + 1)
+    unrest, track_m, ups = swings.leg.unrest[span], position_m[span], UP @ swings.leg.to_world[span]
+    tilts_deg = np.degrees(np.arccos(np.clip(ups @ ups[0], -1, 1)))
+    move_m = track_m[-1] - track_m[0]
+    length_m = float(level_length(move_m))
+    rests = max(unrest[0], unrest[-1]) < 0.55 * unrest.max()
+    direct = np.linalg.norm(move_m) > 0.65 * np.linalg.norm(np.diff(track_m, axis=0), axis=1).sum()
+    rocks = 6 + 12 * length_m < tilts_deg.max() < 120  # a leg cannot go far without tilting; a carried thing can
+    goes = length_m > max(1.5 * SHORTEST_STRIDE_M, 0.8 * abs(move_m[2]))
+    return tilts_deg[-1], bool(rests and direct and rocks and goes)
+
+
+def on_stairs(moves_m: Floats) -> NDArray[np.bool_]:
+    """Rising or falling by over half a stair, and half as steeply as stairs do."""
+    return np.asarray(abs(moves_m[:, 2]) > np.maximum(0.08, 0.25 * level_length(moves_m)))
+
+
+def stance_motion(walks: Sequence[Walk]) -> float | None:
+    """How much the sensor moves in stance, against the whole stride: a foot lies flat while a shank rolls on.
+
+    It is None with too few steady strides on the level. On stairs a foot need not lie flat.
+    """
+    shares = []
+    for walk in walks:
+        swings, leg, moves_m = walk.swings, walk.swings.leg, walk.moves_m
+        level = walk.walking & ~on_stairs(moves_m) & (level_length(moves_m) > SHORTEST_STRIDE_M)
+        steady = np.diff(swings.peak) < leg.count(_LONGEST_STEADY_STRIDE_S)
+        for number in np.flatnonzero(level[:-1] & level[1:] & steady):
+            cycle = slice(swings.peak[number], swings.peak[number + 1])
+            pitch = integral(leg.spin_radps[cycle] @ np.cross(UP, moves_m[number]), leg.rate_hz)
+            stance = pitch[round(0.25 * len(pitch)) : round(0.85 * len(pitch))]
+            rolling = np.ptp(sliding_window_view(stance, round(0.35 * len(pitch))), axis=1).min() / np.ptp(pitch)
+            shares.append(np.sqrt(rolling * leg.unrest[cycle].min() / leg.unrest[cycle].max()))
+    return float(np.median(shares)) if len(shares) >= 3 else None
