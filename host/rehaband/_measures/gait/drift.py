@@ -11,7 +11,8 @@ from scipy.linalg import solveh_banded
 from ..inertial.samples import Floats
 from .leg import UP, Leg
 
-_OFFSET_PRECISION = 1e-3  # next to nothing, but enough to settle the slope where there is only one stance
+# Next to nothing, but enough to keep the equations solvable with one stance, or none.
+_DRIFT_PRECISION, _OFFSET_PRECISION = 1e-6, 1e-3
 
 
 def drift(leg: Leg, weights: Floats, seen_mps: Floats) -> tuple[Floats, Floats]:
@@ -19,7 +20,7 @@ def drift(leg: Leg, weights: Floats, seen_mps: Floats) -> tuple[Floats, Floats]:
     count, step_s = len(leg), 1 / leg.rate_hz
     firm, steady = 1 / leg.velocity_variance[1:], 1 / leg.offset_variance[1:]
     bands = np.zeros((3, count, 2))  # the unknowns alternate: drift, slope
-    bands[0, :, 0], bands[0, :, 1] = weights, _OFFSET_PRECISION
+    bands[0, :, 0], bands[0, :, 1] = weights + _DRIFT_PRECISION, _OFFSET_PRECISION
     bands[0, :-1] += np.column_stack([firm, steady + firm * step_s**2])
     bands[0, 1:] += np.column_stack([firm, steady])
     bands[1, :-1] = np.column_stack([firm, -firm]) * step_s

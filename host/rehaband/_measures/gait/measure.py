@@ -124,4 +124,4 @@ def _follow(walk: Walk, method: Method, lever_m: float | None) -> Tracked:
         position_m = wu.foot_track(swings) if method == "wu" else foot.foot_track(swings)
     else:
         position_m = wu.shank_track(swings, lever_m) if method == "wu" else shank.ankle_track(swings, lever_m)
-    return Tracked(swings, swings.moves_m(position_m), walk.walking)
+    return Tracked(swings, position_m, walk.walking)

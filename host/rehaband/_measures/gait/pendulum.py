@@ -7,12 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
 from ..inertial.samples import Floats
 from .leg import UP, Leg, level_length
 from .measure import Method
 from .strides import Tracked
+
+_LANDING_SHARE = 0.2  # of the swing's top speed
+_PENDULUM_WEIGHT = 1 / 3**2  # its errors are about three times a measured stride's
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +35,11 @@ class Steps:
 
 
 def find_steps(landing: Sequence[Tracked], standing: Sequence[Tracked], method: Method) -> Steps:
-    landings_s = np.concatenate([[], *(_heel_strikes_s(walk) for walk in landing)])
+    landings_s = np.concatenate([[], *(_heel_strikes_s(walk, method) for walk in landing)])
     strides_m = np.concatenate([[], *(level_length(walk.moves_m[walk.is_stride]) for walk in landing)])
     rows = []
     for walk in standing:
-        strikes_s = _heel_strikes_s(walk)
+        strikes_s = _heel_strikes_s(walk, method)
         if len(strikes_s) < 2:
             continue
         usual_s = float(np.median(np.diff(strikes_s)))
@@ -56,25 +61,41 @@ def in_step(steps: Steps) -> bool:
     return bool(0.2 < middle < 0.8 and np.median(abs(steps.phase - middle)) < 0.1)
 
 
-def shared_out(steps: Steps, others: Steps) -> Floats:
-    """Each step's share of its measured stride, against the step before it, or else against the other leg's usual."""
-    at = np.minimum(np.searchsorted(others.end_s, steps.start_s), len(others.end_s) - 1)
-    before = np.where(others.end_s[at] == steps.start_s, others.chord[at], np.median(others.chord))
-    return np.asarray(steps.stride_m * steps.chord / (steps.chord + before))
+def shared_out(left: Steps, right: Steps) -> list[Floats]:
+    """Each side's step lengths, such that two in a row add up to the measured stride.
+
+    That leaves open how far one foot is ahead of the other, which the pendulum settles over several strides.
+    """
+    start_s, end_s, chord, stride_m = (
+        np.concatenate([getattr(left, name), getattr(right, name)]) for name in ("start_s", "end_s", "chord", "stride_m")
+    )
+    order = np.argsort(end_s)
+    joined = np.append(False, start_s[order][1:] == end_s[order][:-1])
+    sums = (sparse.eye(len(order)) + sparse.eye(len(order), k=-1)).tocsr()[joined]
+    normal = sums.T @ sums + _PENDULUM_WEIGHT * sparse.eye(len(order))
+    pendulum_m = fitted_leg_m(left, right) * chord
+    lengths_m = np.empty(len(order))
+    lengths_m[order] = spsolve(normal.tocsc(), sums.T @ stride_m[order][joined] + _PENDULUM_WEIGHT * pendulum_m[order])
+    return np.split(lengths_m, [len(left.chord)])
 
 
-def _heel_strikes_s(walk: Tracked) -> Floats:
-    """When the shank leans furthest back, at the end of each swing."""
+def fitted_leg_m(left: Steps, right: Steps) -> float:
+    """Two steps make a stride."""
+    return float((left.stride_m.mean() + right.stride_m.mean()) / 2 / (left.chord.mean() + right.chord.mean()))
+
+
+def _heel_strikes_s(walk: Tracked, method: Method) -> Floats:
+    """When the ankle has all but stopped. Wu takes the shank's furthest lean, which a weak leg holds for long."""
     swings, leg = walk.swings, walk.swings.leg
+    velocity_mps = leg.smoothed(np.gradient(walk.position_m[:, :2], axis=0), 0.02)
     strikes_s = []
     for number in np.flatnonzero(walk.is_stride):
-        first, end = swings.peak[number], swings.after[number] + 2
-        lean = swings.upright[first - 1 : end, :2] @ walk.moves_m[number, :2]
-        at = int(lean[1:-1].argmin())
-        early, middle, late = lean[at : at + 3]
-        bend = early - 2 * middle + late
-        between = np.clip((early - late) / (2 * bend), -0.5, 0.5) if bend > 0 else 0.0  # the lowest point of a parabola
-        strikes_s.append(leg.t_s[first + at] + between / leg.rate_hz)
+        span, ahead = slice(swings.peak[number], swings.after[number] + 1), walk.moves_m[number, :2]
+        if method == "wu":
+            strikes_s.append(leg.t_s[span][np.argmin(swings.upright[span, :2] @ ahead)])
+        else:
+            still_to_come = np.maximum.accumulate((velocity_mps[span] @ ahead)[::-1])
+            strikes_s.append(np.interp(_LANDING_SHARE * still_to_come[-1], still_to_come, leg.t_s[span][::-1]))
     return np.array(strikes_s)
 
 

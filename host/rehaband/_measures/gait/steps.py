@@ -10,7 +10,7 @@ from ..._recordings.dataset import Recordings, gather_recordings
 from ..._recordings.recording import Side
 from ..inertial.samples import shared_stretches
 from .measure import LOWEST_RATE_HZ, Method, check_choices, known_levers, measure_leg
-from .pendulum import find_steps, in_step, shared_out
+from .pendulum import find_steps, fitted_leg_m, in_step, shared_out
 from .strides import Gait
 
 _LEG_LENGTHS_M = (0.2, 2.0)
@@ -77,12 +77,11 @@ def measure_gait_pair(
             f"{pair[0].name} and {pair[1].name} do not take turns as two legs do. Give one person's two shanks, "
             "recorded together on one clock (see --keep-clock), or leave out --pair."
         )
-    # Two steps make a stride.
-    fitted_m = float(np.mean([side.stride_m.mean() for side in sides]) / sum(side.chord.mean() for side in sides))
+    fitted_m = fitted_leg_m(*sides)
     if method == "wu" or leg_length_m:
         lengths_m = [(leg_length_m or fitted_m) * side.chord for side in sides]
     else:
-        lengths_m = [shared_out(*sides), shared_out(*sides[::-1])]
+        lengths_m = shared_out(*sides)
     names: tuple[Side, Side] = ("left", "right")
     steps = [
         Step(side=name, start_s=start_s, end_s=end_s, length_m=length_m)

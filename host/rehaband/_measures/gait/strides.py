@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -51,13 +52,17 @@ class Gait:
 
 @dataclass(frozen=True, eq=False)
 class Tracked:
-    """A walk's final moves. Those that are `walking` but too short for a stride are shuffles, which the path keeps."""
+    """A walk's final track. Moves that are `walking` but too short for a stride are shuffles, which the path keeps."""
 
     swings: Swings
-    moves_m: Floats
+    position_m: Floats
     walking: NDArray[np.bool_]
 
-    @property
+    @cached_property
+    def moves_m(self) -> Floats:
+        return self.swings.moves_m(self.position_m)
+
+    @cached_property
     def is_stride(self) -> NDArray[np.bool_]:
         return self.walking & (level_length(self.moves_m) >= SHORTEST_STRIDE_M)
 

@@ -52,8 +52,11 @@ class Swings:
         return np.asarray(1 / variance / (0.1 * self.leg.rate_hz))
 
     def weights(self, sharpness: int) -> Floats:
-        slow = self.rough_speed_mps < self.least_in_stance(self.rough_speed_mps) + 0.6
-        return np.asarray(self.trust * self.calm**sharpness * (slow & (self.calm > 0.5) | (self.calm == 1)))
+        """Stance is calm and slow. The middle of a gentle swing may be just as calm."""
+        speed_mps = self.rough_speed_mps
+        top_mps = np.interp(np.arange(len(speed_mps)), self.peak, speed_mps[self.peak])
+        slow = speed_mps < self.least_in_stance(speed_mps) + 0.25 * top_mps
+        return np.asarray(self.trust * self.calm**sharpness * (slow & (self.calm > 0.5)))
 
     @cached_property
     def upright(self) -> Floats:
