@@ -2,6 +2,7 @@
 
 import csv
 import logging
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 
@@ -61,7 +62,9 @@ def measured(person, side, placement, method="default", rate_hz=None):
 
 
 def truth(person, side, column="derived_stride_length_m"):
-    return next(float(row[column]) for row in rows("stroke-gait/index.csv") if row["file"].startswith(f"{person}_{side}"))
+    return next(
+        float(row[column]) for row in rows("stroke-gait/index.csv") if row["file"].startswith(f"{person}_{side}")
+    )
 
 
 def mean_stride_errors(people, placement, *options):
@@ -71,17 +74,14 @@ def mean_stride_errors(people, placement, *options):
 
 
 def known_walk_errors(people, method):
-    """The lever is fitted on the first 8 s, whose length the foot sensor gives, and used on the rest."""
+    """The lever is fitted on 8 s, whose length the foot sensor gives, and used on what follows."""
     errors = []
     for leg in ((person, side) for person in people for side in SIDES):
         shank = stroke(*leg, "shank")
-        short, rest = cut(shank, shank.t_s < 8), cut(shank, shank.t_s >= 8)
+        short, rest = cut(shank, abs(shank.t_s - 7) < 4), cut(shank, shank.t_s >= 11)
         distance_m = sum(foot_stride_m(*leg, middle_s(one)) for one in measure(short, "shank").each_stride)
-        try:
-            gait = measure(rest, "shank", method=method, known_walk=short, known_distance_m=distance_m)
-            errors.append(100 * (gait.mean_stride_m / truth(*leg) - 1))
-        except rehaband.RehabandError:
-            errors.append(np.nan)
+        gait = measure(rest, "shank", method=method, known_walk=short, known_distance_m=distance_m)
+        errors.append(100 * (gait.mean_stride_m / truth(*leg) - 1))
     return np.array(errors)
 
 
@@ -178,7 +178,7 @@ def false_strides(entry):
 
 
 def _spread(errors):
-    return f"{np.nanmean(abs(errors)):.2f} (worst {np.nanmax(abs(errors)):.1f}, {np.isnan(errors).sum()} refused)"
+    return f"{np.mean(abs(errors)):.2f} (worst {np.max(abs(errors)):.1f})"
 
 
 def _stroke_gait():
@@ -191,7 +191,11 @@ def _stroke_gait():
         print("  shank, known walk", method, *(_spread(known_walk_errors(group, method)) for group in groups))
     legs = [(person, side) for person in DEVELOPMENT + HELD_OUT for side in SIDES]
     for placement in ("foot", "shank"):
-        cadences = [measured(*leg, placement).cadence_steps_per_min * truth(*leg, "derived_stride_time_s") for leg in legs]
+        cadences = [
+            measured(*leg, placement).cadence_steps_per_min * truth(*leg, "derived_stride_time_s") for leg in legs
+        ]
+        missing = [truth(*leg, "derived_swings") - measured(*leg, placement).strides for leg in legs]
+        print(f"  {placement}, swings less strides: {min(missing):.0f} to {max(missing):.0f}")
         print(f"  {placement}, cadence", _spread(100 * (np.array(cadences) / 120 - 1)))
         changes = [rotation_change(stroke(*leg, placement), placement, seed) for seed, leg in enumerate(legs)]
         print(f"  {placement}, largest change under rotation: {max(changes):.2g} %")
@@ -204,18 +208,28 @@ def _stroke_gait():
     handler.emit = caught.append
     logging.getLogger("rehaband").addHandler(handler)
     for placement in ("foot", "shank"):
+        caught.clear()
+        for leg in legs:
+            measure(stroke(*leg, placement), placement)
+        print(f"a {placement} given as such: {len(caught)} noted")
         verdicts = [verdict_on_wrong_placement(*leg, placement, caught) for leg in legs]
-        print(f"a {placement} given as the other:", *zip(*np.unique(verdicts, return_counts=True), strict=True))
+        print(f"a {placement} given as the other:", dict(Counter(verdicts)))
 
 
 def _overground():
     for options in (("default",), ("default", 50), ("wu",)):
-        print("foot-gait, cm a stride, left and right:", *options, *(_spread(optical_errors_cm(s, *options)) for s in SIDES))
+        print(
+            "foot-gait, cm a stride, left and right:",
+            *options,
+            *(_spread(optical_errors_cm(s, *options)) for s in SIDES),
+        )
     for name in ("short_walk", "long_walk"):
         for method in ("default", "wu"):
             gait = measure(read(f"foot-loops/{name}"), "foot", method=method)
             unlevelled_m = np.hypot(gait.start_to_end_m, sum(one.rise_m for one in gait.each_stride))
-            print(f"{name}, {method}: {1000 * gait.start_to_end_m:.0f} mm; with every rise {1000 * unlevelled_m:.0f} mm")
+            print(
+                f"{name}, {method}: {1000 * gait.start_to_end_m:.0f} mm; with every rise {1000 * unlevelled_m:.0f} mm"
+            )
     for side in SIDES:
         gait = measure(read(f"foot-gait/ms_{side}"), "foot")
         rise_m = np.mean([one.rise_m for one in gait.each_stride])

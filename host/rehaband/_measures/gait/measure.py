@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from scipy.optimize import brentq
+import numpy as np
 
 from ..._errors import RehabandError
 from ..._progress import notes, track
@@ -19,6 +19,8 @@ from .walks import Walk, find_walks, stance_motion
 Method = Literal["default", "wu"]
 
 LOWEST_RATE_HZ = 40.0
+
+_WORST_FIT = 0.15  # of a known walk's length
 
 # Of `stance_motion`. Between the outer two a wrong placement gets only a note, since a refusal could be mistaken.
 _SURELY_FOOT, _FOOT_OR_SHANK, _SURELY_SHANK = 0.08, 0.125, 0.17
@@ -90,18 +92,22 @@ def _fit_lever(recording: Recording, distance_m: float, method: Method) -> float
     if not walks:
         raise RehabandError(f"The known walk {recording.name} shows no walking. Record at least two whole strides.")
 
-    def excess_m(lever_m: float) -> float:
+    def measured_m(lever_m: float) -> float:
         tracked = (_follow(walk, method, lever_m) for walk in walks)
-        return sum(float(level_length(walk.moves_m[walk.is_stride]).sum()) for walk in tracked) - distance_m
+        return sum(float(level_length(walk.moves_m[walk.is_stride]).sum()) for walk in tracked)
 
-    least_m, most_m = excess_m(0.0), excess_m(shank.LONGEST_LEVER_M)
-    if least_m * most_m > 0:
+    tried_m, levers_m = (np.linspace(0, shank.LONGEST_LEVER_M, count) for count in (11, 501))
+    distances_m = np.interp(levers_m, tried_m, [measured_m(lever_m) for lever_m in tried_m])
+    misses = abs(distances_m / distance_m - 1)
+    if misses.min() > _WORST_FIT:
         raise RehabandError(
-            f"The known walk {recording.name} measures {distance_m + least_m:.2f} to {distance_m + most_m:.2f} m with "
-            f"any lever that fits a shank, not {distance_m:g}. Check the distance, and record from standing to "
-            "standing; or leave out --known-walk."
+            f"The known walk {recording.name} measures {distances_m.min():.2f} to {distances_m.max():.2f} m with any "
+            f"lever that fits a shank, not {distance_m:g}. Check the distance, and record from standing to standing; "
+            "or leave out --known-walk."
         )
-    return float(brentq(excess_m, 0.0, shank.LONGEST_LEVER_M, xtol=1e-4))
+    # If the shank all but stops in stance, the distance says little of the lever, and the walk's own estimate decides.
+    strays_m = levers_m - shank.estimate_lever([walk.swings for walk in walks])
+    return float(levers_m[np.hypot(misses / 0.005, strays_m / 0.1).argmin()])
 
 
 def _walks_by_stretch(recording: Recording, placement: Placement) -> list[list[Walk]]:

@@ -66,9 +66,10 @@ def shared_out(left: Steps, right: Steps) -> list[Floats]:
 
     That leaves open how far one foot is ahead of the other, which the pendulum settles over several strides.
     """
-    start_s, end_s, chord, stride_m = (
-        np.concatenate([getattr(left, name), getattr(right, name)]) for name in ("start_s", "end_s", "chord", "stride_m")
-    )
+    start_s, end_s, chord = np.hstack([[side.start_s, side.end_s, side.chord] for side in (left, right)])
+    # Both legs cover the same ground. A bias in one would have its foot draw ever further ahead.
+    mean_m = (left.stride_m.mean() + right.stride_m.mean()) / 2
+    stride_m = np.concatenate([side.stride_m * mean_m / side.stride_m.mean() for side in (left, right)])
     order = np.argsort(end_s)
     joined = np.append(False, start_s[order][1:] == end_s[order][:-1])
     sums = (sparse.eye(len(order)) + sparse.eye(len(order), k=-1)).tocsr()[joined]

@@ -13,7 +13,8 @@ from .swings import Swings
 LONGEST_LEVER_M = 0.5
 
 _USUAL_LEVER_M = 0.2
-_TELLING_RADPS = 0.05  # a stance in which the rate varies less says little about the lever
+_TELLING_RADPS = 0.1  # a stance in which the rate varies less says little about the lever
+_OUTLYING_M = 0.08
 _WOBBLE_S = 0.04  # smooths away the sensor's wobble on the flesh
 _FLAT_S = 0.1  # the foot is flat for at least this long on either side of the calmest moment
 _AT_REST_MPS = 0.04
@@ -31,7 +32,7 @@ def ankle_track(swings: Swings, lever_m: float) -> Floats:
 
 
 def estimate_lever(walks: Sequence[Swings]) -> float:
-    """How much the sensor's speed varies within a stance, over how much the shank's rate does: the median.
+    """How much the sensor's speed varies within a stance, over how much the shank's rate does.
 
     Both are noisy, so a regression of one on the other would come out short.
     """
@@ -42,8 +43,10 @@ def estimate_lever(walks: Sequence[Swings]) -> float:
         spreads.append(_forward_motion(swings, _USUAL_LEVER_M, _WOBBLE_S)[:, windows].std(axis=2))
     speeds_mps, rates_radps = np.hstack(spreads) + 1e-9
     votes = rates_radps**2 / (rates_radps**2 + _TELLING_RADPS**2)
-    median_m = np.quantile(speeds_mps / rates_radps, 0.5, weights=votes, method="inverted_cdf")
-    return min(float(median_m), LONGEST_LEVER_M)
+    levers_m = speeds_mps / rates_radps
+    median_m = np.quantile(levers_m, 0.5, weights=votes, method="inverted_cdf")
+    tamed_m = np.clip(levers_m, median_m - _OUTLYING_M, median_m + _OUTLYING_M)
+    return min(float(np.average(tamed_m, weights=votes)), LONGEST_LEVER_M)
 
 
 def sweep(swings: Swings) -> Floats:
@@ -63,4 +66,6 @@ def _forward_motion(swings: Swings, lever_m: float, smoothing_s: float) -> Float
     moves_m = swings.moves_m(integral(velocity_mps, leg.rate_hz))
     ahead = moves_m[:, :2] / np.maximum(level_length(moves_m), 1e-9)[:, None]
     ahead = ahead[np.minimum(np.searchsorted(swings.peak, samples), len(ahead) - 1)]
-    return np.array([(leg.smoothed(each[:, :2], smoothing_s) * ahead).sum(axis=1) for each in (velocity_mps, sweep(swings))])
+    return np.array(
+        [(leg.smoothed(each[:, :2], smoothing_s) * ahead).sum(axis=1) for each in (velocity_mps, sweep(swings))]
+    )

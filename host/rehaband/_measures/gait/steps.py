@@ -99,7 +99,7 @@ def measure_gait_pair(
         right_step_m=step_m[1],
         left_step_s=step_s[0],
         right_step_s=step_s[1],
-        step_length_symmetry=min(step_m) / max(step_m),
+        step_length_symmetry=max(min(step_m), 0.0) / max(step_m),
         step_time_symmetry=min(step_s) / max(step_s),
         each_step=tuple(sorted(steps, key=lambda step: step.end_s)),
     )

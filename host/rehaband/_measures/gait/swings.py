@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import find_peaks
 
 from ..inertial.samples import Floats
@@ -72,6 +72,8 @@ def runs_of_swings(leg: Leg) -> Iterator[Swings]:
     speed_mps = _rough_speed(leg)
     spacing, window = leg.count(_SHORTEST_STRIDE_S), leg.count(4.0)
     peaks = find_peaks(speed_mps, prominence=_SLOWEST_SWING_MPS, distance=spacing, wlen=window)[0]
+    # A knee that gives or snaps back moves a shank in stance too, but far more slowly than the swings around it.
+    peaks = peaks[speed_mps[peaks] > 0.25 * maximum_filter1d(speed_mps, 2 * leg.count(1.0) + 1)[peaks]]
     rows = np.array(list(_whole_swings(leg, peaks)), dtype=np.intp).reshape(-1, 3)
     margin = leg.count(_MARGIN_S)
     for run in np.split(rows, np.flatnonzero(np.diff(rows[:, 1]) > leg.count(LONGEST_STRIDE_S)) + 1):

@@ -36,8 +36,9 @@ def find_walks(samples: Samples) -> list[Walk]:
         position_m = foot_track(swings)
         moves_m = swings.moves_m(position_m)
         lengths_m = level_length(moves_m)
-        turned_deg, plain = np.array([_judge(swings, position_m, number) for number in range(len(moves_m))]).T
-        plain = (plain > 0) & (turned_deg < 25)
+        ups = UP @ swings.leg.to_world[[swings.before, swings.after]]
+        turned_deg = np.degrees(np.arccos(np.clip((ups[0] * ups[1]).sum(axis=1), -1, 1)))
+        plain = (turned_deg < 20) & [_is_plain_stride(swings, position_m, at) for at in range(len(moves_m))]
         onwards = (moves_m[1:, :2] * moves_m[:-1, :2]).sum(axis=1) > 0.5 * lengths_m[1:] * lengths_m[:-1]
         pairs = np.pad(plain[1:] & plain[:-1] & onwards, 1)
         if pairs.any():
@@ -46,18 +47,22 @@ def find_walks(samples: Samples) -> list[Walk]:
     return walks
 
 
-def _judge(swings: Swings, position_m: Floats, number: int) -> tuple[float, bool]:
-    """How far the posture differs from stance to stance, and whether all else is as in a plain stride."""
+def _is_plain_stride(swings: Swings, position_m: Floats, number: int) -> bool:
     span = slice(swings.before[number], swings.after[number] + 1)
-    unrest, track_m, ups = swings.leg.unrest[span], position_m[span], UP @ swings.leg.to_world[span]
-    tilts_deg = np.degrees(np.arccos(np.clip(ups @ ups[0], -1, 1)))
-    move_m = track_m[-1] - track_m[0]
-    length_m = float(level_length(move_m))
-    rests = max(unrest[0], unrest[-1]) < 0.55 * unrest.max()
-    direct = np.linalg.norm(move_m) > 0.65 * np.linalg.norm(np.diff(track_m, axis=0), axis=1).sum()
-    rocks = 6 + 12 * length_m < tilts_deg.max() < 120  # a leg cannot go far without tilting; a carried thing can
-    goes = length_m > max(1.5 * SHORTEST_STRIDE_M, 0.8 * abs(move_m[2]))
-    return tilts_deg[-1], bool(rests and direct and rocks and goes)
+    unrest, track_m = swings.leg.unrest[span], position_m[span] - position_m[span.start]
+    length_m = float(level_length(track_m[-1]))
+    if length_m < max(1.5 * SHORTEST_STRIDE_M, 0.8 * abs(track_m[-1, 2])):
+        return False
+    ahead = track_m[-1] * [1, 1, 0] / length_m
+    progress = track_m @ ahead / length_m
+    lean, side_lean = swings.upright[span] @ ahead, swings.upright[span] @ np.cross(UP, ahead)
+    rests = max(unrest[0], unrest[-1]) < 0.5 * unrest.max()
+    direct = np.linalg.norm(track_m[-1]) > 0.65 * np.linalg.norm(np.diff(track_m, axis=0), axis=1).sum()
+    # A leg cannot go far without rocking, and rocks along its way: it trails at first, and reaches out at last.
+    rocks = np.ptp(lean) > max(0.1 + 0.2 * length_m, np.ptp(side_lean) / 0.8)
+    trailing = lean.argmax()
+    reaches = progress[trailing + lean[trailing:].argmin()] - progress[trailing] > 0.25 or on_stairs(track_m[-1:])[0]
+    return bool(rests and direct and np.ptp(progress) < 1.08 and rocks and reaches)
 
 
 def on_stairs(moves_m: Floats) -> NDArray[np.bool_]:

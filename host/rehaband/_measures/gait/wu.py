@@ -52,4 +52,8 @@ def _reset(swings: Swings, resets: list[int], stance_mps: Floats) -> Floats:
     leg = swings.leg
     at = np.minimum(np.sort(resets), len(leg) - 1)
     latest = at[np.maximum(np.searchsorted(at, np.arange(len(leg)), side="right") - 1, 0)]
-    return integral(leg.velocity_mps - (leg.velocity_mps - stance_mps)[latest], leg.rate_hz)
+    # He takes gravity from a standing start. With none to hand, we take what is left of it over the whole walk.
+    drift_mps = (leg.velocity_mps - stance_mps)[at[[0, -1]]]
+    left_over_mps2 = (drift_mps[1] - drift_mps[0]) / (leg.t_s[at[-1]] - leg.t_s[at[0]])
+    velocity_mps = leg.velocity_mps - np.outer(leg.t_s - leg.t_s[0], left_over_mps2)
+    return integral(velocity_mps - (velocity_mps - stance_mps)[latest], leg.rate_hz)
