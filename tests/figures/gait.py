@@ -85,6 +85,18 @@ def known_walk_errors(people, method):
     return np.array(errors)
 
 
+def short_walk_errors(people):
+    """Pieces of 10 s, each with its own estimate of the lever, against the foot sensor."""
+    errors = []
+    for leg in ((person, side) for person in people for side in SIDES):
+        shank = stroke(*leg, "shank")
+        for centre_s in (10, 30, 50):
+            gait = measure(cut(shank, abs(shank.t_s - centre_s) < 5), "shank")
+            true_m = sum(foot_stride_m(*leg, middle_s(one)) for one in gait.each_stride)
+            errors.append(100 * (gait.distance_m / true_m - 1))
+    return np.array(errors)
+
+
 def middle_s(stride):
     return (stride.start_s + stride.end_s) / 2
 
@@ -185,8 +197,9 @@ def _stroke_gait():
     groups = (DEVELOPMENT, HELD_OUT)
     print("stroke-gait, error of a leg's mean stride in %: development; held out")
     for placement in ("foot", "shank"):
-        for options in (("default",), ("default", 50), ("default", 40), ("wu",)):
+        for options in (("default",), ("default", 50), ("wu",)):
             print(f"  {placement}", *options, *(_spread(mean_stride_errors(g, placement, *options)) for g in groups))
+    print("  shank, 10 s", *(_spread(short_walk_errors(group)) for group in groups))
     for method in ("default", "wu"):
         print("  shank, known walk", method, *(_spread(known_walk_errors(group, method)) for group in groups))
     legs = [(person, side) for person in DEVELOPMENT + HELD_OUT for side in SIDES]
