@@ -31,6 +31,7 @@ figures: $(VENV)/.dev
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.wear
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.counting
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.use
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.gait
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

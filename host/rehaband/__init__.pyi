@@ -32,6 +32,12 @@ from ._learning.evaluation import evaluate as evaluate
 from ._learning.model import Model as Model
 from ._learning.model import load_model as load_model
 from ._learning.training import train as train
+from ._measures.gait.measure import measure_gait as measure_gait
+from ._measures.gait.steps import GaitPair as GaitPair
+from ._measures.gait.steps import Step as Step
+from ._measures.gait.steps import measure_gait_pair as measure_gait_pair
+from ._measures.gait.strides import Gait as Gait
+from ._measures.gait.strides import Stride as Stride
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
 from ._measures.progress import Progress as Progress
