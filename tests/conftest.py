@@ -1,11 +1,9 @@
 import gc
 import os
+from hashlib import sha1
 
 # Two workers on two cores gain nothing from more threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(100_000)  # as the command does
-
-from hashlib import sha1
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,6 +23,7 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    gc.set_threshold(100_000)  # as the command does
     config.addinivalue_line("markers", "long: starts first, so that no worker is left to finish it alone")
 
 

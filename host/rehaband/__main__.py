@@ -5,8 +5,8 @@ import signal
 import sys
 
 _INTERRUPTED = 130  # a shell's exit status after Ctrl-C
-# numba and scikit-learn load a million objects that live to the end. Looking among them for garbage, as often
-# as Python would and once more at the exit, takes a fifth of a short command's time.
+# numba and scikit-learn load many objects that live to the end. Python would search them for garbage
+# again and again, and once more at the exit.
 _OBJECTS_A_COLLECTION = 100_000
 
 

@@ -61,10 +61,11 @@ def _compile(kernel: FunctionType) -> tuple[Any, Callable[..., Any]]:
         for name, kind in kernel.__annotations__.items()
         if name != "return"
     )
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}  # the last two shorten a first run
     try:
-        dispatcher = numba.njit(kernel, cache=True, _nrt=False)
+        dispatcher = numba.njit(kernel, cache=True, **options)
     except RuntimeError:  # nowhere to keep a cache
-        dispatcher = numba.njit(kernel, _nrt=False)
+        dispatcher = numba.njit(kernel, **options)
     return dispatcher, dispatcher.compile(signature)
 
 

@@ -109,8 +109,8 @@ class CortexM0:
         return memoryview(memory)
 
     def _divide(self, _: Any, __: int, ___: int, part: int) -> None:
-        answer = divmod(*struct.unpack_from("<2i", self._mailbox))[part]
-        struct.pack_into("<I", self._mailbox, 8, answer & 0xFFFF_FFFF)
+        dividend, divisor = struct.unpack_from("<2i", self._mailbox)
+        struct.pack_into("<I", self._mailbox, 8, divmod(dividend, divisor)[part] & 0xFFFF_FFFF)
         self.divisions += 1
 
     def _kernel(self, function: FunctionType) -> Callable[..., Any]:

@@ -28,6 +28,29 @@ def test_help_imports_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
+CTRL_C_IN_AN_IMPORT = """
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+class Finder:
+    def find_spec(name, *_):
+        if name == "{module}":
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise {error}
+sys.meta_path.insert(0, Finder)
+runpy.run_module("rehaband", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("module", ["typer", "lazy_loader", "numpy"])
+@pytest.mark.parametrize("error", ["KeyboardInterrupt", "ImportError"])
+def test_ctrl_c_during_start_up_ends_it_quietly(module, error):
+    code = CTRL_C_IN_AN_IMPORT.format(module=module, error=error)
+    result = subprocess.run([sys.executable, "-c", code, "inspect", "a.csv"], capture_output=True, text=True)
+    assert (result.returncode, result.stderr.strip()) == (130, "")
+
+
 @pytest.mark.parametrize(("unit", "seconds"), [("set", 20), ("motion", 3)])
 def test_the_main_job(cli, tmp_path, unit, seconds):
     synthetic.write_dataset(tmp_path / "data", synthetic.entries(["up", "[b]down"], 3, seconds=seconds, sensors=False))
