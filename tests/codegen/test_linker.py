@@ -12,12 +12,7 @@ from _rehaband_codegen.linker.constants import fold_constants
 from _rehaband_codegen.linker.names import shorten_names
 from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.portable import without_viper
-from rehaband._device.boards import load_board
-from rehaband._device.compiler import compile_source
-from rehaband._device.export import compiled, firmware_sources
-from rehaband._device.settings import Settings
-from rehaband._learning.model import design_of
-from rehaband._virtual.mpy_file import viper_functions
+from rehaband._device.export import package_sources
 
 VALUES = st.integers(-(2**29), 2**29) | st.integers(-3, 3)
 
@@ -58,17 +53,9 @@ def test_short_names_do_not_collide():
     assert "first" not in ast.unparse(tree)
 
 
-def test_a_name_that_two_modules_define_is_refused(model):
-    sources = firmware_sources(design_of(model), load_board("pico"), Settings())
+def test_a_name_that_two_modules_define_is_refused():
     with pytest.raises(ValueError, match="two firmware modules define root"):
-        link(sources | {"band/more.py": "def root(): pass"})
-
-
-def test_the_cortex_m0_runs_the_machine_code_that_a_pico_is_sent(full_model):
-    sources = firmware_sources(design_of(full_model), load_board("pico"), Settings())
-    kernels = [compile_source(source, name, "armv6m") for name, source in sources.items() if "/kernels/" in name]
-    sent = viper_functions(compiled(sources, "armv6m")["band/core.mpy"])
-    assert sorted(sent) == sorted(code for module in kernels for code in viper_functions(module)) != []
+        link(package_sources() | {"band/more.py": "def root(): pass"})
 
 
 def test_pointers_that_move_become_indexes():

@@ -157,21 +157,23 @@ def test_a_restart_forgets_the_filters_and_keeps_the_sums(fidgets):
 
 
 def test_clearing_zeroes_the_sums_and_loses_no_sample(fidgets):
-    use, progress = run()
+    wrist = band["activity.wrist"].Wrist()
+    use, progress = wrist.use, wrist.progress
     total = 0
     for _, rows, count in Stretch(0.0, fidgets[:6000]).blocks():
-        for measure in (use, progress):
-            measure.clear()
-            measure.add(rows, count)
+        use.clear()
+        progress.clear()
+        wrist.add(rows, count)
         total += np.array(everything(use, progress))
     assert list(total) == everything(*run(fidgets[:6000]))
 
 
 def test_a_full_bin_stays_full():
-    _, progress = run()
+    wrist = band["activity.wrist"].Wrist()
+    progress = wrist.progress
     progress.doshi[-1] = 0xFFFE
     for _, rows, count in Stretch(0.0, WALKING).blocks():
-        progress.add(rows, count)
+        wrist.add(rows, count)
     assert progress.doshi[-1] == 0xFFFF
 
 

@@ -8,16 +8,20 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from .constants import fold_constants
-from .merging import CORE, merge
+from .merging import CORE, CORE_PATH, merge
 from .names import drop_unused, shorten_names
 from .packing import pack_model
+
+__all__ = ["CORE_PATH", "link"]
 
 
 def link(sources: Mapping[str, str]) -> dict[str, str]:
     """`sources` is by path. Only model.py and the `band` package change."""
     package = tuple((path, source) for path, source in sources.items() if path.startswith("band/"))
     others = {path: source for path, source in sources.items() if not path.startswith("band/")}
-    return others | dict(_link_package(package)) | {"model.py": pack_model(sources["model.py"], CORE)}
+    if "model.py" in others:
+        others["model.py"] = pack_model(others["model.py"], CORE)
+    return others | dict(_link_package(package))
 
 
 @lru_cache(maxsize=8)

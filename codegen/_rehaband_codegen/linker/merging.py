@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from .modules import imported_by, module_at
 
-CORE = "band.core"
+CORE, CORE_PATH = "band.core", "band/core.py"
 # boot.py loads the watchdog at every reset, and the loop needs none of the others.
 _APART = ("band", "band.watchdog", "band.contact", "band.stream", "band.trace")
 _PREAMBLE = """\
@@ -32,7 +32,7 @@ def merge(trees: Mapping[str, ast.Module]) -> dict[str, ast.Module]:
     outside += [f"from {module} import {', '.join(sorted(names))}" for module, names in merging.outside.items()]
     core = ast.parse("\n".join([*outside, preamble]))
     core.body += merging.body
-    return {path: trees[path] for module, path in merging.paths.items() if module in _APART} | {"band/core.py": core}
+    return {path: trees[path] for module, path in merging.paths.items() if module in _APART} | {CORE_PATH: core}
 
 
 class _Merging(ast.NodeTransformer):

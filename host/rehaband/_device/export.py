@@ -9,6 +9,7 @@ from _rehaband_codegen.portable import without_viper
 from .._errors import RehabandError
 from .._files import PathLike, write_whole
 from .._learning.model import Design, Model, design_of
+from .._learning.recipe import Recipe
 from .._paths import FIRMWARE
 from .._recordings.recording import Side
 from .boards import DEFAULT_BOARD, Board, known_boards, load_board
@@ -21,6 +22,17 @@ _OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
 
+def package_sources(recipe: Recipe | None = None) -> dict[str, str]:
+    """By path, without the modules that `recipe` has no use for."""
+    unused = []
+    if recipe:
+        unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
+        unused += ["thesis"] * (recipe.features != "thesis")
+        unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
+    paths = (path for path in sorted(FIRMWARE.rglob("*.py")) if path.stem not in unused)
+    return {path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+
+
 def firmware_sources(design: Design, board: Board, settings: Settings, *, viper: bool = True) -> dict[str, str]:
     weights = design.table.weight_count
     if weights > board.most_weights:
@@ -29,15 +41,7 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
             f"The model is too large for the {board.title}: {weights} weights, where {board.most_weights} fit. "
             f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
         )
-    recipe = design.recipe
-    unused = ["thesis"] * (recipe.features != "thesis")
-    unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
-    unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
-    sources = {
-        path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8")
-        for path in sorted(FIRMWARE.rglob("*.py"))
-        if path.stem not in unused
-    }
+    sources = package_sources(design.recipe)
     if not viper:
         sources = {name: without_viper(source) for name, source in sources.items()}
     return sources | {"model.py": design.source(), "settings.py": settings.source(board)}

@@ -17,6 +17,7 @@ from .._runtime.loader import Firmware
 from .._virtual.band import Simulation
 from .boards import Board
 from .connection import CORTEX_M0, VIRTUAL, connect
+from .export import package_sources
 from .flash import install
 from .link import BoardError, Link
 from .settings import Settings
@@ -52,7 +53,7 @@ def open_target(port: str | None, design: Design, board: Board | None) -> Iterat
     if port == CORTEX_M0:
         from .._virtual.cortex_m0 import CortexM0
 
-        firmware = CortexM0().firmware
+        firmware = CortexM0(package_sources(design.recipe)).firmware
         model = firmware.run(design.source())["MODEL"]
         yield Target("cortex-m0", lambda stream, _: trace_in_process(firmware, model, stream))
     elif port == VIRTUAL:

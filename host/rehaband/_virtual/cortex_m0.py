@@ -6,20 +6,22 @@ the MicroPython runtime but argument conversion and division, so any other call 
 
 import ctypes
 import mmap
+import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from itertools import count
-from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import unicorn
 from unicorn import arm_const as arm
 
+from _rehaband_codegen.linker import CORE_PATH, link
+
 from .._device.compiler import compile_source
+from .._device.export import package_sources
 from .._errors import RehabandError
-from .._paths import FIRMWARE
 from .._runtime.loader import Firmware
 from .mpy_file import viper_functions
 
@@ -61,12 +63,15 @@ _copies = count()
 
 
 class CortexM0:
-    def __init__(self) -> None:
+    def __init__(self, sources: Mapping[str, str] | None = None) -> None:
+        """`sources` is the firmware for one model, by path. Without it, every kernel is at hand."""
+        core = link(sources or package_sources())[CORE_PATH]
+        names = re.findall(r"@micropython.viper\ndef (\w+)", core)
+        self._code = dict(zip(names, viper_functions(compile_source(core, CORE_PATH, "armv6m")), strict=True))
         self.firmware = Firmware(f"cortex_m0_{next(_copies)}", self._kernel)
         self.instructions = 0  # counted only after `count_instructions`
         self.divisions = 0
         self._next_code = _FIRST_KERNEL
-        self._modules: dict[str, list[bytes]] = {}
         cpu = self._cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         cpu.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M0)
         cpu.ctl_set_tlb_mode(unicorn.UC_TLB_VIRTUAL)
@@ -114,11 +119,7 @@ class CortexM0:
         self.divisions += 1
 
     def _kernel(self, function: FunctionType) -> Callable[..., Any]:
-        path = Path(function.__code__.co_filename)
-        name = path.relative_to(FIRMWARE).as_posix()
-        if name not in self._modules:
-            self._modules[name] = viper_functions(compile_source(path.read_text(encoding="utf-8"), name, "armv6m"))
-        code = self._modules[name].pop(0)  # decorators run in the order of the definitions
+        code = self._code[function.__name__]
         address = self._next_code
         self._cpu.mem_write(address, code)
         self._next_code += (len(code) + 15) & ~15
