@@ -1,0 +1,133 @@
+"""What users stored with a released version opens whole, and what a newer one wrote is refused."""
+
+import json
+import shutil
+import sqlite3
+import struct
+from binascii import crc32
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import rehaband
+from rehaband._capture.protocol import load_protocol
+from rehaband._device.calibration import stored_calibration
+from rehaband._device.link import Link
+from rehaband._device.settings import read_plan
+from rehaband._firmware.boards import load_board
+from rehaband._journal.blocks import parse_journal
+from rehaband._journal.records import Boot, Bout, Minute, Planned
+from tests.stored.make import features_of_a_fixed_movement
+
+NEWER = "newer Rehaband|Upgrade"
+
+
+@pytest.fixture
+def v1(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "v1", tmp_path / "v1")
+
+
+def read_journal(folder):
+    return parse_journal({path.name: path.read_bytes() for path in folder.iterdir()})
+
+
+def test_model_and_dataset(v1):
+    model = rehaband.load_model(v1 / "model.json")
+    assert (model.id, model.labels) == ("80eef663d21eb00b", ("lift", "sweep"))
+    (entry,) = rehaband.read_dataset(v1 / "dataset")
+    assert (entry.subject, entry.label, len(entry.recording.t_s)) == ("01", "lift", 400)
+    (bout,) = rehaband.classify(model, entry.recording)[0].bouts
+    assert (bout.label, bout.reps) == ("lift", 8)
+    assert rehaband.adapt(model, [entry]).labels == model.labels
+
+
+def test_a_models_features_still_mean_what_they_did(v1):
+    """A changed feature would leave the file readable, and the model wrong."""
+    stored = json.loads((v1 / "features.json").read_text())
+    for kind, now in features_of_a_fixed_movement().items():
+        assert now == pytest.approx(stored[kind], rel=0.01, abs=40), kind
+
+
+def test_recording(v1):
+    recording = rehaband.read_recording(v1 / "recording.csv")
+    last = (recording.accel_g, recording.gyro_dps, recording.field_ut, recording.pixels_c)
+    assert [values[1, -1] for values in last] == [1.037083, 9.34775, -35.870146, 21.145305]
+    assert (len(recording.t_s), recording.duration_s) == (10, 0.18)
+
+
+def test_journal(v1):
+    journal = read_journal(v1 / "journal")
+    records = [record for block in journal.blocks for record in block.records]
+    assert journal.damage == []
+    assert Boot(0, "80eef663d21eb00b", "left", True, "P017") in records
+    assert Planned(0, 2, 10, "lift") in records
+    assert [(one.label, one.reps, one.range_deg) for one in records if isinstance(one, Bout)] == [
+        ("lift", 8, 69),
+        ("sweep", 8, 69),
+    ]
+    assert [one.awake_s for one in records if isinstance(one, Minute)][:3] == [60, 17, 0]
+
+
+def test_database(v1, tmp_path):
+    exported = rehaband.export_records(tmp_path / "records", database=v1 / "patients.db")
+    assert (exported.patients, exported.sets, exported.minutes) == (["P017"], 2, 3)
+    assert "2026-12-01" in (tmp_path / "records/sets.csv").read_text(encoding="utf-8")
+    rehaband.write_report(tmp_path / "report.html", database=v1 / "patients.db", patient="P017")
+    assert "sweep" in (tmp_path / "report.html").read_text(encoding="utf-8").casefold()
+
+
+def test_plan_protocol_and_board(v1):
+    assert read_plan(v1 / "plan.toml", ["lift", "sweep"]) == {"lift": (2, 10)}
+    trials = load_protocol(v1 / "protocol.toml").trials(None, 0)
+    assert [(trial.exercise.name, trial.exercise.kind) for trial in trials] == [("cup_up", "motion")] * 2
+    assert load_board(v1 / "board.toml").pins["imu_sda"] == 4
+
+
+def test_calibration_on_the_band(v1, virtual):
+    stored = (v1 / "calibration.json").read_bytes()
+    rehaband.flash(v1 / "model.json", port=virtual.port)
+    with Link(virtual.port) as link:
+        link.run("import installed\nfrom band.calibration import Calibration")
+        link.replace_file("/calibration.json", stored)
+        assert stored_calibration(link)["magnetometer"]["gains"] == [16378, 16383, 16391]
+        assert link.evaluate("Calibration().damaged, Calibration().has_field()") == (False, True)
+
+        link.replace_file("/calibration.json", stored.replace(b'"version": 1', b'"version": 2'))
+        assert link.evaluate("Calibration().damaged, Calibration().has_field()") == (True, False)
+        with pytest.raises(rehaband.RehabandError, match=NEWER):
+            stored_calibration(link)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "read"),
+    [
+        ("model.json", '"version": 1', '"version": 2', rehaband.load_model),
+        ("recording.csv", "t_s,", "# Rehaband recording version 2\nt_s,", rehaband.read_recording),
+        ("dataset/index.csv", "file,", "# Rehaband dataset version 2\nfile,", rehaband.read_dataset),
+        ("plan.toml", "version = 1", "version = 2", lambda path: read_plan(path, ["lift"])),
+        ("protocol.toml", "version = 1", "version = 2", load_protocol),
+        ("board.toml", "version = 1", "version = 2", load_board),
+    ],
+)
+def test_a_newer_text_file_is_refused(v1, name, old, new, read):
+    (v1 / name).write_text((v1 / name).read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
+    with pytest.raises(rehaband.RehabandError, match=NEWER):
+        read(v1 / name)
+
+
+def test_a_newer_journal_is_refused(v1):
+    block = bytearray((v1 / "journal/draft").read_bytes()[:-4])
+    block[2] = 2
+    (v1 / "journal/draft").write_bytes(block + struct.pack("<I", crc32(block)))
+    with pytest.raises(rehaband.RehabandError, match=NEWER):
+        read_journal(v1 / "journal")
+
+
+def test_a_newer_database_is_refused_and_left_alone(v1, tmp_path):
+    with closing(sqlite3.connect(v1 / "patients.db")) as database:
+        database.execute("PRAGMA user_version = 2")
+    before = (v1 / "patients.db").read_bytes()
+    with pytest.raises(rehaband.RehabandError, match=NEWER):
+        rehaband.remove_patient("P017", database=v1 / "patients.db")
+    assert (v1 / "patients.db").read_bytes() == before
