@@ -1,0 +1,96 @@
+"""Wu's two layers, on harmonics: sure walking tells how the sensor is worn, and that tells the rest of the walking."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..inertial.samples import Floats
+from ..inertial.stillness import periods
+from .harmonics import Cycles, angle_deg, nearest_rotation
+from .template import Template
+from .windows import Flags, Indices, Windows
+
+SAME_MOUNTING_DEG = 30
+SURE_LIKENESS = 0.85
+BEACON_WINDOWS = 5
+_FAIR_LIKENESS, _CLOSE_LIKENESS = 0.6, 0.9
+_FEWEST_CLOSE, _CLOSE_SHARE, _SPAN_WINDOWS = 3, 0.25, 60
+_LONGEST_BREAK_WINDOWS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Beacon:
+    """Windows that are surely walking, and the rotation that corrects them."""
+
+    windows: Indices
+    rotation: Floats
+
+
+def detect(windows: Windows, template: Template, corrects: bool) -> tuple[Flags, list[Beacon]]:
+    """Which windows are walking, and the beacons."""
+    cycles = template.cycles_in(windows)
+    if not corrects:
+        return _walking(windows, template.likeness(cycles), template.is_moving(cycles)), []
+    beacons = _beacons(windows, template, cycles)
+    mountings = merged(beacons)
+    likeness = np.zeros(len(windows))
+    # Nothing tells when, between two walks, the sensor was put back. So both mountings are tried there.
+    firsts = [0, *(one.windows[-1] + 1 for one in mountings)]
+    ends = [*(one.windows[0] for one in mountings), len(windows)][1:]
+    for mounting, first, end in zip(mountings, firsts, ends, strict=False):
+        turned = cycles[first:end].turned(mounting.rotation)
+        likeness[first:end] = np.maximum(likeness[first:end], template.likeness(turned))
+    return _walking(windows, likeness, template.is_moving(cycles)), beacons
+
+
+def merged(beacons: list[Beacon]) -> list[Beacon]:
+    """Neighbours that agree, as one."""
+    groups: list[list[Beacon]] = []
+    sums: list[Floats] = []
+    for beacon in beacons:
+        if not groups or angle_deg(nearest_rotation(sums[-1]), beacon.rotation) > SAME_MOUNTING_DEG:
+            groups.append([])
+            sums.append(np.zeros((3, 3)))
+        groups[-1].append(beacon)
+        sums[-1] += len(beacon.windows) * beacon.rotation
+    return [
+        Beacon(np.concatenate([one.windows for one in group]), nearest_rotation(total))
+        for group, total in zip(groups, sums, strict=True)
+    ]
+
+
+def runs(windows: Windows, holds: Flags, fewest: int = 1) -> list[tuple[int, int]]:
+    """`periods` that span no gap."""
+    cuts = [0, *(np.flatnonzero(np.diff(windows.stretch)) + 1).tolist(), len(windows)]
+    return [(at + first, at + end) for at, stop in pairwise(cuts) for first, end in periods(holds[at:stop], fewest)]
+
+
+def _beacons(windows: Windows, template: Template, cycles: Cycles) -> list[Beacon]:
+    rotations, likeness = template.turned_to_fit(cycles, SURE_LIKENESS)
+    is_sure = likeness >= SURE_LIKENESS
+    is_sure[1:] &= ~is_sure[:-1] | (angle_deg(rotations[1:], rotations[:-1]) < SAME_MOUNTING_DEG)
+    return [
+        Beacon(np.arange(first, end), nearest_rotation(rotations[first:end].sum(axis=0)))
+        for first, end in runs(windows, is_sure, BEACON_WINDOWS)
+    ]
+
+
+def _walking(windows: Windows, likeness: Floats, is_moving: Flags) -> Flags:
+    """Runs that are fairly like the template, where enough of them is very like it. Stairs are seldom very like it."""
+    is_like = likeness >= _FAIR_LIKENESS
+    for first, end in runs(windows, ~is_like):
+        # A turn or a gesture does not end a walk, but a stop does.
+        is_within = first > 0 and end < len(windows) and windows.stretch[first - 1] == windows.stretch[end]
+        is_like[first:end] = is_within and end - first <= _LONGEST_BREAK_WINDOWS and is_moving[first:end].all()
+    is_walking = np.zeros(len(windows), bool)
+    for first, end in runs(windows, is_like):
+        span = np.ones(min(_SPAN_WINDOWS, end - first))
+        close = np.convolve(likeness[first:end] >= _CLOSE_LIKENESS, span, "valid")
+        is_walking[first:end] = np.convolve(close >= max(_FEWEST_CLOSE, _CLOSE_SHARE * len(span)), span) > 0
+    # A window fits only once most of it is walking, so a walk is a little longer than its windows' middles.
+    widened = is_walking.copy()
+    is_joined = np.diff(windows.stretch) == 0
+    widened[1:] |= is_walking[:-1] & is_joined & is_moving[1:]
+    widened[:-1] |= is_walking[1:] & is_joined & is_moving[:-1]
+    return widened

@@ -1,0 +1,157 @@
+"""How a sensor is turned from the way it was worn for a template."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..._errors import RehabandError
+from ..._files import PathLike
+from ..._progress import notes
+from ..._recordings.recording import Recording, read_recording
+from ..inertial.samples import Floats
+from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, runs
+from .harmonics import Cycles, angle_deg, nearest_rotation
+from .template import Template, prepare, read_template
+from .windows import Flags, Indices, Windows
+
+Method = Literal["default", "wu"]
+Vector = tuple[float, float, float]
+Matrix = tuple[Vector, Vector, Vector]
+
+_LEAST_LIKENESS = 0.8
+_FEWEST_WINDOWS = 3
+_MOST_CANDIDATES = 200
+_LEAST_AGREEMENT = 2 / 3
+_LEAST_SIDEWAYS_SHARE = 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mounting:
+    """`rotation @ vector` takes a reading to the template's axes. It is a turn of `angle_deg` about `axis`.
+
+    It rests on `matched_s` of the recording, whose windows' own rotations lie a median `spread_deg` from it.
+    `likeness` is 1 if these, corrected, are as like the template's typical cycle as the template itself is.
+    """
+
+    file: str
+    method: Method
+    rotation: Matrix
+    angle_deg: float
+    axis: Vector
+    matched_s: float
+    spread_deg: float
+    likeness: float
+
+    def correct(self, recording: Recording) -> Recording:
+        """With its accelerometer, gyroscope and magnetometer turned, and all else as it is."""
+        accel_g, gyro_dps, field_ut = (
+            None if vectors is None else vectors @ np.transpose(self.rotation)
+            for vectors in (recording.accel_g, recording.gyro_dps, recording.field_ut)
+        )
+        assert accel_g is not None
+        return replace(recording, accel_g=accel_g, gyro_dps=gyro_dps, field_ut=field_ut)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A result, with the cycles behind it for the plot."""
+
+    mounting: Mounting
+    template: Template
+    cycles: Cycles
+
+
+def measure_mounting(
+    recording: PathLike | Recording, *, template: PathLike | Recording, method: Method = "default"
+) -> Mounting:
+    """`template` holds the same repeated movement, on the same limb, with the sensor placed right.
+
+    It raises RehabandError if nothing in the recording is like it, or if no one rotation fits.
+    """
+    whole = recording if isinstance(recording, Recording) else read_recording(recording)
+    return fit_mounting(whole, read_template(template), method).mounting
+
+
+def fit_mounting(recording: Recording, template: Recording, method: Method) -> Fit:
+    check_method(method)
+    windows, learnt = prepare(recording, template)
+    _check_direction(learnt)
+    cycles = learnt.cycles_in(windows)
+    rotations, likeness = learnt.turned_to_fit(cycles, _LEAST_LIKENESS)
+    alike = runs(windows, likeness >= _LEAST_LIKENESS, _FEWEST_WINDOWS)
+    nothing_alike = RehabandError(
+        f"{recording.name} holds nothing like the template {template.name}, however it is turned. "
+        "Both need at least 10 s of the same movement, at about the same pace, on the same limb."
+    )
+    if not alike:
+        raise nothing_alike
+    matched = np.concatenate([np.arange(first, end) for first, end in alike])
+    agreeing = matched[_agreeing(rotations[matched])]
+    _check_agreement(windows, matched, agreeing)
+    rotation = nearest_rotation(rotations[agreeing].sum(axis=0))
+    if method == "wu":
+        from .wu import wu_rotation
+
+        if (published := wu_rotation(windows.signal, learnt)) is None:
+            raise nothing_alike
+        rotation = published
+    turn = Rotation.from_matrix(rotation)
+    x, y, z = (turn.as_rotvec() / turn.magnitude()).tolist() if turn.magnitude() else (0.0, 0.0, 1.0)
+    mounting = Mounting(
+        file=recording.name,
+        method=method,
+        rotation=to_matrix(rotation),
+        angle_deg=float(np.degrees(turn.magnitude())),
+        axis=(x, y, z),
+        matched_s=windows.covered_s(agreeing),
+        spread_deg=float(np.median(angle_deg(rotations[agreeing], rotation))),
+        likeness=float(np.median(learnt.likeness(cycles[agreeing].turned(rotation)))),
+    )
+    return Fit(mounting, learnt, cycles[agreeing])
+
+
+def check_method(method: str) -> None:
+    if method not in get_args(Method):
+        raise RehabandError(f"The method is {method!r}. It must be 'default' or 'wu'.")
+
+
+def to_matrix(rotation: Floats) -> Matrix:
+    x, y, z = map(tuple, rotation.tolist())
+    return x, y, z
+
+
+def _agreeing(rotations: Floats) -> Flags:
+    """The largest group."""
+    candidates = rotations[:: len(rotations) // _MOST_CANDIDATES + 1]
+    groups = (angle_deg(rotations, candidate) <= SAME_MOUNTING_DEG for candidate in candidates)
+    middle = nearest_rotation(rotations[max(groups, key=np.count_nonzero)].sum(axis=0))
+    return angle_deg(rotations, middle) <= SAME_MOUNTING_DEG
+
+
+def _check_direction(template: Template) -> None:
+    """Gravity gives the tilt. Only movement across it gives the rest."""
+    harmonics, up = template.model.harmonics[0], template.up
+    sideways_share = 1 - np.square(np.abs(up @ harmonics)).sum() / np.square(np.abs(harmonics)).sum()
+    if sideways_share < _LEAST_SIDEWAYS_SHARE:
+        raise RehabandError(
+            f"The template {template.windows.signal.name} moves only along or about the vertical, which cannot tell "
+            "which way the sensor faces. Use a template of walking."
+        )
+
+
+def _check_agreement(windows: Windows, matched: Indices, agreeing: Indices) -> None:
+    others = np.isin(np.arange(len(windows)), np.setdiff1d(matched, agreeing))
+    name, middle_s = windows.signal.name, windows.middle_s
+    if len(agreeing) < _LEAST_AGREEMENT * len(matched):
+        raise RehabandError(
+            f"No one rotation fits {name}: the best suits {len(agreeing) / len(matched):.0%} of what is like the "
+            "template. If the sensor was put back differently, `rehaband measure walking` tells when: split the "
+            "recording there. If not, the movement is too symmetric: use a gyroscope, or a longer walk."
+        )
+    if apart := runs(windows, others, BEACON_WINDOWS):
+        notes.warning(
+            "%s: the rotation does not fit from %.0f to %.0f s. The sensor may have been worn differently then.",
+            *(name, middle_s[apart[0][0]], middle_s[apart[0][1] - 1]),
+        )
