@@ -46,8 +46,8 @@ def mounting(
 
     Example: rehaband measure mounting today.csv --template clinic.csv -o corrected.csv
     """
+    from .._measures.walking.inputs import read_template
     from .._measures.walking.mounting import fit_mounting
-    from .._measures.walking.template import read_template
 
     if output and plot and output.resolve() == plot.resolve():
         raise RehabandError(f"-o and --plot both name {output}. Give each its own file.")
@@ -120,6 +120,5 @@ def _print_details(result: "Walking", lists_bouts: bool) -> None:
         rounded = [[f"{time_s:.0f}" for time_s in row] for row in rows]
         print_table(("from (s)", "to (s)", "walked (s)"), rounded, text_columns=())
     for before, after in pairwise(result.mountings):
-        print(
-            f"{name}: the sensor turned by {after.change_deg:.0f} deg between {before.end_s:.0f} and {after.start_s:.0f} s."
-        )
+        between = f"between {before.end_s:.0f} and {after.start_s:.0f} s"
+        print(f"{name}: the sensor turned by {after.change_deg:.0f} deg {between}.")

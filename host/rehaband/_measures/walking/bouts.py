@@ -8,10 +8,10 @@ from ..._files import PathLike
 from ..._progress import track
 from ..._recordings.dataset import Recordings, list_recordings
 from ..._recordings.recording import Recording, read_recording
-from .detector import detect, merged, runs
+from .detector import confirmed, detect, runs
 from .harmonics import angle_deg
+from .inputs import prepare, read_template
 from .mounting import Matrix, Method, check_method, to_matrix
-from .template import prepare, read_template
 from .windows import RATE_HZ
 
 
@@ -78,8 +78,7 @@ def _measure(recording: Recording, template: Recording, method: Method, correct:
         is_walking, beacons = detect(windows, learnt, correct)
     spans_s = [windows.span_s(first, end) for first, end in runs(windows, is_walking)]
     mountings: list[WornPeriod] = []
-    # A beacon that turned out not to be walking is no evidence of a mounting.
-    for worn in merged([beacon for beacon in beacons if is_walking[beacon.windows].any()]):
+    for worn in confirmed(beacons, is_walking):
         first, last = worn.windows[[0, -1]]
         period = WornPeriod(
             start_s=round(windows.span_s(first, first + 1)[0], 3),

@@ -9,13 +9,14 @@ from ..inertial.samples import Floats
 from ..inertial.stillness import periods
 from .harmonics import Cycles, angle_deg, nearest_rotation
 from .template import Template
-from .windows import Flags, Indices, Windows
+from .windows import FEWEST_WINDOWS, Flags, Indices, Windows
 
 SAME_MOUNTING_DEG = 30
 SURE_LIKENESS = 0.85
 BEACON_WINDOWS = 5
 _FAIR_LIKENESS, _CLOSE_LIKENESS = 0.6, 0.9
-_FEWEST_CLOSE, _CLOSE_SHARE, _SPAN_WINDOWS = 3, 0.25, 60
+_CLOSE_SHARE, _SECOND_CLOSE_SHARE = 0.25, 0.4
+_SPAN_WINDOWS = 60
 _LONGEST_BREAK_WINDOWS = 10
 
 
@@ -30,21 +31,40 @@ class Beacon:
 def detect(windows: Windows, template: Template, corrects: bool) -> tuple[Flags, list[Beacon]]:
     """Which windows are walking, and the beacons."""
     cycles = template.cycles_in(windows)
-    if not corrects:
-        return _walking(windows, template.likeness(cycles), template.is_moving(cycles)), []
-    beacons = _beacons(windows, template, cycles)
-    mountings = merged(beacons)
-    likeness = np.zeros(len(windows))
+    is_walking, beacons = _search(windows, template, cycles, corrects, _CLOSE_SHARE)
+    rotations, is_known = np.tile(np.eye(3), (len(windows), 1, 1)), np.full(len(windows), not corrects)
+    for mounting in confirmed(beacons, is_walking):
+        worn = slice(mounting.windows[0], mounting.windows[-1] + 1)
+        rotations[worn], is_known[worn] = mounting.rotation, True
+    if not (is_known & is_walking).any():
+        return is_walking, beacons
+    # Nobody walks all day as in the template, so the walking that was found is the template for a second search.
+    todays = template.relearnt(cycles.turned(rotations)[is_known & is_walking])
+    is_more, more = _search(windows, todays, cycles, corrects, _SECOND_CLOSE_SHARE)
+    return is_walking | is_more, more or beacons
+
+
+def confirmed(beacons: list[Beacon], is_walking: Flags) -> list[Beacon]:
+    """Each mounting in turn. A beacon that turned out not to be walking is no evidence of one."""
+    return _merged([beacon for beacon in beacons if is_walking[beacon.windows].any()])
+
+
+def _search(
+    windows: Windows, template: Template, cycles: Cycles, corrects: bool, close_share: float
+) -> tuple[Flags, list[Beacon]]:
+    beacons = _beacons(windows, template, cycles) if corrects else []
+    mountings = _merged(beacons)
+    likeness = np.zeros(len(windows)) if corrects else template.likeness(cycles)
     # Nothing tells when, between two walks, the sensor was put back. So both mountings are tried there.
     firsts = [0, *(one.windows[-1] + 1 for one in mountings)]
     ends = [*(one.windows[0] for one in mountings), len(windows)][1:]
     for mounting, first, end in zip(mountings, firsts, ends, strict=False):
-        turned = cycles[first:end].turned(mounting.rotation)
-        likeness[first:end] = np.maximum(likeness[first:end], template.likeness(turned))
-    return _walking(windows, likeness, template.is_moving(cycles)), beacons
+        tried = template.likeness(cycles[first:end].turned(mounting.rotation))
+        likeness[first:end] = np.maximum(likeness[first:end], tried)
+    return _walking(windows, likeness, template.is_moving(cycles), close_share), beacons
 
 
-def merged(beacons: list[Beacon]) -> list[Beacon]:
+def _merged(beacons: list[Beacon]) -> list[Beacon]:
     """Neighbours that agree, as one."""
     groups: list[list[Beacon]] = []
     sums: list[Floats] = []
@@ -76,7 +96,7 @@ def _beacons(windows: Windows, template: Template, cycles: Cycles) -> list[Beaco
     ]
 
 
-def _walking(windows: Windows, likeness: Floats, is_moving: Flags) -> Flags:
+def _walking(windows: Windows, likeness: Floats, is_moving: Flags, close_share: float) -> Flags:
     """Runs that are fairly like the template, where enough of them is very like it. Stairs are seldom very like it."""
     is_like = likeness >= _FAIR_LIKENESS
     for first, end in runs(windows, ~is_like):
@@ -87,7 +107,7 @@ def _walking(windows: Windows, likeness: Floats, is_moving: Flags) -> Flags:
     for first, end in runs(windows, is_like):
         span = np.ones(min(_SPAN_WINDOWS, end - first))
         close = np.convolve(likeness[first:end] >= _CLOSE_LIKENESS, span, "valid")
-        is_walking[first:end] = np.convolve(close >= max(_FEWEST_CLOSE, _CLOSE_SHARE * len(span)), span) > 0
+        is_walking[first:end] = np.convolve(close >= max(FEWEST_WINDOWS, close_share * len(span)), span) > 0
     # A window fits only once most of it is walking, so a walk is a little longer than its windows' middles.
     widened = is_walking.copy()
     is_joined = np.diff(windows.stretch) == 0

@@ -11,17 +11,16 @@ from ..._files import PathLike
 from ..._progress import notes
 from ..._recordings.recording import Recording, read_recording
 from ..inertial.samples import Floats
-from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, runs
+from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, SURE_LIKENESS, runs
 from .harmonics import Cycles, angle_deg, nearest_rotation
-from .template import Template, prepare, read_template
-from .windows import Flags, Indices, Windows
+from .inputs import prepare, read_template
+from .template import Template
+from .windows import FEWEST_WINDOWS, Flags, Indices, Windows
 
 Method = Literal["default", "wu"]
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]
 
-_LEAST_LIKENESS = 0.8
-_FEWEST_WINDOWS = 3
 _MOST_CANDIDATES = 200
 _LEAST_AGREEMENT = 2 / 3
 _LEAST_SIDEWAYS_SHARE = 0.02
@@ -79,8 +78,8 @@ def fit_mounting(recording: Recording, template: Recording, method: Method) -> F
     windows, learnt = prepare(recording, template)
     _check_direction(learnt)
     cycles = learnt.cycles_in(windows)
-    rotations, likeness = learnt.turned_to_fit(cycles, _LEAST_LIKENESS)
-    alike = runs(windows, likeness >= _LEAST_LIKENESS, _FEWEST_WINDOWS)
+    rotations, likeness = learnt.turned_to_fit(cycles, SURE_LIKENESS)
+    alike = runs(windows, likeness >= SURE_LIKENESS, FEWEST_WINDOWS)
     nothing_alike = RehabandError(
         f"{recording.name} holds nothing like the template {template.name}, however it is turned. "
         "Both need at least 10 s of the same movement, at about the same pace, on the same limb."

@@ -16,6 +16,7 @@ from .mounting import Fit
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#e69f00", "#bbbbbb"
 _MOST_RECORDINGS = 40
+_MOST_LABELS = 8
 
 
 def plot_mounting(fit: Fit) -> Figure:
@@ -70,11 +71,12 @@ def _timeline(axes: Axes, result: Walking) -> None:
     axes.plot([0, *spans.ravel(), axes.get_xlim()[1]], np.repeat(totals, 2), color="black", label="walked so far")
     across = axes.get_xaxis_transform()
     bars = [(start, end - start) for start, end in spans]
-    axes.broken_barh(bars, (0, 0.08), transform=across, color=_BLUE, label="bout")
+    axes.broken_barh(bars, (0, 0.08), transform=across, facecolor=_BLUE, edgecolor=_BLUE, zorder=2, label="bout")
     for before, after in pairwise(result.mountings):
         first, last = ((t_s - result.start_s) / unit_s for t_s in (before.end_s, after.start_s))
         axes.axvspan(first, last, color=_ORANGE, alpha=0.2, label="sensor put back differently, some time in here")
-        axes.text((first + last) / 2, 0.88, f"{after.change_deg:.0f}°", ha="center", transform=across)
+        if len(result.mountings) <= _MOST_LABELS:
+            axes.text((first + last) / 2, 0.88, f"{after.change_deg:.0f}°", ha="center", transform=across)
 
 
 def _name(file: str) -> str:

@@ -19,6 +19,7 @@ Flags = NDArray[np.bool_]
 
 RATE_HZ = 20
 WINDOW_S = 5
+FEWEST_WINDOWS = 3  # fewer may match by chance
 _LOWEST_RATE_HZ = 10
 _PASSBAND_HZ = 8
 _LEAST_GRAVITY_G = 0.5
