@@ -63,6 +63,9 @@ class Move:
     def duration_s(self) -> float:
         return self.moving_s + 2 * REST_S
 
+    def moving(self, t_s: Array) -> Array:
+        return ((t_s > REST_S) & (t_s < REST_S + self.moving_s)).astype(np.float64)
+
     def joints(self, t_s: Array) -> Array:
         share = np.clip((t_s[:, None] - REST_S) / self.moving_s, 0, 1)
         width = 1 / (1 + 0.6 * (self.pushes - 1))  # each push starts before the last has ended
@@ -81,7 +84,14 @@ def make_move(
     end[LEAN] += _WEAKEST_LEAN * person.weakness  # the trunk makes up for the arm
     start[ELBOW], end[ELBOW] = max(start[ELBOW], 0.0), max(end[ELBOW], 0.0)
     detour = _LIFT + habit.normal(0, _DETOUR) + trial.normal(0, _DETOUR / 2)
-    slowing = (1 + (_WEAKEST_SLOWING - 1) * person.weakness) * np.exp(habit.normal(0, 0.1) + trial.normal(0, 0.08))
-    pushes = 1 + round((_MOST_PUSHES - 1) * person.weakness)
+    pace = pace_of(person, usual_s, habit, trial)
     tremor = _FULL_TREMOR * person.tremor, person.tremor_hz, trial.uniform(0, 2 * np.pi, len(JOINTS))
-    return Move(start, end, detour, float(usual_s * slowing / person.pace), pushes, *tremor)
+    return Move(start, end, detour, *pace, *tremor)
+
+
+def pace_of(
+    person: Person, usual_s: float, habit: np.random.Generator, trial: np.random.Generator
+) -> tuple[float, int]:
+    """The seconds that a move takes, and its number of pushes."""
+    slowing = (1 + (_WEAKEST_SLOWING - 1) * person.weakness) * np.exp(habit.normal(0, 0.1) + trial.normal(0, 0.08))
+    return float(usual_s * slowing / person.pace), 1 + round((_MOST_PUSHES - 1) * person.weakness)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .people import REST_S, Move, Person
+from .doshi import Track
+from .people import Move, Person
 from .skeleton import JOINTS, Array, Placement
 from .thermal import see
 
@@ -58,7 +59,18 @@ def record(person: Person, move: Move, flaws: Flaws | None, random: np.random.Ge
     for prefix, sensor in zip(("true_", "true_upper_"), now, strict=True):
         columns |= _truth(prefix, sensor, facing)
     columns |= {f"true_{name}_deg": one.round(3) for name, one in zip(JOINTS, np.degrees(joints).T, strict=True)}
-    return columns | {"true_moving": ((t_s > REST_S) & (t_s < REST_S + move.moving_s)).astype(np.float64)}
+    return columns | {"true_moving": move.moving(t_s)}
+
+
+def record_track(track: Track, flaws: Flaws | None, random: np.random.Generator) -> dict[str, Array]:
+    """The band's IMU alone, since no body is there."""
+    t_s = np.arange(round(track.duration_s * RATE_HZ) + 1) / RATE_HZ
+    before, now, after = (track.place(t_s + step) for step in (-_STEP_S, 0, _STEP_S))
+    band = _imu(before, now, after, EARTH_FIELD_UT)
+    if flaws:
+        band = (band + flaws.band_bias + random.normal(0, _NOISE, band.shape)).round(4)
+    columns = {"t_s": t_s, **dict(zip(_IMU_NAMES, band.T, strict=True))}
+    return columns | _truth("true_", now, np.eye(3)) | {"true_moving": track.moving(t_s)}
 
 
 def _imu(before: Placement, now: Placement, after: Placement, field_ut: Array) -> Array:

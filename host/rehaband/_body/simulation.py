@@ -13,12 +13,12 @@ from pyarrow import csv as arrow_csv
 from .._errors import RehabandError
 from .._files import PathLike, write_whole
 from .._progress import track
-from . import lui
+from . import doshi, lui
 from .people import REST_S, make_move, make_person
-from .sensors import make_flaws, record
+from .sensors import make_flaws, record, record_track
 from .skeleton import Array
 
-_NAMES = {"lui": lui.motions}
+_NAMES = ("lui", "doshi")
 _MARKER = "simulation.json"
 _MOST = 99
 _PERSON, _FLAWS, _HABIT, _TRIAL, _ORDER = range(5)  # a generator each, so that a small run is part of a large one
@@ -47,7 +47,8 @@ def simulate(
 
     persons = [make_person(random(_PERSON, number), weakness, tremor) for number in range(people)]
     subjects = [f"simulated-{number + 1:02}" for number in range(people)]
-    motions = [list(_NAMES[name](person.skeleton).items()) for person in persons]
+    motions = [lui.motions(person.skeleton) if name == "lui" else {} for person in persons]
+    labels = list(motions[0] or doshi.TRACKS)
     about = {"format": "rehaband-simulation", "version": 1, "name": name, "seed": seed, "rounds": rounds}
     about |= {"noise": noise, "people": dict(zip(subjects, map(asdict, persons), strict=True))}
     write_whole(folder / _MARKER, json.dumps(about, indent=1) + "\n")
@@ -56,13 +57,17 @@ def simulate(
     files, index = [], ["file,subject,side,label,reps,trial,start_s,end_s,simulated"]
     for number, round_ in track(list(product(range(people), range(rounds))), "Simulating rounds"):
         person, flaws = persons[number], make_flaws(random(_FLAWS, number)) if noise else None
-        for at in random(_ORDER, number, round_).permutation(len(motions[number])):
-            label, (postures, usual_s) = motions[number][at]
-            trial = random(_TRIAL, number, round_, at)
-            move = make_move(person, postures, usual_s, random(_HABIT, number, at), trial)
+        for at in random(_ORDER, number, round_).permutation(len(labels)):
+            label, habit, trial = labels[at], random(_HABIT, number, at), random(_TRIAL, number, round_, at)
+            if name == "lui":
+                move = make_move(person, *motions[number][label], habit, trial)
+                columns, end_s = record(person, move, flaws, trial), REST_S + move.moving_s
+            else:
+                legs = doshi.make_track(person, label, habit, trial)
+                columns, end_s = record_track(legs, flaws, trial), legs.duration_s - REST_S
             files.append(folder / f"{subjects[number]}_{label}_{round_ + 1:02}.csv.gz")
-            write_whole(files[-1], _packed(record(person, move, flaws, trial)))
-            times = f"{REST_S:.3f},{REST_S + move.moving_s:.3f}"
+            write_whole(files[-1], _packed(columns))
+            times = f"{REST_S:.3f},{end_s:.3f}"
             index.append(f"{files[-1].name},{subjects[number]},left,{label},1,{round_ + 1},{times},yes")
     write_whole(folder / "index.csv", "\n".join(index) + "\n")
     return files

@@ -58,7 +58,7 @@ def study(
 
 
 def simulate(
-    name: Annotated[str, Argument(metavar="NAME", help="lui: the 24 motions of Lui's thesis.")],
+    name: Annotated[str, Argument(metavar="NAME", help="lui: Lui's 24 motions. doshi: Doshi's three tracks.")],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The dataset folder to write.")],
     seed: Annotated[int, Option(help="The same seed gives the same files.")] = 0,
     people: Annotated[int, Option(help="How many people.")] = 11,

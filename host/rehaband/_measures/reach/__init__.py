@@ -1,0 +1,1 @@
+"""Reaches: where each starts and ends, and the path between."""

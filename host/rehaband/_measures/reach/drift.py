@@ -1,0 +1,117 @@
+"""What integration gets wrong, estimated with hindsight by a Kalman smoother on the sensor's errors.
+
+It has two kinds of evidence: a resting hand has no velocity, and any hand stays within an arm's length of the body.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.constants import g as GRAVITY_MPS2
+from scipy.spatial.transform import Rotation
+
+from ..inertial.attitude import Attitude
+from ..inertial.integration import integral
+from ..inertial.samples import Floats
+from .tremor import steadied
+
+_STEP_S = 0.1
+# The state. Place is the hand's, from the middle of where it works. The rest are errors; lag is the gyroscope's.
+_PLACE, _VELOCITY, _TILT, _ACCEL_BIAS, _GYRO_BIAS, _LAG = (
+    slice(first, end) for first, end in ((0, 3), (3, 6), (6, 8), (8, 11), (11, 14), (14, 15))
+)
+_SIZES = (3, 3, 2, 3, 3, 1)
+_SEEN = slice(0, 6)
+# Standard deviations for a consumer IMU, in SI units: at first, and gained in a second at rest and at 1 rad/s.
+_AT_FIRST = np.repeat([0.5, 1.0, 0.1, 0.15, 0.01, 0.005], _SIZES)
+_WANDER = np.repeat([0.05, 0.005, 3e-4, 1e-3, 1e-4, 0], _SIZES)
+_WANDER_TURNING = np.repeat([0, 0.005, 2e-3, 0.01, 0, 0], _SIZES)
+_WORKSPACE_M = 0.7  # the spread of the hand's place, as if drawn afresh every second
+# Factors on the wander in turning, and the misfit that each must save: a few seconds cannot condemn a sensor.
+_ROUGHNESSES = {1.0: 0, 4.0: 8, 16.0: 30}
+
+
+class _Step(NamedTuple):
+    """The filter at a knot, before it takes in the evidence there. `weight` is the surprise's inverse covariance."""
+
+    state: Floats
+    covariance: Floats
+    surprise: Floats
+    weight: Floats
+    gain: Floats
+
+
+class Drift:
+    """The errors' dynamics over one recording. The state is kept at the samples `knots`."""
+
+    def __init__(self, fused: Attitude, gyro_radps: Floats, rate_hz: float, stops: NDArray[np.intp]) -> None:
+        """`gyro_radps` is the mean rate since the sample before, with its bias. Each of `stops` gets a knot."""
+        count = len(gyro_radps)
+        self.knots = np.union1d(np.arange(0, count, round(_STEP_S * rate_hz)), np.append(stops, count - 1))
+        self.raw_mps = integral(fused.free_accel_mps2, rate_hz)
+        self._steps_s = np.diff(self.knots) / rate_hz
+
+        def over_steps(values: Floats) -> Floats:
+            return np.diff(integral(values, rate_hz)[self.knots], axis=0)
+
+        force_mps2 = fused.free_accel_mps2 + np.array([0, 0, GRAVITY_MPS2])
+        turning_radps = fused.to_world.apply(fused.gyro_radps)
+        turned = over_steps(fused.to_world.as_matrix())
+        rates = np.zeros((len(turned), len(_AT_FIRST), len(_AT_FIRST)))
+        rates[:, _PLACE, _VELOCITY] = self._steps_s[:, None, None] * np.eye(3)
+        rates[:, _VELOCITY, _TILT] = np.cross(np.eye(3)[:2], over_steps(force_mps2)[:, None]).swapaxes(1, 2)
+        rates[:, _VELOCITY, _ACCEL_BIAS] = -turned
+        rates[:, _VELOCITY, _LAG] = over_steps(np.cross(turning_radps, force_mps2))[:, :, None]
+        rates[:, _TILT, _GYRO_BIAS] = -turned[:, :2]
+        self._transitions = np.eye(len(_AT_FIRST)) + rates + rates @ rates / 2
+
+        # The fusion keeps leaning towards the accelerometer. That is a known error, and is taken back.
+        by_gyro = fused.to_world[:-1] * Rotation.from_rotvec(gyro_radps[1:] / rate_hz)
+        leaning = np.cumsum((by_gyro * fused.to_world[1:].inv()).as_rotvec()[:, :2], axis=0)
+        inputs = np.zeros(rates.shape[:2])
+        inputs[:, _PLACE] = over_steps(self.raw_mps)
+        inputs[:, _TILT] = np.diff(np.vstack([[0, 0], leaning])[self.knots], axis=0)
+        self._inputs = inputs + np.einsum("nij,nj->ni", rates, inputs) / 2
+
+        steady_radps = steadied(turning_radps, rate_hz)  # a tremor's errors cancel
+        self._turning_noise = over_steps(np.square(steady_radps).sum(axis=1))[:, None] * _WANDER_TURNING**2
+
+    def roughness(self, raw_mps: Floats, spread_mps: Floats) -> float:
+        """How many times worse than a good sensor this one is, by the likelihood of the evidence."""
+        return min(_ROUGHNESSES, key=lambda one: _ROUGHNESSES[one] + _misfit(self._forwards(raw_mps, spread_mps, one)))
+
+    def error_mps(self, raw_mps: Floats, spread_mps: Floats, roughness: float) -> Floats:
+        """What to add to the raw velocity at each knot, given that there the true one is 0 within `spread_mps`.
+
+        The way back is Bryson and Frazier's, which inverts no covariance.
+        """
+        steps = self._forwards(raw_mps, spread_mps, roughness)
+        states, pull = np.empty((len(steps), len(_AT_FIRST))), np.zeros(len(_AT_FIRST))
+        for at, step in reversed(list(enumerate(steps))):
+            pull[_SEEN] += step.weight @ step.surprise - pull @ step.gain
+            states[at] = step.state + step.covariance @ pull
+            pull = pull @ self._transitions[at - 1]
+        return states[:, _VELOCITY]
+
+    def _forwards(self, raw_mps: Floats, spread_mps: Floats, roughness: float) -> list[_Step]:
+        seen = np.hstack([np.zeros_like(raw_mps), -raw_mps])
+        variances = np.repeat(np.column_stack([np.full(len(seen), _WORKSPACE_M**2 / _STEP_S), spread_mps**2]), 3, 1)
+        doubts = variances[:, :, None] * np.eye(seen.shape[1])
+        noises = self._steps_s[:, None] * _WANDER**2 + roughness**2 * self._turning_noise
+        state, covariance, steps = np.zeros(len(_AT_FIRST)), np.diag(_AT_FIRST**2), []
+        for at in range(len(seen)):
+            weight = np.linalg.inv(covariance[_SEEN, _SEEN] + doubts[at])
+            surprise, gain = seen[at] - state[_SEEN], covariance[:, _SEEN] @ weight
+            steps.append(_Step(state, covariance, surprise, weight, gain))
+            if at < len(self._transitions):
+                transition = self._transitions[at]
+                state = transition @ (state + gain @ surprise) + self._inputs[at]
+                covariance = transition @ (covariance - gain @ covariance[_SEEN]) @ transition.T
+                covariance = (covariance + covariance.T) / 2 + np.diag(noises[at])
+        return steps
+
+
+def _misfit(steps: list[_Step]) -> float:
+    """Minus twice the log likelihood, but for a constant."""
+    surprises, weights = np.array([step.surprise for step in steps]), np.array([step.weight for step in steps])
+    return float(np.einsum("ni,nij,nj->", surprises, weights, surprises) - np.linalg.slogdet(weights)[1].sum())

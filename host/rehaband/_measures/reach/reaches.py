@@ -1,0 +1,144 @@
+"""The reaches in a recording, and the figures of each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from ..._errors import RehabandError
+from ..._progress import notes, track
+from ..._recordings.dataset import Recordings, gather_recordings
+from ..._recordings.recording import Recording
+from ..inertial.integration import integral
+from ..inertial.samples import Floats, Samples, stretches
+from . import doshi
+from .ends import Ends, checked, spans_by_stretch
+from .finding import SHORTEST_M, find_reaches
+from .smoothness import sparc
+from .velocity import Span, track_wrist
+from .walking import walking
+
+_LOWEST_RATE_HZ = {"default": 20, "doshi": 10}
+_GRAVITY_G = (0.7, 2.5)  # of the median magnitude, which brisk movement raises
+_TILT_DEGREES = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach:
+    """`distance_m` is in a straight line from end to end. `sparc` is None if the hand hardly moved.
+
+    `path_m` has x, y and z from the start, evenly spaced in time. z is up, and the heading is arbitrary.
+    By Doshi's method they are the sensor's own axes.
+    """
+
+    start_s: float
+    end_s: float
+    duration_s: float
+    distance_m: float
+    path_length_m: float
+    peak_speed_mps: float
+    sparc: float | None
+    path_m: tuple[tuple[float, float, float], ...] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reaches:
+    """One recording's reaches, in order."""
+
+    file: str
+    method: str
+    reaches: tuple[Reach, ...]
+
+
+def measure_reach(
+    recordings: Recordings,
+    *,
+    method: Literal["default", "doshi"] = "default",
+    ends: Iterable[tuple[float, float]] | None = None,
+) -> list[Reaches]:
+    """Find and measure each reach. The default method needs a gyroscope; Doshi's needs a sensor that does not turn.
+
+    For one recording, `ends` may give each reach's start and end in seconds: times at which the hand had stopped.
+    """
+    if method not in _LOWEST_RATE_HZ:
+        raise RehabandError(f"There is no method {method!r}. Choose one of: {', '.join(_LOWEST_RATE_HZ)}.")
+    pairs = None if ends is None else checked(ends)
+    gathered = gather_recordings(recordings, None)
+    if pairs is not None and len(gathered) != 1:
+        raise RehabandError(f"Ends belong to one recording, and there are {len(gathered)}. Measure them one by one.")
+    return [_measure(recording, method, pairs) for recording in track(gathered, "Measuring reaches")]
+
+
+def _measure(recording: Recording, method: str, ends: Ends | None) -> Reaches:
+    parts = _stretches(recording, method)
+    given = [None] * len(parts) if ends is None else spans_by_stretch(ends, recording, parts)
+    by_method = _by_doshi if method == "doshi" else _by_default
+    reaches = tuple(by_method(recording.name, zip(parts, given, strict=True)))
+    return Reaches(file=recording.name, method=method, reaches=reaches)
+
+
+def _stretches(recording: Recording, method: str) -> list[Samples]:
+    name = recording.name
+    if method == "doshi":
+        recording = replace(recording, gyro_dps=np.zeros_like(recording.accel_g))
+    elif recording.gyro_dps is None or not recording.gyro_dps.any():
+        raise RehabandError(
+            f"{name} has no gyroscope readings (gx_dps, gy_dps, gz_dps), which reach needs to follow a turning wrist. "
+            "Record with one, or give --method doshi if the sensor slid without turning."
+        )
+    parts = stretches(recording, "reach", _LOWEST_RATE_HZ[method], shortest_s=0.5)
+    if not parts:
+        raise RehabandError(f"{name} has no half second without a gap. Record for longer.")
+    usual_g = float(np.median(np.linalg.norm(recording.accel_g, axis=1)))
+    if usual_g > _GRAVITY_G[1] or (usual_g < _GRAVITY_G[0] and method != "doshi"):
+        raise RehabandError(
+            f"{name} has a usual acceleration of {usual_g:.2g} g, where gravity is 1 g. "
+            "If the unit is wrong, give --accel-unit. If gravity was taken out, export the raw readings."
+        )
+    return [doshi.at_his_rate(part) for part in parts] if method == "doshi" else parts
+
+
+def _by_default(name: str, parts: Iterable[tuple[Samples, Sequence[Span] | None]]) -> Iterator[Reach]:
+    swings = 0
+    for samples, given in parts:
+        if given == []:
+            continue
+        motion = track_wrist(samples, given or ())
+        walks = walking(motion)
+        for first, last in given or find_reaches(motion):
+            if not given and walks[first : last + 1].any():
+                swings += 1
+                continue
+            velocity_mps = motion.velocity_mps[first : last + 1]
+            yield _reach(samples, first, integral(velocity_mps, samples.rate_hz), velocity_mps)
+    if swings:
+        notes.warning("%s: left out %d of the moves, which look like the arm's swing in walking.", name, swings)
+
+
+def _by_doshi(name: str, parts: Iterable[tuple[Samples, Sequence[Span] | None]]) -> Iterator[Reach]:
+    turned = 0
+    for samples, given in parts:
+        for first, path_m, velocity_mps in doshi.moves(samples, given):
+            if given is None and doshi.tilt_degrees(samples, first, first + len(path_m)) > _TILT_DEGREES:
+                turned += 1
+            elif given or np.abs(path_m).max() >= SHORTEST_M:
+                yield _reach(samples, first, path_m, velocity_mps)
+    if turned:
+        notes.warning("%s: left out %d of the moves, which did not keep one tilt as Doshi's method needs.", name, turned)
+
+
+def _reach(samples: Samples, first: int, path_m: Floats, velocity_mps: Floats) -> Reach:
+    start_s, duration_s = samples.start_s + first / samples.rate_hz, (len(path_m) - 1) / samples.rate_hz
+    speed_mps = np.linalg.norm(velocity_mps, axis=1)
+    length_m = float(np.linalg.norm(np.diff(path_m, axis=0), axis=1).sum())
+    return Reach(
+        start_s=round(start_s, 4),
+        end_s=round(start_s + duration_s, 4),
+        duration_s=round(duration_s, 4),
+        distance_m=round(float(np.linalg.norm(path_m[-1] - path_m[0])), 4),
+        path_length_m=round(length_m, 4),
+        peak_speed_mps=round(float(speed_mps.max()), 4),
+        sparc=round(sparc(speed_mps, samples.rate_hz), 4) if length_m >= SHORTEST_M else None,
+        path_m=tuple((x, y, z) for x, y, z in ((path_m - path_m[0]).round(4) + 0.0).tolist()),
+    )
