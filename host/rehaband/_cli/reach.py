@@ -63,7 +63,9 @@ def _pair(text: str) -> tuple[float, float]:
     try:
         start_s, end_s = map(float, text.split(":"))
     except ValueError:
-        raise RehabandError(f"Cannot read {text!r} in --ends. Give START:END in seconds, such as 1:2.5,4:5.2.") from None
+        raise RehabandError(
+            f"Cannot read {text!r} in --ends. Give START:END in seconds, such as 1:2.5,4:5.2."
+        ) from None
     return start_s, end_s
 
 

@@ -22,6 +22,7 @@ _PLACE, _VELOCITY, _TILT, _ACCEL_BIAS, _GYRO_BIAS, _LAG = (
 )
 _SIZES = (3, 3, 2, 3, 3, 1)
 _SEEN = slice(0, 6)
+_EYE_SEEN = np.eye(sum(_SIZES))[:, _SEEN]
 # Standard deviations for a consumer IMU, in SI units: at first, and gained in a second at rest and at 1 rad/s.
 _AT_FIRST = np.repeat([0.5, 1.0, 0.1, 0.15, 0.01, 0.005], _SIZES)
 _WANDER = np.repeat([0.05, 0.005, 3e-4, 1e-3, 1e-4, 0], _SIZES)
@@ -29,6 +30,7 @@ _WANDER_TURNING = np.repeat([0, 0.005, 2e-3, 0.01, 0, 0], _SIZES)
 _WORKSPACE_M = 0.7  # the spread of the hand's place, as if drawn afresh every second
 # Factors on the wander in turning, and the misfit that each must save: a few seconds cannot condemn a sensor.
 _ROUGHNESSES = {1.0: 0, 4.0: 8, 16.0: 30}
+_SURE_MPS = 0.02  # a rest with a wider spread may be none, and is not held against the sensor
 
 
 class _Step(NamedTuple):
@@ -78,20 +80,29 @@ class Drift:
 
     def roughness(self, raw_mps: Floats, spread_mps: Floats) -> float:
         """How many times worse than a good sensor this one is, by the likelihood of the evidence."""
+        spread_mps = spread_mps * (1 + spread_mps / _SURE_MPS)
         return min(_ROUGHNESSES, key=lambda one: _ROUGHNESSES[one] + _misfit(self._forwards(raw_mps, spread_mps, one)))
 
-    def error_mps(self, raw_mps: Floats, spread_mps: Floats, roughness: float) -> Floats:
-        """What to add to the raw velocity at each knot, given that there the true one is 0 within `spread_mps`.
+    def smoothed(self, raw_mps: Floats, spread_mps: Floats, roughness: float) -> tuple[Floats, Floats]:
+        """At each knot, what to add to the raw velocity, and the standard deviation of that.
 
-        The way back is Bryson and Frazier's, which inverts no covariance.
+        The evidence is that the true velocity there is 0 within `spread_mps`. The way back is Bryson and Frazier's,
+        which inverts no covariance.
         """
-        steps = self._forwards(raw_mps, spread_mps, roughness)
-        states, pull = np.empty((len(steps), len(_AT_FIRST))), np.zeros(len(_AT_FIRST))
+        steps, size = self._forwards(raw_mps, spread_mps, roughness), len(_AT_FIRST)
+        errors_mps, variances = np.empty((len(steps), 3)), np.empty(len(steps))
+        pull, certainty, kept = np.zeros(size), np.zeros((size, size)), np.eye(size)
         for at, step in reversed(list(enumerate(steps))):
-            pull[_SEEN] += step.weight @ step.surprise - pull @ step.gain
-            states[at] = step.state + step.covariance @ pull
-            pull = pull @ self._transitions[at - 1]
-        return states[:, _VELOCITY]
+            kept[:, _SEEN] = _EYE_SEEN - step.gain
+            pull, certainty = pull @ kept, kept.T @ certainty @ kept
+            pull[_SEEN] += step.weight @ step.surprise
+            certainty[_SEEN, _SEEN] += step.weight
+            rows = step.covariance[_VELOCITY]
+            errors_mps[at] = step.state[_VELOCITY] + rows @ pull
+            variances[at] = rows[:, _VELOCITY].trace() - np.vdot(rows @ certainty, rows)
+            transition = self._transitions[at - 1]
+            pull, certainty = pull @ transition, transition.T @ certainty @ transition
+        return errors_mps, np.sqrt(np.maximum(variances, 0))
 
     def _forwards(self, raw_mps: Floats, spread_mps: Floats, roughness: float) -> list[_Step]:
         seen = np.hstack([np.zeros_like(raw_mps), -raw_mps])
@@ -114,4 +125,5 @@ class Drift:
 def _misfit(steps: list[_Step]) -> float:
     """Minus twice the log likelihood, but for a constant."""
     surprises, weights = np.array([step.surprise for step in steps]), np.array([step.weight for step in steps])
-    return float(np.einsum("ni,nij,nj->", surprises, weights, surprises) - np.linalg.slogdet(weights)[1].sum())
+    squares = np.einsum("ni,nij,nj->n", surprises, weights, surprises)
+    return float(np.sum(squares - np.linalg.slogdet(weights)[1]))

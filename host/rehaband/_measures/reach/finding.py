@@ -1,44 +1,64 @@
 """Where reaches start and end, from the wrist's velocity."""
 
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 from scipy.signal import find_peaks
 
+from ..inertial.integration import integral
 from ..inertial.samples import Floats
 from ..inertial.stillness import periods
 from .velocity import Motion, Span
+from .walking import walking
 
 SHORTEST_M = 0.05
 
 _MOVING_MPS = 0.02
-_STOP_SHARE = 0.25  # of the lower of the peaks on either side
+_DIP_SHARE, _STOP_SHARE = 0.6, 0.25  # of the lower of the peaks on either side
 _ONSET_SHARE = 0.03  # of the peak
 _HESITATION_S, _SAME_WAY = 0.5, np.cos(np.radians(45))
 _LONGEST_S, _FURTHEST_M = 10.0, 1.6  # no arm sweeps further
+_MOST_UNCERTAIN = 0.6  # of the mean speed
 
 
-def find_reaches(motion: Motion) -> list[Span]:
-    """Each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too."""
-    speed_mps = np.linalg.norm(motion.steady_mps, axis=1)
-    place_m = np.cumsum(motion.steady_mps, axis=0) / motion.rate_hz
-    spans = _joined(_pushes(speed_mps), place_m, motion.rate_hz)
-    exact_mps = np.linalg.norm(motion.velocity_mps, axis=1)
-    return [
-        _trimmed(exact_mps, first, last, speed_mps[first : last + 1].max())
-        for first, last in spans
-        if SHORTEST_M <= np.linalg.norm(place_m[first : last + 1] - place_m[first], axis=1).max() <= _FURTHEST_M
-        and last - first <= _LONGEST_S * motion.rate_hz
-        and _is_whole(speed_mps, first, last)
-    ]
+def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
+    """Each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too.
+
+    Moves that are no reach, or cannot be measured, are counted in `left_out` by their reason.
+    """
+    speed_mps, exact_mps = (np.linalg.norm(one, axis=1) for one in (motion.steady_mps, motion.velocity_mps))
+    place_m = integral(motion.steady_mps, motion.rate_hz)
+    walks, reaches = walking(motion), []
+    for first, last in _joined(_pushes(speed_mps, exact_mps, motion.rate_hz), place_m, motion.rate_hz):
+        rows = slice(first, last + 1)
+        furthest_m = np.linalg.norm(place_m[rows] - place_m[first], axis=1).max()
+        if furthest_m < SHORTEST_M:
+            continue
+        if walks[rows].any():
+            left_out["in walking"] += 1
+        elif not _is_whole(exact_mps, first, last):
+            left_out["cut short by a gap or an end of the recording"] += 1
+        elif last - first > _LONGEST_S * motion.rate_hz or furthest_m > _FURTHEST_M:
+            left_out["too long for a reach"] += 1
+        elif motion.uncertainty_mps[rows].mean() > _MOST_UNCERTAIN * speed_mps[rows].mean():
+            left_out["too faint to tell from the sensor's drift"] += 1
+        else:
+            reaches.append(_trimmed(exact_mps, first, last, speed_mps[rows].max()))
+    return reaches
 
 
-def _pushes(speed_mps: Floats) -> list[Span]:
+def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
     """From each stop to the next. On a logarithmic scale, a dip's prominence is its ratio to the peaks beside it."""
     spans: list[Span] = []
+    # Steadying half fills the dip of a quick reversal, so its depth is taken from the exact speed too.
+    lowest_mps = np.minimum(speed_mps, minimum_filter1d(exact_mps, round(0.05 * rate_hz) * 2 + 1))
     for first, end in periods(speed_mps > _MOVING_MPS):
-        dips, _ = find_peaks(-np.log(speed_mps[first:end]), prominence=-np.log(_STOP_SHARE))
-        spans += pairwise([first, *(first + dips).tolist(), end - 1])
+        dips, about = find_peaks(-np.log(speed_mps[first:end]), prominence=-np.log(_DIP_SHARE))
+        dips += first
+        stops = dips[lowest_mps[dips] < _STOP_SHARE * speed_mps[dips] * np.exp(about["prominences"])]
+        spans += pairwise([first, *stops.tolist(), end - 1])
     return spans
 
 

@@ -1,6 +1,7 @@
 """The reaches in a recording, and the figures of each."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -17,7 +18,6 @@ from .ends import Ends, checked, spans_by_stretch
 from .finding import SHORTEST_M, find_reaches
 from .smoothness import sparc
 from .velocity import Span, track_wrist
-from .walking import walking
 
 _LOWEST_RATE_HZ = {"default": 20, "doshi": 10}
 _GRAVITY_G = (0.7, 2.5)  # of the median magnitude, which brisk movement raises
@@ -74,7 +74,12 @@ def _measure(recording: Recording, method: str, ends: Ends | None) -> Reaches:
     parts = _stretches(recording, method)
     given = [None] * len(parts) if ends is None else spans_by_stretch(ends, recording, parts)
     by_method = _by_doshi if method == "doshi" else _by_default
-    reaches = tuple(by_method(recording.name, zip(parts, given, strict=True)))
+    left_out: Counter[str] = Counter()
+    wanted = [(samples, spans) for samples, spans in zip(parts, given, strict=True) if spans != []]
+    reaches = tuple(reach for samples, spans in wanted for reach in by_method(samples, spans, left_out))
+    if left_out:
+        reasons = "; ".join(f"{count} {reason}" for reason, count in left_out.most_common())
+        notes.warning("%s: moves left out: %s.", recording.name, reasons)
     return Reaches(file=recording.name, method=method, reaches=reaches)
 
 
@@ -99,33 +104,19 @@ def _stretches(recording: Recording, method: str) -> list[Samples]:
     return [doshi.at_his_rate(part) for part in parts] if method == "doshi" else parts
 
 
-def _by_default(name: str, parts: Iterable[tuple[Samples, Sequence[Span] | None]]) -> Iterator[Reach]:
-    swings = 0
-    for samples, given in parts:
-        if given == []:
-            continue
-        motion = track_wrist(samples, given or ())
-        walks = walking(motion)
-        for first, last in given or find_reaches(motion):
-            if not given and walks[first : last + 1].any():
-                swings += 1
-                continue
-            velocity_mps = motion.velocity_mps[first : last + 1]
-            yield _reach(samples, first, integral(velocity_mps, samples.rate_hz), velocity_mps)
-    if swings:
-        notes.warning("%s: left out %d of the moves, which look like the arm's swing in walking.", name, swings)
+def _by_default(samples: Samples, given: list[Span] | None, left_out: Counter[str]) -> Iterator[Reach]:
+    motion = track_wrist(samples, given or ())
+    for first, last in given or find_reaches(motion, left_out):
+        velocity_mps = motion.velocity_mps[first : last + 1]
+        yield _reach(samples, first, integral(velocity_mps, samples.rate_hz), velocity_mps)
 
 
-def _by_doshi(name: str, parts: Iterable[tuple[Samples, Sequence[Span] | None]]) -> Iterator[Reach]:
-    turned = 0
-    for samples, given in parts:
-        for first, path_m, velocity_mps in doshi.moves(samples, given):
-            if given is None and doshi.tilt_degrees(samples, first, first + len(path_m)) > _TILT_DEGREES:
-                turned += 1
-            elif given or np.abs(path_m).max() >= SHORTEST_M:
-                yield _reach(samples, first, path_m, velocity_mps)
-    if turned:
-        notes.warning("%s: left out %d of the moves, which did not keep one tilt as Doshi's method needs.", name, turned)
+def _by_doshi(samples: Samples, given: list[Span] | None, left_out: Counter[str]) -> Iterator[Reach]:
+    for first, path_m, velocity_mps in doshi.moves(samples, given):
+        if not given and doshi.tilt_degrees(samples, first, first + len(path_m)) > _TILT_DEGREES:
+            left_out["without the same tilt at rest before and after, which Doshi's method needs"] += 1
+        elif given or np.abs(path_m).max() >= SHORTEST_M:
+            yield _reach(samples, first, path_m, velocity_mps)
 
 
 def _reach(samples: Samples, first: int, path_m: Floats, velocity_mps: Floats) -> Reach:

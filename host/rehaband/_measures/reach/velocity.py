@@ -5,22 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
 
 from ..._recordings.resampling import interpolate
 from ..inertial.attitude import Attitude, attitude
 from ..inertial.samples import Floats, Samples
-from ..inertial.stillness import agitation
 from .drift import Drift
+from .rests import lull_spread_mps, rest_spreads_mps
 from .tremor import steadied
 
 Span = tuple[int, int]  # a first and a last sample
 
 _PIECE_S, _MARGIN_S = 300, 20  # long stretches go piece by piece, to bound the memory
 _PASSES = 3
-_WINDOW_S, _JERK_WIDTH_S, _NEARBY_S = 0.3, 0.145, 6.0
-_LEVER_M, _PER_JERK_S2 = 0.3, 0.06  # turn a rate and a jerk into the speed that they hint at
-_NOISE_MPS, _BRISK_MPS = 0.005, 0.1  # the hint from a sensor at rest, and one that is surely movement
 _DOUBT_MPS = 0.02  # once a moment seems faster than this, its weight as a rest falls away
 _STOPPED_MPS = 0.05  # at an end that was given
 
@@ -32,6 +28,7 @@ class Motion:
     rate_hz: float
     velocity_mps: Floats
     steady_mps: Floats
+    uncertainty_mps: Floats  # a standard deviation, of all three axes together
     turning_radps: Floats
 
 
@@ -48,40 +45,30 @@ def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
         rows = slice(max(first - margin, 0), first + piece + margin)
         part = Attitude(fused.to_world[rows], fused.gyro_radps[rows], fused.free_accel_mps2[rows])
         parts.append(_velocity_mps(part, gyro[rows], rate_hz, stopped[rows])[first - rows.start :][:piece])
-    velocity_mps = np.vstack(parts)
-    return Motion(rate_hz, velocity_mps, steadied(velocity_mps, rate_hz), fused.to_world.apply(fused.gyro_radps))
+    velocity_mps, uncertainty_mps = np.hsplit(np.vstack(parts), [3])
+    turning_radps = fused.to_world.apply(fused.gyro_radps)
+    return Motion(rate_hz, velocity_mps, steadied(velocity_mps, rate_hz), uncertainty_mps[:, 0], turning_radps)
 
 
 def _velocity_mps(fused: Attitude, gyro_radps: Floats, rate_hz: float, stopped: NDArray[np.bool_]) -> Floats:
-    """A hand that glides evenly looks at rest to the sensor. So each pass trusts less what the last found to move."""
+    """Its x, y and z, and their uncertainty.
+
+    A hand that glides evenly looks at rest to the sensor. So each pass trusts less what the last found to move.
+    """
     drift = Drift(fused, gyro_radps, rate_hz, np.flatnonzero(stopped))
     knots, rows = drift.knots, np.arange(len(stopped), dtype=np.float64)
-    resting_mps, widest_mps = (spread[knots] for spread in _spreads_mps(fused, rate_hz))
-    widest_mps[stopped[knots]] = _STOPPED_MPS
+    resting_mps, widest_mps = (spread[knots] for spread in rest_spreads_mps(fused, rate_hz))
+    brief_mps = np.where(stopped, _STOPPED_MPS, lull_spread_mps(fused, rate_hz))[knots]
     error_mps, steady_mps = np.zeros_like(drift.raw_mps), steadied(drift.raw_mps, rate_hz)
     spread_mps, roughness = resting_mps, None
     for _ in range(_PASSES):
-        # Steadying would mix the reach's own speed into an end that has no rest beside it.
-        sharp = spread_mps >= np.where(stopped[knots], _STOPPED_MPS, np.inf)
-        raw_mps = np.where(sharp[:, None], drift.raw_mps[knots], (steady_mps - error_mps)[knots])
-        spread_mps = np.minimum(spread_mps, widest_mps)
+        # Steadying would mix the reach's own speed into a brief stop.
+        spread_mps = np.minimum.reduce([spread_mps, widest_mps, brief_mps])
+        brief = spread_mps == brief_mps
+        raw_mps = np.where(brief[:, None], drift.raw_mps[knots], (steady_mps - error_mps)[knots])
         roughness = roughness or drift.roughness(raw_mps, spread_mps)
-        error_mps = interpolate(rows, rows[knots], drift.error_mps(raw_mps, spread_mps, roughness))
+        at_knots_mps, uncertainty_mps = drift.smoothed(raw_mps, spread_mps, roughness)
+        error_mps = interpolate(rows, rows[knots], at_knots_mps)
         steady_mps = steadied(drift.raw_mps + error_mps, rate_hz)
         spread_mps = np.hypot(resting_mps, np.square(steady_mps[knots]).sum(axis=1) / _DOUBT_MPS)
-    return drift.raw_mps + error_mps
-
-
-def _spreads_mps(fused: Attitude, rate_hz: float) -> tuple[Floats, Floats]:
-    """How far from zero the velocity may be, going by the sensor's quiet; and a wide limit that holds regardless.
-
-    Quiet is judged against the quietest moment nearby, since an arm that is held up never rests as a table does.
-    """
-    jerk_mps3 = np.gradient(steadied(fused.free_accel_mps2, rate_hz, _JERK_WIDTH_S), axis=0) * rate_hz
-    hint_mps = np.maximum(
-        _LEVER_M * agitation(steadied(fused.gyro_radps, rate_hz), rate_hz, _WINDOW_S),
-        _PER_JERK_S2 * agitation(jerk_mps3, rate_hz, _WINDOW_S),
-    )
-    quietest_mps = np.maximum(minimum_filter1d(hint_mps, round(_NEARBY_S * rate_hz)), _NOISE_MPS)
-    doubt = (hint_mps / quietest_mps) ** 3 * (1 + (hint_mps / _BRISK_MPS) ** 2)
-    return 0.003 + 0.2 * hint_mps * doubt, 0.5 + 5 * hint_mps
+    return np.column_stack([drift.raw_mps + error_mps, np.interp(rows, knots, uncertainty_mps)])

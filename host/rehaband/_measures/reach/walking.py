@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, percentile_filter, uniform_filter1d
 
 from ..inertial.samples import Floats
 from ..inertial.stillness import agitation
@@ -10,7 +10,7 @@ from .velocity import Motion
 
 _WINDOW_S = 5.0
 _STEP_BAND_S = (0.04, 0.15)  # the widths of two Gaussians, between which lie about 1.5 to 4 Hz
-_BOUNCE_MPS, _BOUNCE_SHARE = 0.06, 0.35
+_BOUNCE_MPS, _BOUNCE_SHARE = 0.05, 0.35
 _LIKE_A_PENDULUM = 0.25  # a correlation
 
 
@@ -23,7 +23,7 @@ def walking(motion: Motion) -> NDArray[np.bool_]:
 
     rising_mps = gaussian_filter1d(motion.velocity_mps[:, 2:], _STEP_BAND_S[0] * rate_hz, axis=0)
     bounce_mps = rising_mps - gaussian_filter1d(rising_mps, _STEP_BAND_S[1] * rate_hz, axis=0)
-    keeps_on = median_filter(agitation(bounce_mps, rate_hz, 0.5), size) > _BOUNCE_MPS
+    keeps_on = percentile_filter(agitation(bounce_mps, rate_hz, 0.5), 20, size) > _BOUNCE_MPS
     quick = mean_product(bounce_mps, bounce_mps) > _BOUNCE_SHARE**2 * mean_product(rising_mps, rising_mps)
     hung, moved = np.cross(motion.turning_radps, [0, 0, -1]), motion.velocity_mps
     most = np.sqrt(np.abs(mean_product(hung, hung) * mean_product(moved, moved)))
