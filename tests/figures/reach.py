@@ -56,7 +56,7 @@ def optical(data, trial, stop_mps=0.1):
             first -= 1
         while last < len(t_s) - 1 and speed_mps[last + 1] < speed_mps[last]:
             last += 1
-        if 25 < last - first and last < len(t_s) and seen[first] and seen[last]:
+        if last - first > 25 and last < len(t_s) and seen[first] and seen[last]:
             moves.append((first, last))
     return Truth(recording, place_m, moves)
 

@@ -49,5 +49,6 @@ def make_track(person: Person, label: str, habit: np.random.Generator, trial: np
     for number, leg in enumerate(TRACKS[label]):
         shaking = _FULL_TREMOR * person.tremor * (number == 0)  # a move's tremor lasts for ever, so one is enough
         tremor = shaking, person.tremor_hz, trial.uniform(0, 2 * np.pi, 6)
-        legs.append(Move(none, np.pad(leg, (0, 4)), none, *pace_of(person, _USUAL_S, habit, trial), *tremor))
+        moving_s, pushes = pace_of(person, _USUAL_S, habit, trial)
+        legs.append(Move(none, np.pad(leg, (0, 4)), none, moving_s, pushes, *tremor))
     return Track(legs, trial.normal(0, _SLANT, 3))

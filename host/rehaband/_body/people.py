@@ -84,9 +84,9 @@ def make_move(
     end[LEAN] += _WEAKEST_LEAN * person.weakness  # the trunk makes up for the arm
     start[ELBOW], end[ELBOW] = max(start[ELBOW], 0.0), max(end[ELBOW], 0.0)
     detour = _LIFT + habit.normal(0, _DETOUR) + trial.normal(0, _DETOUR / 2)
-    pace = pace_of(person, usual_s, habit, trial)
+    moving_s, pushes = pace_of(person, usual_s, habit, trial)
     tremor = _FULL_TREMOR * person.tremor, person.tremor_hz, trial.uniform(0, 2 * np.pi, len(JOINTS))
-    return Move(start, end, detour, *pace, *tremor)
+    return Move(start, end, detour, moving_s, pushes, *tremor)
 
 
 def pace_of(

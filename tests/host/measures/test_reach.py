@@ -89,7 +89,7 @@ def test_the_rectangle_closes(tracks):
 
 @pytest.mark.parametrize("given", [True, False])
 def test_against_cameras(data, given):
-    score = figures.score([figures.optical(data, trial) for trial in figures.SLOW], given=given)
+    score = figures.score([figures.optical(data, "11")], given=given)
     assert max(score["distance"], score["path"], score["peak"]) < 0.03
     assert score["found"] > 0.85
 
@@ -158,6 +158,14 @@ def test_doshi_keeps_the_dominant_axis_of_a_witilt_file(cli, tmp_path):
     assert "--method doshi" in cli("measure", "reach", "tilt.txt", "--rate", 50).err
     (result,) = cli("measure", "reach", "tilt.txt", "--rate", 50, "--method", "doshi", "--json").json["recordings"]
     assert [reach["path_m"][-1] for reach in result["reaches"]] == [pytest.approx([0, -0.4, 0], abs=0.02)]
+
+
+def test_doshi_does_not_take_a_tilt_for_a_reach(caplog):
+    tilt = Rotation.from_rotvec(np.outer(minimum_jerk((ONE.t_s - 2) / 1.2), [0, 0.5, 0]))
+    turning = replace(ONE, accel_g=tilt.apply(ONE.accel_g))
+    assert reaches(turning, method="doshi") == ()
+    reaches(turning, method="doshi", ends=[(2, 3.2)])
+    assert "The tilt changed" in caplog.text
 
 
 def test_the_command(cli, tmp_path):

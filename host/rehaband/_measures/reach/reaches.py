@@ -113,10 +113,16 @@ def _by_default(samples: Samples, given: list[Span] | None, left_out: Counter[st
 
 def _by_doshi(samples: Samples, given: list[Span] | None, left_out: Counter[str]) -> Iterator[Reach]:
     for first, path_m, velocity_mps in doshi.moves(samples, given):
-        if not given and doshi.tilt_degrees(samples, first, first + len(path_m)) > _TILT_DEGREES:
+        reach = _reach(samples, first, path_m, velocity_mps)
+        turned = doshi.tilt_degrees(samples, first, first + len(path_m)) > _TILT_DEGREES
+        if turned and given:
+            notes.warning(
+                "The tilt changed in the reach from %g s, so Doshi's figures for it are wrong.", reach.start_s
+            )
+        if turned and not given:
             left_out["without the same tilt at rest before and after, which Doshi's method needs"] += 1
         elif given or np.abs(path_m).max() >= SHORTEST_M:
-            yield _reach(samples, first, path_m, velocity_mps)
+            yield reach
 
 
 def _reach(samples: Samples, first: int, path_m: Floats, velocity_mps: Floats) -> Reach:

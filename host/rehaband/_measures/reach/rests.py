@@ -27,6 +27,10 @@ def rest_spreads_mps(fused: Attitude, rate_hz: float) -> tuple[Floats, Floats]:
         _LEVER_M * agitation(steadied(fused.gyro_radps, rate_hz), rate_hz, _WINDOW_S),
         _PER_JERK_S2 * agitation(jerk_mps3, rate_hz, _WINDOW_S),
     )
+    # Smoothing flattens the first and last moments, so they count as no quieter than those further in.
+    edge = min(round(_WINDOW_S * rate_hz), len(hint_mps) - 1)
+    for inwards_mps in (hint_mps, hint_mps[::-1]):
+        inwards_mps[:edge] = np.maximum(inwards_mps[:edge], inwards_mps[edge])
     quietest_mps = np.maximum(minimum_filter1d(hint_mps, round(_NEARBY_S * rate_hz)), _NOISE_MPS)
     doubt = (hint_mps / quietest_mps) ** 3 * (1 + (hint_mps / _MOVING_MPS) ** 2)
     return 0.003 + 0.2 * hint_mps * doubt, 0.5 + 5 * hint_mps

@@ -19,6 +19,7 @@ _PIECE_S, _MARGIN_S = 300, 20  # long stretches go piece by piece, to bound the 
 _PASSES = 3
 _DOUBT_MPS = 0.02  # once a moment seems faster than this, its weight as a rest falls away
 _STOPPED_MPS = 0.05  # at an end that was given
+_UNKNOWN_MPS = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +39,24 @@ def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
     gyro, rate_hz = samples.gyro_radps, samples.rate_hz
     gyro = (gyro + np.vstack([gyro[:1], gyro[:-1]])) / 2
     fused = attitude(replace(samples, gyro_radps=gyro))
-    stopped = np.isin(np.arange(len(samples)), given)
+    stopped, within = np.zeros((2, len(samples)), bool)
+    for first, last in given:
+        stopped[[first, last]], within[first + 1 : last] = True, True
     piece, margin = round(_PIECE_S * rate_hz), round(_MARGIN_S * rate_hz)
     parts = []
     for first in range(0, len(samples), piece):
         rows = slice(max(first - margin, 0), first + piece + margin)
         part = Attitude(fused.to_world[rows], fused.gyro_radps[rows], fused.free_accel_mps2[rows])
-        parts.append(_velocity_mps(part, gyro[rows], rate_hz, stopped[rows])[first - rows.start :][:piece])
+        tracked = _velocity_mps(part, gyro[rows], rate_hz, stopped[rows], within[rows])
+        parts.append(tracked[first - rows.start :][:piece])
     velocity_mps, uncertainty_mps = np.hsplit(np.vstack(parts), [3])
     turning_radps = fused.to_world.apply(fused.gyro_radps)
     return Motion(rate_hz, velocity_mps, steadied(velocity_mps, rate_hz), uncertainty_mps[:, 0], turning_radps)
 
 
-def _velocity_mps(fused: Attitude, gyro_radps: Floats, rate_hz: float, stopped: NDArray[np.bool_]) -> Floats:
+def _velocity_mps(
+    fused: Attitude, gyro_radps: Floats, rate_hz: float, stopped: NDArray[np.bool_], within: NDArray[np.bool_]
+) -> Floats:
     """Its x, y and z, and their uncertainty.
 
     A hand that glides evenly looks at rest to the sensor. So each pass trusts less what the last found to move.
@@ -58,6 +64,8 @@ def _velocity_mps(fused: Attitude, gyro_radps: Floats, rate_hz: float, stopped: 
     drift = Drift(fused, gyro_radps, rate_hz, np.flatnonzero(stopped))
     knots, rows = drift.knots, np.arange(len(stopped), dtype=np.float64)
     resting_mps, widest_mps = (spread[knots] for spread in rest_spreads_mps(fused, rate_hz))
+    # Between given ends the hand is known to move, so only a plain rest counts there.
+    resting_mps[within[knots] & (resting_mps > _DOUBT_MPS)] = widest_mps[within[knots]] = _UNKNOWN_MPS
     brief_mps = np.where(stopped, _STOPPED_MPS, lull_spread_mps(fused, rate_hz))[knots]
     error_mps, steady_mps = np.zeros_like(drift.raw_mps), steadied(drift.raw_mps, rate_hz)
     spread_mps, roughness = resting_mps, None
