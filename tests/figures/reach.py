@@ -135,7 +135,8 @@ def activity(recording, label, most_rows=None):
 
 def a_minute(recordings):
     minutes = sum(len(one.t_s) * np.median(np.diff(one.t_s)) for one in recordings) / 60
-    return sum(len(result.reaches) for result in rehaband.measure_reach(recordings)) / minutes
+    distances_m = np.array([one.distance_m for result in rehaband.measure_reach(recordings) for one in result.reaches])
+    return f"{len(distances_m) / minutes:.1f}, of which {np.sum(distances_m > COUNTED_M) / minutes:.1f} over 15 cm"
 
 
 def _lines(name, truths, methods=("default",), **options):
@@ -187,10 +188,10 @@ def _on_worn_sensors():
     print("reaches a minute, in the people of daily-life who were left out")
     people = [rehaband.read_recording(path) for path in sorted((DATA / "daily-life").glob("s*.gz"))[1::2]]
     for label in ("walking", "stairs", "jogging", "sitting", "standing", "typing", "drinking", "soup"):
-        print(f"  {label:10} {a_minute([activity(one, label) for one in people if label in one.labels]):.1f}")
+        print(f"  {label:10} {a_minute([activity(one, label) for one in people if label in one.labels])}")
     for place in ("foot", "shank"):
         legs = [rehaband.read_recording(path) for path in sorted((DATA / "stroke-gait").glob(f"*left_{place}*"))]
-        print(f"  stroke-gait, {place}: {a_minute(legs):.1f}")
+        print(f"  stroke-gait, {place}: {a_minute(legs)}")
     t_s = np.arange(3600 * 50) / 50
     band = at_50_hz(optical(DATA, "14"))
     hour = {name: np.resize(getattr(band, name), (len(t_s), 3)) for name in ("accel_g", "gyro_dps")}

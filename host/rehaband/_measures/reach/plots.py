@@ -32,7 +32,8 @@ def plot_reach(results: Sequence[Reaches]) -> Figure:
 
 
 def _draw(row: SubFigure, result: Reaches) -> None:
-    timeline, above, side = row.subplots(1, 3, squeeze=False, width_ratios=(1.6, 1, 1))[0]
+    views = ("on the sensor's axes",) if result.method == "doshi" else ("from above", "from the side")
+    timeline, *panels = row.subplots(1, 1 + len(views), squeeze=False, width_ratios=[1.6] + [1] * len(views))[0]
     paths_cm = [100 * np.array(reach.path_m) for reach in result.reaches]
     colours = _COLOURS(np.arange(len(paths_cm)) % _COLOURS.N)
     speeds = []
@@ -50,8 +51,7 @@ def _draw(row: SubFigure, result: Reaches) -> None:
             paths_cm[number] += paths_cm[number - 1][-1] if number else 0
         timeline.set_ylim(top=1.1 * timeline.get_ylim()[1])
     wider = int(np.ptp(np.vstack(paths_cm)[:, :2], axis=0).argmax())
-    views = ("on the sensor's x and y", "on its z") if result.method == "doshi" else ("from above", "from the side")
-    for axes, pair, view in ((above, [0, 1], views[0]), (side, [wider, 2], views[1])):
+    for axes, pair, view in zip(panels, ([0, 1], [wider, 2]), views, strict=False):
         axes.add_collection(LineCollection([path_cm[:, pair] for path_cm in paths_cm], colors=colours, linewidths=1.2))
         axes.scatter(*np.array([path_cm[-1, pair] for path_cm in paths_cm]).T, s=12, c=colours, zorder=3)
         axes.plot(0, 0, "k+", markersize=10)
