@@ -42,6 +42,9 @@ from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
 from ._measures.progress import Progress as Progress
 from ._measures.progress import measure_progress as measure_progress
+from ._measures.reach.reaches import Reach as Reach
+from ._measures.reach.reaches import Reaches as Reaches
+from ._measures.reach.reaches import measure_reach as measure_reach
 from ._measures.repetitions import Repetition as Repetition
 from ._measures.repetitions import Repetitions as Repetitions
 from ._measures.repetitions import measure_reps as measure_reps
