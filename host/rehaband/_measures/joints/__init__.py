@@ -1,0 +1,1 @@
+"""Elbow and shoulder movement from two sensors."""

@@ -1,0 +1,100 @@
+"""Movements of one joint: a stroke out and a stroke back."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import dist
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inertial.samples import Floats
+from .arm import Arm
+
+_SMALLEST_DEG = 15.0
+_SLOWEST_DPS = 2.0
+_TURNING_BACK = 0.25  # of a stroke; less is a hesitation
+_LEAST_RETURN = 0.4
+_MOVING = 0.1  # of a stroke's top speed
+# One joint's movement shows at the other too: a bulging biceps turns its sensor by up to a third of the elbow's angle.
+# So a joint must make this share of the forearm's turn, or else be sure by its size alone.
+_ELBOW_SHARE, _SHOULDER_SHARE, _SURE_DEG = 0.4, 0.5, 50.0
+
+Span = tuple[int, int]  # the first and the last sample
+
+
+class Tally(NamedTuple):
+    """A joint's movements in one stretch, and its activity in the method's unit.
+
+    Only the default method gives angles: a range for each movement, and the strokes that had no partner.
+    """
+
+    spans: list[Span]
+    activity: float
+    ranges_deg: Sequence[float] = ()
+    one_way_deg: Sequence[float] = ()
+
+
+def count(arm: Arm) -> tuple[Tally, Tally]:
+    """The elbow's and the shoulder's."""
+    return _count(arm.elbow_path_deg, arm, _ELBOW_SHARE), _count(arm.shoulder_path_deg, arm, _SHOULDER_SHARE)
+
+
+def _count(path_deg: Floats, arm: Arm, least_share: float) -> Tally:
+    speeds = np.linalg.norm(np.gradient(path_deg, axis=0), axis=1)
+    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(path_deg))]
+    firsts, lasts = np.array(strokes, dtype=int).reshape(-1, 2).T
+    moves_deg = path_deg[lasts] - path_deg[firsts]
+    sizes_deg = np.linalg.norm(moves_deg, axis=1)
+    forearm_deg = np.linalg.norm(arm.forearm_path_deg[lasts] - arm.forearm_path_deg[firsts], axis=1)
+    least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _SURE_DEG)
+    is_one_way = (sizes_deg >= least_deg) & (sizes_deg * arm.rate_hz >= _SLOWEST_DPS * (lasts - firsts))
+    spans, ranges_deg = [], []
+    for at in _pairs(strokes, moves_deg):
+        is_one_way[at : at + 2] = False
+        range_deg = float(np.linalg.norm(moves_deg[at] - moves_deg[at + 1])) / 2  # drift cancels
+        if range_deg >= least_deg[at : at + 2].mean():
+            spans.append((strokes[at][0], strokes[at + 1][1]))
+            ranges_deg.append(range_deg)
+    one_way_deg = sizes_deg[is_one_way].tolist()
+    return Tally(spans, 2 * sum(ranges_deg) + sum(one_way_deg), ranges_deg, one_way_deg)
+
+
+def _turning_points(path_deg: Floats) -> list[int]:
+    """Each is the farthest point from the one before, once the path has come back or gone off elsewhere."""
+    points = path_deg.tolist()
+    turns, farthest, reach = [0], 0, 0.0
+    at = 0
+    while (at := at + 1) < len(points):
+        away = dist(points[at], points[turns[-1]])
+        if away > reach:
+            farthest, reach = at, away
+            continue
+        has_come_back = reach - away > max(_TURNING_BACK * reach, _SMALLEST_DEG / 2)
+        if has_come_back or dist(points[at], points[farthest]) > max(reach, _SMALLEST_DEG):
+            turns.append(farthest)
+            at, reach = farthest, 0.0
+    return [*turns, farthest] if reach > _SMALLEST_DEG / 2 else turns
+
+
+def _trimmed(span: Span, speeds: Floats) -> Span:
+    """Without the rests at its ends, in which only drift moves the path."""
+    first, last = span
+    speeds = speeds[first : last + 1]
+    moving = np.flatnonzero(speeds >= _MOVING * speeds.max())
+    return max(first + int(moving[0]) - 2, first), min(first + int(moving[-1]) + 2, last)
+
+
+def _pairs(strokes: list[Span], moves: Floats) -> list[int]:
+    """The first stroke of each pair: as many pairs as can be, and of those the ones that take least time."""
+    best: list[tuple[int, int]] = [(0, 0), (0, 0)]  # for the strokes before each: pairs, and minus their samples
+    for at, (out, back) in enumerate(pairwise(moves)):
+        paired = best[at][0] + 1, best[at][1] - (strokes[at + 1][1] - strokes[at][0])
+        undone = -(out @ back) >= _LEAST_RETURN * max(out @ out, back @ back)
+        best.append(max(best[-1], paired) if undone else best[-1])
+    firsts, end = [], len(moves)
+    while end > 1:
+        if best[end] != best[end - 1]:
+            firsts.append(end - 2)
+            end -= 1
+        end -= 1
+    return firsts[::-1]

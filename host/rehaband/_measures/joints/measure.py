@@ -1,0 +1,158 @@
+"""Counts, activity and range at the elbow and the shoulder."""
+
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+import numpy as np
+
+from ..._errors import RehabandError
+from ..._files import PathLike
+from ..._progress import notes
+from ..._recordings.layout import in_force
+from ..._recordings.recording import Recording, read_recording
+from ..inertial.samples import shared_stretches
+from ..inertial.stillness import agitation
+from . import hall
+from .arm import Arm, from_shoulder, from_upper_arm
+from .counting import Tally, count
+from .segment import Segment, to_segment
+
+Placement = Literal["upper-arm", "shoulder"]
+Method = Literal["default", "hall-kinematic", "hall-moments"]
+
+_ARMS = {"upper-arm": from_upper_arm, "shoulder": from_shoulder}
+_METHODS = {  # with the units of the elbow's and the shoulder's activity
+    "default": (count, ("deg", "deg")),
+    "hall-kinematic": (hall.kinematic, ("m", "m/s")),
+    "hall-moments": (hall.moments, ("N m", "N m")),
+}
+_LOWEST_RATE_HZ = 10
+_PUSHED_MPS2 = 0.3
+_ODD_SHARE = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointMovement:
+    """Out and back. Hall's methods give no angle."""
+
+    start_s: float
+    end_s: float
+    range_deg: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joint:
+    """`range_deg` is the median over the movements; `largest_deg` also heeds a move that does not come back.
+
+    Both come from the default method, whichever counts, and are None if it finds none.
+    """
+
+    count: int
+    activity: float
+    activity_unit: str
+    range_deg: float | None
+    largest_deg: float | None
+    movements: tuple[JointMovement, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joints:
+    """`file` is the wrist's recording. `duration_s` is the time that both cover, from `start_s` to `end_s`."""
+
+    file: str
+    upper_file: str
+    placement: Placement
+    method: Method
+    start_s: float
+    end_s: float
+    duration_s: float
+    elbow: Joint
+    shoulder: Joint
+
+
+def measure_joints(
+    wrist: PathLike | Recording,
+    upper: PathLike | Recording,
+    *,
+    placement: Placement = "upper-arm",
+    method: Method = "default",
+) -> Joints:
+    """Elbow and shoulder movement, from two recordings on one clock. `placement` is where `upper` was worn."""
+    for name, given, known in (("placement", placement, _ARMS), ("method", method, _METHODS)):
+        if given not in known:
+            raise RehabandError(f"The {name} is {given!r}. It must be one of: {', '.join(known)}.")
+    if in_force().join:
+        raise RehabandError("--join adds sensors to one recording, and there are two. Convert each with it first.")
+    wrist, upper = (one if isinstance(one, Recording) else read_recording(one) for one in (wrist, upper))
+    pairs = shared_stretches(wrist, upper, "measuring joints", _LOWEST_RATE_HZ)
+    if np.array_equal(wrist.accel_g, upper.accel_g):
+        raise RehabandError(
+            f"{wrist.name} and {upper.name} hold the same samples. Give the wrist's recording, then the other sensor's."
+        )
+    segments = [(to_segment(one), to_segment(other)) for one, other in pairs]
+    _note_doubts(segments, wrist.name, upper.name)
+    arms = [_ARMS[placement](*both) for both in segments]
+    counter, units = _METHODS[method]
+    angles = [count(arm) for arm in arms]
+    tallies = angles if counter is count else [counter(arm) for arm in arms]
+    starts_s = [one.start_s for one, _ in pairs]
+    elbow, shoulder = (
+        _joint(starts_s, arms, [both[at] for both in tallies], [both[at] for both in angles], unit)
+        for at, unit in enumerate(units)
+    )
+    return Joints(
+        file=wrist.name,
+        upper_file=upper.name,
+        placement=placement,
+        method=method,
+        start_s=round(min(starts_s), 3),
+        end_s=round(max(float(one.t_s[-1]) for one, _ in pairs), 3),
+        duration_s=round(sum((len(one) - 1) / one.rate_hz for one, _ in pairs), 3),
+        elbow=elbow,
+        shoulder=shoulder,
+    )
+
+
+def _joint(starts_s: list[float], arms: list[Arm], tallies: list[Tally], angles: list[Tally], unit: str) -> Joint:
+    movements = tuple(
+        JointMovement(
+            start_s=round(start_s + first / arm.rate_hz, 2),
+            end_s=round(start_s + last / arm.rate_hz, 2),
+            range_deg=round(tally.ranges_deg[at], 1) if tally.ranges_deg else None,
+        )
+        for start_s, arm, tally in zip(starts_s, arms, tallies, strict=True)
+        for at, (first, last) in enumerate(tally.spans)
+    )
+    ranges_deg = [size for tally in angles for size in tally.ranges_deg]
+    sizes_deg = ranges_deg + [size for tally in angles for size in tally.one_way_deg]
+    return Joint(
+        count=len(movements),
+        activity=round(float(sum(tally.activity for tally in tallies)), 3),
+        activity_unit=unit,
+        range_deg=round(median(ranges_deg), 1) if ranges_deg else None,
+        largest_deg=round(max(sizes_deg), 1) if sizes_deg else None,
+        movements=movements,
+    )
+
+
+def _note_doubts(segments: list[tuple[Segment, Segment]], wrist_name: str, upper_name: str) -> None:
+    sensors = list(zip(*segments, strict=True))
+    faulty = [
+        name
+        for name, own in zip((wrist_name, upper_name), sensors, strict=True)
+        if any(one.misreads_gravity for one in own)
+    ]
+    for name in faulty:
+        notes.warning("%s does not read a steady 1 g, so the angles are rough. Calibrate its accelerometer.", name)
+    wrist, upper = (
+        np.concatenate([agitation(one.brisk(one.accel_mps2), one.rate_hz, 2.0) for one in own]) for own in sensors
+    )
+    is_moving = np.maximum(wrist, upper) > _PUSHED_MPS2
+    if not faulty and np.sum(is_moving & (upper > 2 * wrist)) > _ODD_SHARE * np.sum(is_moving):
+        notes.warning(
+            "%s often moves far more than %s, which an arm cannot do. Check that the wrist's recording comes first, "
+            "and that both are of one arm, on one clock.",
+            upper_name,
+            wrist_name,
+        )

@@ -1,0 +1,138 @@
+"""One sensor's motion in the world, without tremor, and what it tells of where the sensor sits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import butter, filtfilt, sosfiltfilt
+from scipy.spatial.transform import Rotation
+
+from ..inertial.attitude import attitude
+from ..inertial.samples import Floats, Samples
+
+DOWN = np.array([0.0, 0.0, -1.0])
+
+_VOLUNTARY_HZ = 2.5  # passes 98 % at 1.5 Hz, and 2 % of a tremor at 4 Hz
+_WORKING_HZ = 20  # what is left needs no more
+_BRISK_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
+_HEADING_S = 5.0
+_RATIO_S = 1.5
+_FAINT_RADPS2 = 0.02
+_TURN_WEIGHT_MPS = 0.5  # makes a rate of turn comparable with an acceleration
+_LEVER_DOUBT = 0.02
+_STEADY_RADPS, _LARGEST_BIAS_RADPS = np.radians(3), np.radians(10)
+_LASTING_HZ, _LASTING_MPS2 = 0.2, 0.7  # together they would heave a sensor by 0.9 m
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """`to_world` holds a matrix a sample. The vectors are on the world's axes, and gravity is taken out."""
+
+    rate_hz: float
+    to_world: Floats
+    turn_radps: Floats
+    accel_mps2: Floats
+
+    def in_world(self, vector: Floats) -> Floats:
+        return self.to_world @ vector
+
+    def on_own_axes(self, vectors: Floats) -> Floats:
+        return np.asarray(np.einsum("nij,ni->nj", self.to_world, vectors))
+
+    @cached_property
+    def swing(self) -> Floats:
+        """Times a lever on the sensor's axes, this is the acceleration of the lever's tip about its foot."""
+        velocity = np.cross(self.turn_radps[:, :, None], self.to_world, axis=1)
+        return np.asarray(np.gradient(velocity, 1 / self.rate_hz, axis=0))
+
+    @cached_property
+    def misreads_gravity(self) -> bool:
+        """A lasting push up or down is a fault of the accelerometer, and then the tilt is wrong too."""
+        lasting_mps2 = filtered(self.accel_mps2[:, 2], self.rate_hz, _LASTING_HZ, "lowpass", order=2)
+        return bool(np.percentile(np.abs(lasting_mps2), 90) > _LASTING_MPS2)
+
+    def brisk(self, values: Floats) -> Floats:
+        return filtered(values, self.rate_hz, _BRISK_HZ, "highpass", order=2)
+
+    def ratio(self, accel_mps2: Floats, per_metre: Floats, usual: float) -> Floats:
+        """A column of the lengths that best explain an acceleration, each over the seconds around it."""
+        accel_mps2, per_metre = self.brisk(accel_mps2), self.brisk(per_metre)
+        shared, own = (
+            gaussian_filter1d(np.sum(values * per_metre, axis=1, keepdims=True), _RATIO_S * self.rate_hz, axis=0)
+            for values in (accel_mps2, per_metre)
+        )
+        return np.asarray((shared + usual * _FAINT_RADPS2**2) / (own + _FAINT_RADPS2**2))
+
+    def facing_as(self, other: "Segment", lever_m: Floats | None = None) -> "Segment":
+        """In the other sensor's world. Each heading drifts by itself, so it is matched afresh every few seconds.
+
+        Joined segments are pushed the same way, and mostly turn the same way. `lever_m` leads from the joint to this
+        sensor; with it, the push is taken at the joint.
+        """
+        accel_mps2 = self.accel_mps2 if lever_m is None else self.accel_mps2 - self.swing @ lever_m
+        agreement = _level(self.brisk(other.accel_mps2)) * _level(self.brisk(accel_mps2)).conj()
+        agreement += _TURN_WEIGHT_MPS**2 * _level(other.turn_radps) * _level(self.turn_radps).conj()
+        kept = np.exp(-1 / (_HEADING_S * self.rate_hz))
+        offset = np.angle(filtfilt([1 - kept], [1, -kept], np.pad(agreement, 1), padlen=0)[1:-1])
+        turn = Rotation.from_rotvec(np.outer(offset, -DOWN))
+        return Segment(
+            self.rate_hz, turn.as_matrix() @ self.to_world, turn.apply(self.turn_radps), turn.apply(self.accel_mps2)
+        )
+
+
+def to_segment(samples: Samples) -> Segment:
+    fused = attitude(replace(samples, gyro_radps=samples.gyro_radps - _resting_radps(samples)))
+    step = max(int(samples.rate_hz / _WORKING_HZ), 1)
+    turn_radps, accel_mps2 = (
+        filtered(values, samples.rate_hz, _VOLUNTARY_HZ, "lowpass", order=4)[::step].copy()
+        for values in (fused.to_world.apply(fused.gyro_radps), fused.free_accel_mps2)
+    )
+    return Segment(samples.rate_hz / step, fused.to_world[::step].as_matrix(), turn_radps, accel_mps2)
+
+
+def _resting_radps(samples: Samples) -> Floats:
+    """The gyroscope's reading in its steadiest seconds. The fusion only corrects a bias of up to 2 deg/s."""
+    size = round(samples.rate_hz)
+    seconds = samples.gyro_radps[: len(samples) // size * size].reshape(-1, size, 3)
+    means, spreads = seconds.mean(axis=1), np.linalg.norm(seconds.std(axis=1), axis=1)
+    steady = (spreads < _STEADY_RADPS) & (np.linalg.norm(means, axis=1) < _LARGEST_BIAS_RADPS)
+    if not steady.any():
+        return np.zeros(3)
+    return np.asarray(np.median(means[steady & (spreads <= np.median(spreads[steady]))], axis=0))
+
+
+def levers(accel_mps2: Floats, *segments: Segment) -> list[Floats]:
+    """A lever on each segment's axes, whose swings add up to the acceleration. What no turn reveals stays zero."""
+    brisk = segments[0].brisk
+    swings = brisk(np.concatenate([segment.swing for segment in segments], axis=2)).reshape(-1, 3 * len(segments))
+    normal = swings.T @ swings
+    doubt = (_LEVER_DOUBT * np.trace(normal) / len(normal) + 1e-9) * np.eye(len(normal))
+    return list(np.linalg.solve(normal + doubt, swings.T @ brisk(accel_mps2).ravel()).reshape(-1, 3))
+
+
+def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int) -> Floats:
+    sections = butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
+    padding = min(len(values) - 1, round(2 * rate_hz / cutoff_hz))
+    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding))
+
+
+def length(vectors: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.maximum(length(vectors), 1e-12))
+
+
+def along(vectors: Floats, directions: Floats) -> Floats:
+    return np.asarray(np.sum(vectors * directions, axis=-1, keepdims=True) * directions)
+
+
+def across(vectors: Floats, directions: Floats) -> Floats:
+    return vectors - along(vectors, directions)
+
+
+def _level(vectors: Floats) -> NDArray[np.complex128]:
+    return np.asarray(vectors[:, 0] + 1j * vectors[:, 1])
