@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inertial.samples import Floats
-from .arm import Arm
+from .arm import Arm, Course
 
 _SMALLEST_DEG = 15.0
 _SLOWEST_DPS = 2.0
@@ -36,20 +36,21 @@ class Tally(NamedTuple):
 
 def count(arm: Arm) -> tuple[Tally, Tally]:
     """The elbow's and the shoulder's."""
-    return _count(arm.elbow_path_deg, arm, _ELBOW_SHARE), _count(arm.shoulder_path_deg, arm, _SHOULDER_SHARE)
+    return _count(arm.elbow, arm, _ELBOW_SHARE), _count(arm.shoulder, arm, _SHOULDER_SHARE)
 
 
-def _count(path_deg: Floats, arm: Arm, least_share: float) -> Tally:
-    speeds = np.linalg.norm(np.gradient(path_deg, axis=0), axis=1)
-    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(path_deg))]
+def _count(course: Course, arm: Arm, least_share: float) -> Tally:
+    speeds = np.linalg.norm(np.gradient(course.pose_deg, axis=0), axis=1)
+    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(course.pose_deg))]
     firsts, lasts = np.array(strokes, dtype=int).reshape(-1, 2).T
-    moves_deg = path_deg[lasts] - path_deg[firsts]
+    moves_deg = course.turn_deg[lasts] - course.turn_deg[firsts]
     sizes_deg = np.linalg.norm(moves_deg, axis=1)
-    forearm_deg = np.linalg.norm(arm.forearm_path_deg[lasts] - arm.forearm_path_deg[firsts], axis=1)
+    both_deg = arm.forearm_turn_deg
+    forearm_deg = np.linalg.norm(both_deg[lasts] - both_deg[firsts], axis=1)
     least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _SURE_DEG)
     is_one_way = (sizes_deg >= least_deg) & (sizes_deg * arm.rate_hz >= _SLOWEST_DPS * (lasts - firsts))
     spans, ranges_deg = [], []
-    for at in _pairs(strokes, moves_deg):
+    for at in _pairs(strokes, course.pose_deg[lasts] - course.pose_deg[firsts]):
         is_one_way[at : at + 2] = False
         range_deg = float(np.linalg.norm(moves_deg[at] - moves_deg[at + 1])) / 2  # drift cancels
         if range_deg >= least_deg[at : at + 2].mean():

@@ -49,7 +49,7 @@ def moments(arm: Arm) -> tuple[Tally, Tally]:
 
 def _velocities_mps(arm: Arm) -> tuple[Floats, Floats]:
     """The elbow's about the shoulder, and the wrist's about the elbow."""
-    return np.cross(arm.upper_radps, UPPER_ARM_M * arm.upper), np.cross(arm.forearm_radps, FOREARM_M * arm.forearm)
+    return np.cross(arm.upper_radps, UPPER_ARM_M * arm.upper), np.cross(arm.wrist.turn_radps, FOREARM_M * arm.forearm)
 
 
 def _smoothed(values: Floats, arm: Arm) -> Floats:

@@ -11,12 +11,14 @@ from ..._files import PathLike
 from ..._progress import notes
 from ..._recordings.layout import in_force
 from ..._recordings.recording import Recording, read_recording
-from ..inertial.samples import shared_stretches
+from ..inertial.samples import Floats, shared_stretches
 from ..inertial.stillness import agitation
 from . import hall
-from .arm import Arm, from_shoulder, from_upper_arm
+from .arm import Arm
 from .counting import Tally, count
 from .segment import Segment, to_segment
+from .shoulder import from_shoulder
+from .upper_arm import from_upper_arm
 
 Placement = Literal["upper-arm", "shoulder"]
 Method = Literal["default", "hall-kinematic", "hall-moments"]
@@ -28,7 +30,7 @@ _METHODS = {  # with the units of the elbow's and the shoulder's activity
     "hall-moments": (hall.moments, ("N m", "N m")),
 }
 _LOWEST_RATE_HZ = 10
-_PUSHED_MPS2 = 0.3
+_TURNING_RADPS = np.radians(15)
 _ODD_SHARE = 0.2
 
 
@@ -145,14 +147,18 @@ def _note_doubts(segments: list[tuple[Segment, Segment]], wrist_name: str, upper
     ]
     for name in faulty:
         notes.warning("%s does not read a steady 1 g, so the angles are rough. Calibrate its accelerometer.", name)
-    wrist, upper = (
-        np.concatenate([agitation(one.brisk(one.accel_mps2), one.rate_hz, 2.0) for one in own]) for own in sensors
-    )
-    is_moving = np.maximum(wrist, upper) > _PUSHED_MPS2
-    if not faulty and np.sum(is_moving & (upper > 2 * wrist)) > _ODD_SHARE * np.sum(is_moving):
+    wrist, upper = (np.concatenate([_liveliness(one) for one in own]) for own in sensors)
+    is_moving = np.maximum(wrist, upper)[:, 0] > _TURNING_RADPS
+    if not faulty and np.sum(is_moving & (upper > 2 * wrist).all(axis=1)) > _ODD_SHARE * np.sum(is_moving):
         notes.warning(
             "%s often moves far more than %s, which an arm cannot do. Check that the wrist's recording comes first, "
             "and that both are of one arm, on one clock.",
             upper_name,
             wrist_name,
         )
+
+
+def _liveliness(segment: Segment) -> Floats:
+    """How hard it turns, and how hard it is pushed."""
+    both = segment.turn_radps, segment.brisk(segment.accel_mps2)
+    return np.column_stack([agitation(values, segment.rate_hz, 2.0) for values in both])

@@ -19,7 +19,7 @@ _WORKING_HZ = 20  # what is left needs no more
 _BRISK_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
 _HEADING_S = 5.0
 _RATIO_S = 1.5
-_FAINT_RADPS2 = 0.02
+_FAINT_RADPS2 = 0.1
 _TURN_WEIGHT_MPS = 0.5  # makes a rate of turn comparable with an acceleration
 _LEVER_DOUBT = 0.02
 _STEADY_RADPS, _LARGEST_BIAS_RADPS = np.radians(3), np.radians(10)
@@ -38,14 +38,13 @@ class Segment:
     def in_world(self, vector: Floats) -> Floats:
         return self.to_world @ vector
 
-    def on_own_axes(self, vectors: Floats) -> Floats:
-        return np.asarray(np.einsum("nij,ni->nj", self.to_world, vectors))
-
     @cached_property
     def swing(self) -> Floats:
         """Times a lever on the sensor's axes, this is the acceleration of the lever's tip about its foot."""
-        velocity = np.cross(self.turn_radps[:, :, None], self.to_world, axis=1)
-        return np.asarray(np.gradient(velocity, 1 / self.rate_hz, axis=0))
+        return self.change(np.cross(self.turn_radps[:, :, None], self.to_world, axis=1))
+
+    def change(self, values: Floats) -> Floats:
+        return np.asarray(np.gradient(values, 1 / self.rate_hz, axis=0))
 
     @cached_property
     def misreads_gravity(self) -> bool:
@@ -65,31 +64,36 @@ class Segment:
         )
         return np.asarray((shared + usual * _FAINT_RADPS2**2) / (own + _FAINT_RADPS2**2))
 
-    def facing_as(self, other: "Segment", lever_m: Floats | None = None) -> "Segment":
-        """In the other sensor's world. Each heading drifts by itself, so it is matched afresh every few seconds.
+    def facing_as(self, wrist: "Segment", lever_m: Floats | None = None) -> "Segment":
+        """In the wrist's world. Each heading drifts by itself, so it is matched afresh every few seconds.
 
-        Joined segments are pushed the same way, and mostly turn the same way. `lever_m` leads from the joint to this
-        sensor; with it, the push is taken at the joint.
+        Joined segments are pushed the same way, and mostly turn the same way. Where this one does neither, its heading
+        is arbitrary and does no harm. With the lever from a joint to the wrist, the wrist's push is taken at that joint.
         """
-        accel_mps2 = self.accel_mps2 if lever_m is None else self.accel_mps2 - self.swing @ lever_m
-        agreement = _level(self.brisk(other.accel_mps2)) * _level(self.brisk(accel_mps2)).conj()
-        agreement += _TURN_WEIGHT_MPS**2 * _level(other.turn_radps) * _level(self.turn_radps).conj()
+        accel_mps2 = wrist.accel_mps2 if lever_m is None else wrist.accel_mps2 - wrist.swing @ lever_m
+        agreement = _level(self.brisk(accel_mps2)) * _level(self.brisk(self.accel_mps2)).conj()
+        agreement += _TURN_WEIGHT_MPS**2 * _level(wrist.turn_radps) * _level(self.turn_radps).conj()
         kept = np.exp(-1 / (_HEADING_S * self.rate_hz))
-        offset = np.angle(filtfilt([1 - kept], [1, -kept], np.pad(agreement, 1), padlen=0)[1:-1])
-        turn = Rotation.from_rotvec(np.outer(offset, -DOWN))
-        return Segment(
-            self.rate_hz, turn.as_matrix() @ self.to_world, turn.apply(self.turn_radps), turn.apply(self.accel_mps2)
-        )
+        turn = headings(np.angle(filtfilt([1 - kept], [1, -kept], np.pad(agreement, 1), padlen=0)[1:-1]))
+        turned = (np.einsum("nij,nj->ni", turn, values) for values in (self.turn_radps, self.accel_mps2))
+        return Segment(self.rate_hz, turn @ self.to_world, *turned)
+
+
+def headings(angles_rad: Floats) -> Floats:
+    return np.asarray(Rotation.from_rotvec(np.outer(angles_rad, -DOWN)).as_matrix())
 
 
 def to_segment(samples: Samples) -> Segment:
     fused = attitude(replace(samples, gyro_radps=samples.gyro_radps - _resting_radps(samples)))
     step = max(int(samples.rate_hz / _WORKING_HZ), 1)
-    turn_radps, accel_mps2 = (
-        filtered(values, samples.rate_hz, _VOLUNTARY_HZ, "lowpass", order=4)[::step].copy()
-        for values in (fused.to_world.apply(fused.gyro_radps), fused.free_accel_mps2)
+    to_world, accel_mps2 = (
+        filtered(values, samples.rate_hz, _VOLUNTARY_HZ, "lowpass", order=4, ends=ends)
+        for values, ends in ((fused.to_world.as_matrix(), "odd"), (fused.free_accel_mps2, "even"))
     )
-    return Segment(samples.rate_hz / step, fused.to_world[::step].as_matrix(), turn_radps, accel_mps2)
+    # The rate comes from the smoothed attitude. A tremor that goes round leaves a steady turn in the smoothed rate.
+    spin = np.gradient(to_world, 1 / samples.rate_hz, axis=0)[::step] @ to_world[::step].swapaxes(1, 2)
+    turn_radps = (spin - spin.swapaxes(1, 2))[:, [2, 0, 1], [1, 2, 0]] / 2
+    return Segment(samples.rate_hz / step, to_world[::step].copy(), turn_radps, accel_mps2[::step].copy())
 
 
 def _resting_radps(samples: Samples) -> Floats:
@@ -112,10 +116,10 @@ def levers(accel_mps2: Floats, *segments: Segment) -> list[Floats]:
     return list(np.linalg.solve(normal + doubt, swings.T @ brisk(accel_mps2).ravel()).reshape(-1, 3))
 
 
-def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int) -> Floats:
+def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int, ends: str = "even") -> Floats:
     sections = butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
     padding = min(len(values) - 1, round(2 * rate_hz / cutoff_hz))
-    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding))
+    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype=ends, padlen=padding))
 
 
 def length(vectors: Floats) -> Floats:
@@ -128,6 +132,10 @@ def unit(vectors: Floats) -> Floats:
 
 def along(vectors: Floats, directions: Floats) -> Floats:
     return np.asarray(np.sum(vectors * directions, axis=-1, keepdims=True) * directions)
+
+
+def on_axes(frames: Floats, vectors: Floats) -> Floats:
+    return np.asarray(np.einsum("nij,ni->nj", frames, vectors))
 
 
 def across(vectors: Floats, directions: Floats) -> Floats:
