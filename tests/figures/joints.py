@@ -50,7 +50,7 @@ def _read(subject, exercise, unit):
 
 
 def blocks(subjects):
-    with open(FOLDER / "blocks.csv", encoding="utf-8") as file:
+    with (FOLDER / "blocks.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["subject"] in subjects]
     return [(row["subject"], row["exercise"], float(row["start_s"]), float(row["end_s"]), 10) for row in rows]
 
@@ -107,16 +107,17 @@ def still_arms(seed):
 
 def _real():
     print("mean error at the moving joint / mean false counts (worst block of each)")
-    for placement, subjects in product(UNITS, (DEVELOPMENT, HELD_OUT, DEVELOPMENT + HELD_OUT)):
-        tables = {method: errors(blocks(subjects), placement, method) for method in METHODS}
-        tables["cut short"] = errors(shortened(subjects), placement)
-        tables["whole files"] = errors_in_whole_files(blocks(subjects), placement)
-        for name, table in tables.items():
+    scorers = {method: lambda who, where, method=method: errors(blocks(who), where, method) for method in METHODS}
+    scorers["cut short"] = lambda who, where: errors(shortened(who), where)
+    scorers["whole files"] = lambda who, where: errors_in_whole_files(blocks(who), where)
+    for placement, (name, score) in product(UNITS, scorers.items()):
+        parts = [score(subjects, placement) for subjects in (DEVELOPMENT, HELD_OUT)]
+        for part, table in zip(("development", "held out", "all"), (*parts, np.vstack(parts)), strict=True):
             means = "{:.2f} / {:.2f}".format(*table.mean(axis=0))
-            print(f"  {placement}, subjects {subjects}, {name}: {means} {table.max(axis=0)}, {len(table)} blocks")
+            print(f"  {placement}, {name}, {part}: {means} {table.max(axis=0)}, {len(table)} blocks")
 
 
-def _simulated(seeds=range(6)):
+def _simulated(seeds=range(10, 15)):
     still = [still_arms(seed) for seed in seeds]
     print("simulated, still arm: counts a minute at both joints by each method, mean (worst)")
     for name, placement in product(still[0], UNITS):

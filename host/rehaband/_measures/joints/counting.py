@@ -45,6 +45,7 @@ def _count(course: Course, arm: Arm, least_share: float) -> Tally:
     firsts, lasts = np.array(strokes, dtype=int).reshape(-1, 2).T
     moves_deg = course.turn_deg[lasts] - course.turn_deg[firsts]
     sizes_deg = np.linalg.norm(moves_deg, axis=1)
+    strokes = [_main_part(span, course.pose_deg, speeds) for span in strokes]
     both_deg = arm.forearm_turn_deg
     forearm_deg = np.linalg.norm(both_deg[lasts] - both_deg[firsts], axis=1)
     least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _SURE_DEG)
@@ -83,6 +84,18 @@ def _trimmed(span: Span, speeds: Floats) -> Span:
     speeds = speeds[first : last + 1]
     moving = np.flatnonzero(speeds >= _MOVING * speeds.max())
     return max(first + int(moving[0]) - 2, first), min(first + int(moving[-1]) + 2, last)
+
+
+def _main_part(span: Span, path_deg: Floats, speeds: Floats) -> Span:
+    """For its times: a stroke without the fidgets before and after it, which may be far away."""
+    first, last = span
+    move_deg = path_deg[last] - path_deg[first]
+    done = (path_deg[first : last + 1] - path_deg[first]) @ move_deg / max(move_deg @ move_deg, 1e-9)
+    is_slow = speeds[first : last + 1] < _MOVING * speeds[first : last + 1].max()
+    half = int(np.argmax(done >= 0.5))
+    before = np.flatnonzero((is_slow & (done < _TURNING_BACK))[:half])
+    after = np.flatnonzero((is_slow & (done > 1 - _TURNING_BACK))[half:])
+    return first + int(before.max(initial=0)), first + half + int(after.min(initial=last - first - half))
 
 
 def _pairs(strokes: list[Span], moves: Floats) -> list[int]:

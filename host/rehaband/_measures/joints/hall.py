@@ -20,7 +20,7 @@ _ARM_KG, _FOREARM_KG = 3.5, 1.5  # an adult of 70 kg
 
 
 def kinematic(arm: Arm) -> tuple[Tally, Tally]:
-    """A change in the distance from shoulder to wrist is the elbow's. The rest of the wrist's speed is the shoulder's."""
+    """A change in the wrist's distance from the shoulder is the elbow's. The rest of its speed is the shoulder's."""
     wrist_mps = sum(_velocities_mps(arm), np.zeros(3))
     outwards_mps = np.sum(wrist_mps * unit(UPPER_ARM_M * arm.upper + FOREARM_M * arm.forearm), axis=1)
     outwards_mps, wrist_mps = (_smoothed(values, arm) for values in (outwards_mps, wrist_mps))

@@ -8,15 +8,14 @@ import numpy as np
 
 from ..._errors import RehabandError
 from ..._files import PathLike
-from ..._progress import notes
 from ..._recordings.layout import in_force
 from ..._recordings.recording import Recording, read_recording
-from ..inertial.samples import Floats, shared_stretches
-from ..inertial.stillness import agitation
+from ..inertial.samples import shared_stretches
 from . import hall
 from .arm import Arm
 from .counting import Tally, count
-from .segment import Segment, to_segment
+from .doubts import note_doubts
+from .segment import to_segment
 from .shoulder import from_shoulder
 from .upper_arm import from_upper_arm
 
@@ -30,8 +29,6 @@ _METHODS = {  # with the units of the elbow's and the shoulder's activity
     "hall-moments": (hall.moments, ("N m", "N m")),
 }
 _LOWEST_RATE_HZ = 10
-_TURNING_RADPS = np.radians(15)
-_ODD_SHARE = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +90,6 @@ def measure_joints(
             f"{wrist.name} and {upper.name} hold the same samples. Give the wrist's recording, then the other sensor's."
         )
     segments = [(to_segment(one), to_segment(other)) for one, other in pairs]
-    _note_doubts(segments, wrist.name, upper.name)
     arms = [_ARMS[placement](*both) for both in segments]
     counter, units = _METHODS[method]
     angles = [count(arm) for arm in arms]
@@ -103,6 +99,7 @@ def measure_joints(
         _joint(starts_s, arms, [both[at] for both in tallies], [both[at] for both in angles], unit)
         for at, unit in enumerate(units)
     )
+    note_doubts(segments, (wrist.name, upper.name), elbow.largest_deg)
     return Joints(
         file=wrist.name,
         upper_file=upper.name,
@@ -136,29 +133,3 @@ def _joint(starts_s: list[float], arms: list[Arm], tallies: list[Tally], angles:
         largest_deg=round(max(sizes_deg), 1) if sizes_deg else None,
         movements=movements,
     )
-
-
-def _note_doubts(segments: list[tuple[Segment, Segment]], wrist_name: str, upper_name: str) -> None:
-    sensors = list(zip(*segments, strict=True))
-    faulty = [
-        name
-        for name, own in zip((wrist_name, upper_name), sensors, strict=True)
-        if any(one.misreads_gravity for one in own)
-    ]
-    for name in faulty:
-        notes.warning("%s does not read a steady 1 g, so the angles are rough. Calibrate its accelerometer.", name)
-    wrist, upper = (np.concatenate([_liveliness(one) for one in own]) for own in sensors)
-    is_moving = np.maximum(wrist, upper)[:, 0] > _TURNING_RADPS
-    if not faulty and np.sum(is_moving & (upper > 2 * wrist).all(axis=1)) > _ODD_SHARE * np.sum(is_moving):
-        notes.warning(
-            "%s often moves far more than %s, which an arm cannot do. Check that the wrist's recording comes first, "
-            "and that both are of one arm, on one clock.",
-            upper_name,
-            wrist_name,
-        )
-
-
-def _liveliness(segment: Segment) -> Floats:
-    """How hard it turns, and how hard it is pushed."""
-    both = segment.turn_radps, segment.brisk(segment.accel_mps2)
-    return np.column_stack([agitation(values, segment.rate_hz, 2.0) for values in both])

@@ -1,7 +1,7 @@
 """One sensor's motion in the world, without tremor, and what it tells of where the sensor sits."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,6 @@ _BRISK_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
 _HEADING_S = 5.0
 _RATIO_S = 1.5
 _FAINT_RADPS2 = 0.1
-_TURN_WEIGHT_MPS = 0.5  # makes a rate of turn comparable with an acceleration
 _LEVER_DOUBT = 0.02
 _STEADY_RADPS, _LARGEST_BIAS_RADPS = np.radians(3), np.radians(10)
 _LASTING_HZ, _LASTING_MPS2 = 0.2, 0.7  # together they would heave a sensor by 0.9 m
@@ -64,15 +63,16 @@ class Segment:
         )
         return np.asarray((shared + usual * _FAINT_RADPS2**2) / (own + _FAINT_RADPS2**2))
 
-    def facing_as(self, wrist: "Segment", lever_m: Floats | None = None) -> "Segment":
+    def facing_as(self, wrist: "Segment", turn_weight_mps: float, lever_m: Floats | None = None) -> "Segment":
         """In the wrist's world. Each heading drifts by itself, so it is matched afresh every few seconds.
 
-        Joined segments are pushed the same way, and mostly turn the same way. Where this one does neither, its heading
-        is arbitrary and does no harm. With the lever from a joint to the wrist, the wrist's push is taken at that joint.
+        Joined segments are pushed the same way, and mostly turn the same way; the weight sets a rate of turn beside an
+        acceleration. Where this one does neither, its heading is arbitrary and does no harm. Given the lever from a
+        joint to the wrist, the wrist's push is taken at that joint.
         """
         accel_mps2 = wrist.accel_mps2 if lever_m is None else wrist.accel_mps2 - wrist.swing @ lever_m
         agreement = _level(self.brisk(accel_mps2)) * _level(self.brisk(self.accel_mps2)).conj()
-        agreement += _TURN_WEIGHT_MPS**2 * _level(wrist.turn_radps) * _level(self.turn_radps).conj()
+        agreement += turn_weight_mps**2 * _level(wrist.turn_radps) * _level(self.turn_radps).conj()
         kept = np.exp(-1 / (_HEADING_S * self.rate_hz))
         turn = headings(np.angle(filtfilt([1 - kept], [1, -kept], np.pad(agreement, 1), padlen=0)[1:-1]))
         turned = (np.einsum("nij,nj->ni", turn, values) for values in (self.turn_radps, self.accel_mps2))
@@ -107,19 +107,27 @@ def _resting_radps(samples: Samples) -> Floats:
     return np.asarray(np.median(means[steady & (spreads <= np.median(spreads[steady]))], axis=0))
 
 
-def levers(accel_mps2: Floats, *segments: Segment) -> list[Floats]:
+def levers(accel_mps2: Floats, *segments: Segment, faint_radps2: float = 0.0) -> list[Floats]:
     """A lever on each segment's axes, whose swings add up to the acceleration. What no turn reveals stays zero."""
     brisk = segments[0].brisk
     swings = brisk(np.concatenate([segment.swing for segment in segments], axis=2)).reshape(-1, 3 * len(segments))
     normal = swings.T @ swings
-    doubt = (_LEVER_DOUBT * np.trace(normal) / len(normal) + 1e-9) * np.eye(len(normal))
+    doubt = (_LEVER_DOUBT * np.trace(normal) / len(normal) + len(accel_mps2) * faint_radps2**2 + 1e-9) * np.eye(
+        len(normal)
+    )
     return list(np.linalg.solve(normal + doubt, swings.T @ brisk(accel_mps2).ravel()).reshape(-1, 3))
 
 
 def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int, ends: str = "even") -> Floats:
-    sections = butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
     padding = min(len(values) - 1, round(2 * rate_hz / cutoff_hz))
-    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype=ends, padlen=padding))
+    return np.asarray(
+        sosfiltfilt(_sections(order, cutoff_hz / rate_hz, kind), values, axis=0, padtype=ends, padlen=padding)
+    )
+
+
+@lru_cache(maxsize=16)
+def _sections(order: int, cycles_a_sample: float, kind: str) -> Floats:
+    return np.asarray(butter(order, cycles_a_sample, kind, fs=1, output="sos"))
 
 
 def length(vectors: Floats) -> Floats:

@@ -16,8 +16,9 @@ from .segment import DOWN, Segment, across, filtered, headings, length, levers, 
 
 # The radius of the wrist's arc, against the upper arm's share of the forearm's turn. Arms differ in length, so any
 # radius that a forearm or a whole arm could have is put down to one joint.
-_RADII_M = (0.15 - 10 * UPPER_ARM_M, 0.15, 0.28, 0.34, 0.65, 0.65 + 10 * UPPER_ARM_M)
+_RADII_M = (0.15 - 10 * UPPER_ARM_M, 0.15, 0.3, 0.35, 0.65, 0.65 + 10 * UPPER_ARM_M)
 _SHARES = (-10, 0, 0, 1, 1, 11)
+_TURN_WEIGHT_MPS = 5.0  # heavy, since the wrist shares every turn of the trunk but not every push
 _HANGING = 1.5  # the upper arm is taken to lie nearer the vertical than the forearm's line
 _AROUND_S = 3.0
 # A reach lies between the sensors' lasting errors and what the first filter leaves of a violent tremor.
@@ -27,8 +28,8 @@ _ACCEL_ERROR_MPS2, _PUSH_S = 0.3, 0.6
 
 
 def from_shoulder(wrist: Segment, shoulder: Segment) -> Arm:
-    shoulder = shoulder.facing_as(wrist)
-    shoulder = shoulder.facing_as(wrist, levers(wrist.accel_mps2 - shoulder.accel_mps2, wrist)[0])
+    shoulder = shoulder.facing_as(wrist, _TURN_WEIGHT_MPS)
+    shoulder = shoulder.facing_as(wrist, _TURN_WEIGHT_MPS, levers(wrist.accel_mps2 - shoulder.accel_mps2, wrist)[0])
     # A sensor that rides on the shoulder blade tilts with the arm, and hardly travels.
     level = (across(values, DOWN) for values in (shoulder.accel_mps2, shoulder.change(shoulder.turn_radps)))
     pushed, tilted = (_vigour(values, shoulder) for values in level)
