@@ -106,6 +106,12 @@ def test_any_rates(wrist_hz, upper_hz):
     assert result.elbow.range_deg == pytest.approx(90, abs=3)
 
 
+def test_clocks_a_tenth_of_a_second_apart_make_no_elbow_movement():
+    worn = performed("abduction 80")
+    late = replace(worn["wrist"], t_s=worn["wrist"].t_s + 0.1)
+    assert counts(rehaband.measure_joints(late, worn["upper-arm"])) == (0, 4)
+
+
 def test_only_what_both_recorded_is_measured(curls):
     kept = np.abs(curls["wrist"].t_s - 7.1) > 1.7  # without the second curl
     holed = rehaband.Recording(**{name: getattr(curls["wrist"], name)[kept] for name in ("t_s", "accel_g", "gyro_dps")})

@@ -47,7 +47,7 @@ def _count(course: Course, arm: Arm, least_share: float) -> Tally:
     sizes_deg = np.linalg.norm(moves_deg, axis=1)
     strokes = [_main_part(span, course.pose_deg, speeds) for span in strokes]
     both_deg = arm.forearm_turn_deg
-    forearm_deg = np.linalg.norm(both_deg[lasts] - both_deg[firsts], axis=1)
+    forearm_deg = np.array([_way_deg(both_deg[first : last + 1]) for first, last in zip(firsts, lasts, strict=True)])
     least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _SURE_DEG)
     is_one_way = (sizes_deg >= least_deg) & (sizes_deg * arm.rate_hz >= _SLOWEST_DPS * (lasts - firsts))
     spans, ranges_deg = [], []
@@ -59,6 +59,12 @@ def _count(course: Course, arm: Arm, least_share: float) -> Tally:
             ranges_deg.append(range_deg)
     one_way_deg = sizes_deg[is_one_way].tolist()
     return Tally(spans, 2 * sum(ranges_deg) + sum(one_way_deg), ranges_deg, one_way_deg)
+
+
+def _way_deg(path_deg: Floats) -> float:
+    """From end to end by the farthest point. Clocks that differ make a stroke that spans the forearm's turning back."""
+    legs_deg = np.linalg.norm(path_deg - path_deg[0], axis=1) + np.linalg.norm(path_deg - path_deg[-1], axis=1)
+    return float(legs_deg.max())
 
 
 def _turning_points(path_deg: Floats) -> list[int]:
