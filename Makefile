@@ -32,6 +32,7 @@ figures: $(VENV)/.dev
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.counting
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.use
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.gait
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.joints
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

@@ -38,6 +38,10 @@ from ._measures.gait.steps import Step as Step
 from ._measures.gait.steps import measure_gait_pair as measure_gait_pair
 from ._measures.gait.strides import Gait as Gait
 from ._measures.gait.strides import Stride as Stride
+from ._measures.joints.measure import Joint as Joint
+from ._measures.joints.measure import JointMovement as JointMovement
+from ._measures.joints.measure import Joints as Joints
+from ._measures.joints.measure import measure_joints as measure_joints
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
 from ._measures.progress import Progress as Progress

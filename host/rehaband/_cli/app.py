@@ -11,6 +11,7 @@ from .._errors import RehabandError
 from .._progress import display, notes
 from . import capture, care, device, files, gait, learning, measures, records, research, use, virtual
 from . import capture, care, device, files, learning, measures, reach, records, research, use, virtual
+from . import capture, care, device, files, joints, learning, measures, records, research, use, virtual
 from .layout import with_layout_options
 from .output import note, printable, show_progress
 
@@ -36,6 +37,7 @@ for command in (
 app.add_typer(measure, name="measure")
 for measurement in (measures.orientation, measures.reps, use.use, use.progress, gait.gait):
 for measurement in (measures.orientation, measures.reps, use.use, use.progress, reach.reach):
+for measurement in (measures.orientation, measures.reps, use.use, use.progress, joints.joints):
     measure.command()(with_layout_options(measurement))
 
 
