@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# A folder of the public datasets that docs/results.md lists.
+DATA ?= ../shared/data
 # The virtual band's inner side runs on either interpreter, so its types are checked apart.
 GUEST := host/rehaband/_virtual/guest
 ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
@@ -16,23 +18,18 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev $(VENV)/.stubs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases $(GUEST)/on_cpython.py
 	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases --config-file firmware/mypy.ini $(ON_MICROPYTHON)
 
 bench: $(VENV)/.dev
-	$(BIN)/python -m tests.benchmarks.run
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.benchmarks.run
 
-# The accuracy tables of the docs. DATA is a folder of dataset folders.
-DATA ?= ../shared/data
+# The accuracy tables of the docs.
 figures: $(VENV)/.dev
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.classification
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.wear
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.counting
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.use
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.gait
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.joints
+	set -e; for script in tests/figures/*.py; do REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.$$(basename $$script .py); done
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

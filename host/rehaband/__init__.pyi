@@ -8,7 +8,6 @@ from ._device.calibration import calibrate as calibrate
 from ._device.comparison import Mismatch as Mismatch
 from ._device.doctor import Check as Check
 from ._device.doctor import doctor as doctor
-from ._device.export import export as export
 from ._device.flash import FlashResult as FlashResult
 from ._device.flash import flash as flash
 from ._device.journal import LogEntry as LogEntry
@@ -19,6 +18,7 @@ from ._device.parity import verify as verify
 from ._device.sync import SyncResult as SyncResult
 from ._device.sync import sync as sync
 from ._errors import RehabandError as RehabandError
+from ._firmware.export import export as export
 from ._journal.records import Bout as Bout
 from ._journal.records import Hour as Hour
 from ._journal.records import Minute as Minute
@@ -54,6 +54,12 @@ from ._measures.repetitions import Repetitions as Repetitions
 from ._measures.repetitions import measure_reps as measure_reps
 from ._measures.use import ArmUse as ArmUse
 from ._measures.use import measure_use as measure_use
+from ._measures.walking.bouts import Walking as Walking
+from ._measures.walking.bouts import WalkingBout as WalkingBout
+from ._measures.walking.bouts import WornPeriod as WornPeriod
+from ._measures.walking.bouts import measure_walking as measure_walking
+from ._measures.walking.mounting import Mounting as Mounting
+from ._measures.walking.mounting import measure_mounting as measure_mounting
 from ._recordings.dataset import Entry as Entry
 from ._recordings.dataset import read_dataset as read_dataset
 from ._recordings.inspection import Inspection as Inspection

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ._device.boards import DEFAULT_BOARD, load_board
 from ._device.connection import CORTEX_M0
-from ._device.export import export
 from ._device.flash import flash
 from ._device.parity import Parity, verify
 from ._device.sync import sync
 from ._errors import RehabandError
 from ._files import PathLike, write_whole
+from ._firmware.boards import DEFAULT_BOARD, load_board
+from ._firmware.export import export
 from ._learning.evaluation import evaluate
 from ._learning.training import train
 from ._progress import track

@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from _rehaband_codegen.source import float_source
-from rehaband._device.boards import load_board
-from rehaband._device.compiler import compile_source
 from rehaband._device.identity import Identity
+from rehaband._firmware.boards import load_board
+from rehaband._firmware.compiler import compile_source
 from rehaband._learning.model import design_of
 from rehaband._learning.recipe import CHANNELS, GATE_RECIPE
 from rehaband._learning.windows import ZERO32, extract

@@ -4,9 +4,9 @@ import dis
 import sys
 from collections import Counter
 
-from rehaband._device.boards import load_board
-from rehaband._device.export import compiled, firmware_sources
-from rehaband._device.settings import Settings
+from rehaband._firmware.boards import load_board
+from rehaband._firmware.export import compiled, firmware_sources
+from rehaband._firmware.settings import Settings
 from rehaband._learning.model import design_of
 from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import RATE_HZ
@@ -101,6 +101,7 @@ def report(model, stream):
         f"  Cortex-M0 instructions: {found['fusion']:,.0f} a fusion step, {found['window']:,} a window, "
         f"{found['instructions']:,.0f} a second; and {found['bytecodes']:,.0f} bytecodes a second\n"
         f"  .mpy files for a Pico: {mpy_bytes(model):,} bytes\n"
-        f"  estimate for a Pico: computing {busy:.2%} of the time, {found['bytecode_share'] / busy:.0%} of it interpreted"
+        f"  estimate for a Pico: computing {busy:.2%} of the time, "
+        f"{found['bytecode_share'] / busy:.0%} of it interpreted"
     )
     return busy

@@ -12,7 +12,7 @@ from _rehaband_codegen.linker.constants import fold_constants
 from _rehaband_codegen.linker.names import shorten_names
 from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.portable import without_viper
-from rehaband._device.export import package_sources
+from rehaband._firmware.export import package_sources
 
 VALUES = st.integers(-(2**29), 2**29) | st.integers(-3, 3)
 
@@ -21,7 +21,7 @@ VALUES = st.integers(-(2**29), 2**29) | st.integers(-3, 3)
 def test_a_packed_table_loses_nothing(lines):
     added = []
     source = "\n".join(f"add({', '.join(map(str, line))})" for line in lines)
-    exec(pack_model(source, "core"), {"add": lambda *line: added.append(line)})
+    exec(pack_model(source), {"add": lambda *line: added.append(line)})
     assert added == lines
 
 
@@ -55,7 +55,7 @@ def test_short_names_do_not_collide():
 
 def test_a_name_that_two_modules_define_is_refused():
     with pytest.raises(ValueError, match="two firmware modules define root"):
-        link(package_sources() | {"band/more.py": "def root(): pass"})
+        link(package_sources() | {"band/activity/more.py": "def root(): pass"})
 
 
 def test_pointers_that_move_become_indexes():

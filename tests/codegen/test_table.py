@@ -19,13 +19,12 @@ from sklearn.tree import DecisionTreeClassifier
 
 from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimator
-from _rehaband_codegen.linker import link
+from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import build_table
-from rehaband._device.boards import load_board
-from rehaband._device.compiler import compile_source
-from rehaband._device.export import package_sources
 from rehaband._device.identity import Identity
+from rehaband._firmware.boards import load_board
+from rehaband._firmware.compiler import compile_source
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import ZERO32
 from rehaband._runtime.native import band
@@ -179,7 +178,7 @@ def test_the_largest_model_that_a_pico_takes_loads_in_150_kb(micropython, model,
     if not (architecture := Identity("", (0, 0), "", mpy, "").architecture):
         pytest.skip("this MicroPython has no native emitter")
     write_firmware(tmp_path, model, board, architecture)
-    source = link(package_sources() | {"model.py": source_of(linear, (20, 180))})["model.py"]
+    source = pack_model(source_of(linear, (20, 180)))
     (tmp_path / "model.mpy").write_bytes(compile_source(source, "model.py", None))
     assert int(run_micropython("from installed import MODEL; print(MODEL.scorer.rows)")) == rows
 

@@ -12,7 +12,7 @@ import numpy as np
 import rehaband
 from rehaband._capture.clock import Clock
 from rehaband._capture.performer import Performer
-from rehaband._device.boards import load_board
+from rehaband._firmware.boards import load_board
 from rehaband._virtual.band import Simulation
 from rehaband._virtual.chips.wrist import Wrist
 from rehaband._virtual.hardware import Hardware

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import rehaband
-from rehaband._device.compiler import compile_source
+from rehaband._firmware.compiler import compile_source
 from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
 from rehaband._paths import FIRMWARE

@@ -8,9 +8,9 @@ import pytest
 import serial
 
 import rehaband
-from rehaband._device.boards import known_boards, load_board
-from rehaband._device.compiler import compile_source
 from rehaband._device.link import Link
+from rehaband._firmware.boards import known_boards, load_board
+from rehaband._firmware.compiler import compile_source
 from rehaband._journal.records import Fault
 from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import to_streams
@@ -112,7 +112,7 @@ def test_a_full_flash_is_logged_once_whatever_the_draft_ends_in(virtual, model):
     lookalike = b"\x04\x09" + struct.pack("<IBI", 0, 9, 0)
     with Link(virtual.port) as link:
         link.run(
-            "from band import journal\n"
+            "import band.loop\nfrom band import journal\n"
             "def boot(kind, payload):\n"
             " one = journal.Journal(lambda: (0, 0, 0, 0))\n one.add(kind, payload)\n one.commit()\n"
             f"boot(200, {lookalike})\n"

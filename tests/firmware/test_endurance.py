@@ -9,11 +9,11 @@ import pytest
 
 import rehaband
 from rehaband._device import sync as syncing
-from rehaband._device.boards import load_board
-from rehaband._device.export import compiled, firmware_sources
 from rehaband._device.journal import copy_journal
 from rehaband._device.link import Link
-from rehaband._device.settings import Settings
+from rehaband._firmware.boards import load_board
+from rehaband._firmware.export import compiled, firmware_sources
+from rehaband._firmware.settings import Settings
 from rehaband._journal.records import Bout, Fault, Minute
 from rehaband._learning.model import design_of
 from rehaband._recordings.stream import Stream, to_streams

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import rehaband
-from rehaband._device.boards import load_board
 from rehaband._device.link import Link
+from rehaband._firmware.boards import load_board
 from rehaband._journal.records import Bout
 from rehaband._learning.model import design_of
 from rehaband._recordings.stream import to_streams

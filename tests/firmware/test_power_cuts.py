@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import rehaband
-from rehaband._device.boards import load_board
 from rehaband._device.link import Link
+from rehaband._firmware.boards import load_board
 from rehaband._journal import blocks
 from rehaband._journal.blocks import parse_journal
 from rehaband._journal.records import Boot, Bout, Minute

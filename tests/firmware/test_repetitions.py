@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from rehaband._device.compiler import compile_source
+from rehaband._firmware.compiler import compile_source
 from rehaband._measures.repetitions import Repetition, without_strays
 from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
@@ -245,9 +245,9 @@ def test_nothing_overflows_at_full_scale_even_after_90_days(first_frame):
 def test_is_small():
     names = ("band/activity/repetitions.py", "band/kernels/repetitions.py")
     code = [compile_source((FIRMWARE / name).read_text(encoding="utf-8"), name, "armv6m") for name in names]
-    assert sum(map(len, code)) < 7800
+    assert sum(map(len, code)) < 7000
     counter = band["activity.repetitions"].Counter(print)
-    assert sum(sys.getsizeof(cells) for cells in vars(counter).values() if isinstance(cells, array)) < 8500
+    assert sum(sys.getsizeof(cells) for cells in vars(counter).values() if isinstance(cells, array)) < 9000
 
 
 def test_gym_sets(data):

@@ -45,8 +45,12 @@ def features_of_a_fixed_movement():
         field_ut=waves[:, 6:9] * 15 + [0, 20, -40],
         pixels_c=waves[:, 9:] * 4 + 26,
     )
-    recipes = [Recipe(unit, kind, kind == "thesis", True) for unit in ("set", "motion") for kind in ("default", "thesis")]
-    return {f"{one.unit} {one.features}": extract(one, one.streams(recording)[0]).features[-1].tolist() for one in recipes}
+    recipes = [
+        Recipe(unit, kind, kind == "thesis", True) for unit in ("set", "motion") for kind in ("default", "thesis")
+    ]
+    return {
+        f"{one.unit} {one.features}": extract(one, one.streams(recording)[0]).features[-1].tolist() for one in recipes
+    }
 
 
 def main(folder):
@@ -54,7 +58,9 @@ def main(folder):
     labels = {1: "lift", 2: "sweep"}
     entries = [rehaband.Entry(recording=swinging(axis, take), label=labels[axis]) for axis in labels for take in (0, 1)]
     rehaband.train(entries).save(folder / "model.json")
-    synthetic.write_dataset(folder / "dataset", [rehaband.Entry(recording=swinging(1, 2, 25), subject="01", label="lift")])
+    synthetic.write_dataset(
+        folder / "dataset", [rehaband.Entry(recording=swinging(1, 2, 25), subject="01", label="lift")]
+    )
     synthetic.recording(1, seconds=0.2).save(folder / "recording.csv")
     (folder / "features.json").write_text(json.dumps(features_of_a_fixed_movement()) + "\n")
     (folder / "plan.toml").write_text(PLAN)

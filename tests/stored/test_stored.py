@@ -14,8 +14,8 @@ import rehaband
 from rehaband._capture.protocol import load_protocol
 from rehaband._device.calibration import stored_calibration
 from rehaband._device.link import Link
-from rehaband._device.settings import read_plan
 from rehaband._firmware.boards import load_board
+from rehaband._firmware.settings import read_plan
 from rehaband._journal.blocks import parse_journal
 from rehaband._journal.records import Boot, Bout, Minute, Planned
 from tests.stored.make import features_of_a_fixed_movement
@@ -91,10 +91,10 @@ def test_calibration_on_the_band(v1, virtual):
         link.run("import installed\nfrom band.calibration import Calibration")
         link.replace_file("/calibration.json", stored)
         assert stored_calibration(link)["magnetometer"]["gains"] == [16378, 16383, 16391]
-        assert link.evaluate("Calibration().damaged, Calibration().has_field()") == (False, True)
+        assert link.evaluate("(Calibration().damaged, Calibration().has_field())") == (False, True)
 
         link.replace_file("/calibration.json", stored.replace(b'"version": 1', b'"version": 2'))
-        assert link.evaluate("Calibration().damaged, Calibration().has_field()") == (True, False)
+        assert link.evaluate("(Calibration().damaged, Calibration().has_field())") == (True, False)
         with pytest.raises(rehaband.RehabandError, match=NEWER):
             stored_calibration(link)
 

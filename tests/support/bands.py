@@ -9,14 +9,14 @@ import serial
 from littlefs import LittleFS, UserContext
 
 import rehaband
-from rehaband._device.boards import load_board
-from rehaband._device.export import compiled, firmware_sources
 from rehaband._device.flash import install
 from rehaband._device.identity import identify
 from rehaband._device.link import Link
-from rehaband._device.settings import Settings
 from rehaband._device.slots import live_slot
 from rehaband._device.targets import PREPARE_DRIVERS
+from rehaband._firmware.boards import load_board
+from rehaband._firmware.export import compiled, firmware_sources
+from rehaband._firmware.settings import Settings
 from rehaband._journal.blocks import parse_journal
 from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of

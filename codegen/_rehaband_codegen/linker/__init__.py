@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from .constants import fold_constants
-from .merging import CORE, CORE_PATH, merge
+from .merging import KERNELS_PATH, merge
 from .names import drop_unused, shorten_names
 from .packing import pack_model
 
-__all__ = ["CORE_PATH", "link"]
+__all__ = ["KERNELS_PATH", "link"]
 
 
 def link(sources: Mapping[str, str]) -> dict[str, str]:
@@ -20,7 +20,7 @@ def link(sources: Mapping[str, str]) -> dict[str, str]:
     package = tuple((path, source) for path, source in sources.items() if path.startswith("band/"))
     others = {path: source for path, source in sources.items() if not path.startswith("band/")}
     if "model.py" in others:
-        others["model.py"] = pack_model(others["model.py"], CORE)
+        others["model.py"] = pack_model(others["model.py"])
     return others | dict(_link_package(package))
 
 

@@ -1,46 +1,69 @@
-"""Makes one module of all that the loop needs. Each module would repeat the names it uses, and fill a flash block."""
+"""Merges most modules into two, since each would repeat the names that it uses, and fill a flash block."""
 
 import ast
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from .modules import imported_by, module_at
 
-CORE, CORE_PATH = "band.core", "band/core.py"
+KERNELS_PATH = "band/activity.py"
+_WITHOUT_HARDWARE = ("activity", "kernels", "records", "calibration")
 # boot.py loads the watchdog at every reset, and the loop needs none of the others.
-_APART = ("band", "band.watchdog", "band.contact", "band.stream", "band.trace")
+_APART = ("", "watchdog", "contact", "stream", "trace")
 _PREAMBLE = """\
 from sys import modules as _modules
 {aliases} = _modules[__name__]
-for _name in {names!r}.split():
-    _modules["band." + _name] = _modules[__name__]
+for _name in {members!r}.split():
+    _modules["band." + _name] = _whole
 """
 
 
 def merge(trees: Mapping[str, ast.Module]) -> dict[str, ast.Module]:
-    """Once the core is loaded, it also answers to the names of its modules, by which main.py and hosts know them."""
+    """Once loaded, band.activity and band.loop also answer to the names of their members, as hosts know them."""
     merging = _Merging(trees)
     for module in merging.paths:
         merging.take(module)
-    defined = Counter([*merging.aliases, *(name for node in merging.body for name in _names_defined(node))])
-    if twice := sorted(name for name, count in defined.items() if count > 1):
-        raise ValueError(f"two firmware modules define {', '.join(twice)}")
-    inner = [module.removeprefix("band.") for module in merging.paths if module not in _APART]
-    names = " ".join(name for name in inner if not name.startswith("kernels"))
-    preamble = _PREAMBLE.format(aliases=" = ".join(sorted(merging.aliases)), names=names)
-    outside = [f"import {name}" for name in sorted(merging.outside.pop("", ()))]
-    outside += [f"from {module} import {', '.join(sorted(names))}" for module, names in merging.outside.items()]
-    core = ast.parse("\n".join([*outside, preamble]))
-    core.body += merging.body
-    return {path: trees[path] for module, path in merging.paths.items() if module in _APART} | {CORE_PATH: core}
+    merged = {f"{name.replace('.', '/')}.py": whole.tree() for name, whole in merging.wholes.items()}
+    return {path: trees[path] for module, path in merging.paths.items() if not _home(module)} | merged
+
+
+def _home(module: str) -> str | None:
+    package, inner, *_ = f"{module}.".split(".")
+    if package != "band" or inner in _APART:
+        return None
+    return "band.activity" if inner in _WITHOUT_HARDWARE else "band.loop"
+
+
+@dataclass
+class _Whole:
+    members: list[str] = field(default_factory=list)
+    statements: list[ast.stmt] = field(default_factory=list)
+    aliases: set[str] = field(default_factory=lambda: {"_whole"})  # what its members call each other
+
+    def tree(self) -> ast.Module:
+        imports: dict[str, set[str]] = {}
+        body = []
+        for node in self.statements:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                opening = f"from {node.module} import" if isinstance(node, ast.ImportFrom) else "import"
+                imports.setdefault(opening, set()).update(map(ast.unparse, node.names))
+            else:
+                body.append(node)
+        imported = [name.split()[-1] for names in imports.values() for name in names]
+        defined = Counter([*self.aliases, *imported, *(name for node in body for name in _names_defined(node))])
+        if twice := sorted(name for name, count in defined.items() if count > 1):
+            raise ValueError(f"two firmware modules define {', '.join(twice)}")
+        members = " ".join(name.removeprefix("band.") for name in self.members if "kernels" not in name)
+        lines = [f"{opening} {', '.join(sorted(names))}" for opening, names in imports.items()]
+        lines.append(_PREAMBLE.format(aliases=" = ".join(sorted(self.aliases)), members=members))
+        return ast.Module([*ast.parse("\n".join(lines)).body, *body], [])
 
 
 class _Merging(ast.NodeTransformer):
     def __init__(self, trees: Mapping[str, ast.Module]) -> None:
         self.paths = {module_at(path): path for path in trees}
-        self.body: list[ast.stmt] = []
-        self.aliases: set[str] = set()  # what the core's modules call each other
-        self.outside: dict[str, set[str]] = {}  # the names that they import from each other module
+        self.wholes: dict[str, _Whole] = {}
         self._trees = trees
         self._taken: set[str] = set()
         self._path = ""
@@ -53,30 +76,28 @@ class _Merging(ast.NodeTransformer):
         importer, self._path = self._path, self.paths[module]
         statements = self.visit(self._trees[self._path]).body
         self._path = importer
-        for node in statements if module not in _APART else ():
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                self.outside.setdefault(getattr(node, "module", ""), set()).update(map(ast.unparse, node.names))
-            else:
-                self.body.append(node)
+        if home := _home(module):
+            whole = self.wholes.setdefault(home, _Whole())
+            whole.members.append(module)
+            whole.statements += statements
 
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt:
-        node.module, node.level = imported_by(node, self._path), 0
-        if node.module.partition(".")[0] != "band" or node.module in _APART[1:]:
-            return node
-        modules = {alias: name for alias in node.names if (name := f"{node.module}.{alias.name}") in self.paths}
-        for module in (node.module, *modules.values()):
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
+        origin, here = imported_by(node, self._path), _home(module_at(self._path))
+        statements: list[ast.stmt] = [ast.Pass()]
+        for alias in node.names:
+            is_module = f"{origin}.{alias.name}" in self.paths
+            module = f"{origin}.{alias.name}" if is_module else origin
             self.take(module)
-        aliases = [alias.asname or alias.name for alias in modules]
-        if module_at(self._path) not in _APART:
-            self.aliases.update(aliases)
-            return ast.Pass()
-        # The core holds itself under this name.
-        node.names = [
-            ast.alias("core", alias.asname or alias.name) if alias in modules else alias for alias in node.names
-        ]
-        self.aliases.add("core")
-        node.module = CORE
-        return node
+            home, local = _home(module), alias.asname or alias.name
+            if not home:
+                statements.append(ast.ImportFrom(origin, [alias], 0))
+            elif home != here:
+                statements.append(ast.ImportFrom(home, [ast.alias("_whole", local) if is_module else alias], 0))
+            elif is_module:
+                self.wholes.setdefault(home, _Whole()).aliases.add(local)
+            elif local != alias.name:
+                raise ValueError(f"{self._path} imports {alias.name} under another name")
+        return statements
 
 
 def _names_defined(node: ast.stmt) -> list[str]:

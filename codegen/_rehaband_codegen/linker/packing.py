@@ -30,8 +30,8 @@ def unpack(add, data, lines, values):
 """
 
 
-def pack_model(source: str, core: str) -> str:
-    """Arguments lose their keywords, which the generator writes in order; `core` has the firmware's classes."""
+def pack_model(source: str) -> str:
+    """Arguments lose their keywords, which the generator writes in order."""
     statements = [_UNPACK]
     for is_line, group in groupby(ast.parse(source).body, lambda node: ast.unparse(node).startswith("add(")):
         if is_line:
@@ -40,9 +40,7 @@ def pack_model(source: str, core: str) -> str:
             continue
         for statement in group:
             for node in ast.walk(statement):
-                if isinstance(node, ast.ImportFrom):
-                    node.module = core
-                elif isinstance(node, ast.Call):
+                if isinstance(node, ast.Call):
                     node.args, node.keywords = [*node.args, *(keyword.value for keyword in node.keywords)], []
             statements.append(ast.unparse(statement))
     return "\n".join(statements)

@@ -181,7 +181,7 @@ def fuse(rows: ptr16, state: ptr32, count: int):
             a = b  # a, b and c end as the half angles about x, y and z, in Q16 rad
             b = c
             c = owed >> 8
-            if c * c > _LARGEST_STEP * _LARGEST_STEP:
+            if (_LARGEST_STEP - c | c + _LARGEST_STEP) >> 31:
                 c = (c >> 31 | 1) * _LARGEST_STEP
             rows = ptr16(uint(rows) + 2)
             state = ptr32(uint(state) + 4)

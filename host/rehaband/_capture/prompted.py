@@ -1,7 +1,6 @@
 """A protocol's trials: the bands, the prompter, a screen and a folder, put together."""
 
 from .._recordings.pieces import Piece
-from .._web.live import LivePage
 from .folder import Folder, Take
 from .pairing import pair
 from .performer import performance
@@ -11,6 +10,7 @@ from .rig import Track
 from .terminal import Terminal
 from .virtual import VirtualSource
 from .wearing import Place
+from .web.live import LivePage
 
 _OVERLAP_S = 1  # the next trial may begin in a frame that has arrived already
 

@@ -11,7 +11,6 @@ from .._files import PathLike
 from .._progress import notes
 from .._recordings.dataset import clean_label
 from .._recordings.recording import Side
-from .._web.live import LivePage
 from .folder import Folder
 from .free import record_freely
 from .prompted import Prompted
@@ -20,6 +19,7 @@ from .protocol import check_name, load_protocol
 from .rig import Track, open_tracks
 from .terminal import Terminal, keyboard
 from .wearing import Place, Placement, Wearing
+from .web.live import LivePage
 
 _VIRTUAL_NOTE = (
     "The virtual wrist plays real sets from shoulder_sets() for the shoulder exercises, and makes up a movement for "

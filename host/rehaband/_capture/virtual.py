@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._device.boards import DEFAULT_BOARD, Board, load_board
 from .._files import PathLike
+from .._firmware.boards import DEFAULT_BOARD, Board, load_board
 from .._recordings.pieces import Piece
 from .._recordings.stream import RATE_HZ, Stream
 from .._virtual.band import Simulation

@@ -9,9 +9,22 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import capture, care, device, files, gait, learning, measures, records, research, use, virtual
-from . import capture, care, device, files, learning, measures, reach, records, research, use, virtual
-from . import capture, care, device, files, joints, learning, measures, records, research, use, virtual
+from . import (
+    capture,
+    care,
+    device,
+    files,
+    gait,
+    joints,
+    learning,
+    measures,
+    reach,
+    records,
+    research,
+    use,
+    virtual,
+    walking,
+)
 from .layout import with_layout_options
 from .output import note, printable, show_progress
 
@@ -35,9 +48,10 @@ for command in (
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))
 app.add_typer(measure, name="measure")
-for measurement in (measures.orientation, measures.reps, use.use, use.progress, gait.gait):
-for measurement in (measures.orientation, measures.reps, use.use, use.progress, reach.reach):
-for measurement in (measures.orientation, measures.reps, use.use, use.progress, joints.joints):
+for measurement in (
+    *(measures.orientation, measures.reps, use.use, use.progress),
+    *(reach.reach, joints.joints, gait.gait, walking.mounting, walking.walking),
+):
     measure.command()(with_layout_options(measurement))
 
 

@@ -176,7 +176,7 @@ def label(
 
     Example: rehaband label session.csv --model model.json
     """
-    from .._web import labelling
+    from .._capture.web import labelling
 
     result = labelling.label(recording, model=model, output=output, side=side.value, web_port=web_port, say=_say)
     if json:

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._firmware.boards import Board, load_board
 from .._journal.faults import explain_fault
 from .._paths import FIRMWARE
 from .._runtime.native import band
-from .boards import Board, load_board
 from .identity import choose_board, identify
 from .link import BoardError, Link
-from .settings import installed_settings
+from .slots import installed_settings
 
 _OPEN = """\
 import array, machine, os, time

@@ -12,12 +12,12 @@ from scipy.optimize import least_squares
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._firmware.boards import load_board
 from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT
 from .._runtime.native import band
 from .._virtual.band import Simulation
 from .._virtual.tumbling import tumbling
 from .bench import Bench, Reading
-from .boards import load_board
 from .connection import VIRTUAL, connect
 from .link import BoardError, Link
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from .._errors import RehabandError
+from .._firmware.boards import Board
 from .._virtual.band import Simulation
-from .boards import Board
 from .link import Link
 from .ports import find_port
 

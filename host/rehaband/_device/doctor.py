@@ -9,11 +9,11 @@ import numpy as np
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._firmware.boards import load_board
 from .._journal.faults import explain_fault
 from .._recordings.stream import COUNTS_PER_G
 from .._runtime.native import band
 from .bench import Bench
-from .boards import load_board
 from .calibration import stored_calibration
 from .connection import connect
 from .contact import host_time

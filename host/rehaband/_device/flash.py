@@ -7,19 +7,19 @@ from typing import Any
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._firmware.boards import Board, load_board
+from .._firmware.export import compiled, firmware_sources
+from .._firmware.settings import Settings, read_plan
 from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
 from .._recordings.recording import Side
 from .._runtime.native import band
-from .boards import Board, load_board
 from .connection import connect
 from .contact import set_clock
-from .export import compiled, firmware_sources
 from .identity import choose_board, identify
 from .link import BoardError, Link
-from .settings import Settings, installed_settings, read_plan
-from .slots import MAIN, SLOTS, launcher, live_slot, use_slot
+from .slots import MAIN, SLOTS, installed_settings, launcher, live_slot, use_slot
 
 _START_S = 15
 _REMOVE_TREE = """\

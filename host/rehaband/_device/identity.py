@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from .._errors import RehabandError
-from .boards import ARCHITECTURES, Board, known_boards, load_board
-from .compiler import MPY_VERSION
+from .._firmware.boards import ARCHITECTURES, Board, known_boards, load_board
+from .._firmware.compiler import MPY_VERSION
 from .link import Link
 from .ports import install_advice
 

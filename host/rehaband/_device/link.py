@@ -13,7 +13,7 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from .._errors import RehabandError
-from .boards import Board
+from .._firmware.boards import Board
 from .ports import explain_refusal, install_advice
 
 _READ_TIMEOUT_S = 1

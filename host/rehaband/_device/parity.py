@@ -8,13 +8,13 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .._files import PathLike, write_whole
+from .._firmware.boards import load_board
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
 from .._recordings.dataset import Recordings, gather_recordings
 from .._recordings.recording import Side
 from .._recordings.stream import Stream
 from .._runtime.native import band
-from .boards import load_board
 from .comparison import Mismatch, Window, differences, split_windows
 from .targets import Target, open_target, trace_in_process
 

@@ -6,7 +6,7 @@ import serial
 from serial.tools import list_ports
 
 from .._errors import RehabandError
-from .boards import DEFAULT_BOARD, Board, known_boards, load_board
+from .._firmware.boards import DEFAULT_BOARD, Board, known_boards, load_board
 
 
 def install_advice(board: Board | None) -> str:

@@ -3,7 +3,12 @@
 Replacing /boot.py by a rename is the only step of an install that changes what boots.
 """
 
-from .link import Link
+import ast
+from typing import Any
+
+from .._firmware.settings import Settings
+from .._recordings.recording import Side
+from .link import BoardError, Link
 
 SLOTS = ("/rehaband_a", "/rehaband_b")
 MAIN = b"# Written by rehaband flash. boot.py has put the firmware's folder on the path.\nimport main\n"
@@ -28,3 +33,18 @@ def live_slot(link: Link) -> str | None:
 def use_slot(link: Link, slot: str) -> None:
     """Until the next reset, import from this slot instead of the live one."""
     link.run(_SWITCH.format(slot))
+
+
+def installed_settings(link: Link) -> tuple[Settings, dict[str, int] | None]:
+    """And the pins. Defaults, if the board has no firmware."""
+    try:
+        tree = ast.parse(link.read_file(f"{live_slot(link) or ''}/settings.py"))
+        found: Any = {
+            ast.unparse(line.targets[0]): ast.literal_eval(line.value)
+            for line in tree.body
+            if isinstance(line, ast.Assign)
+        }
+        side: Side = "right" if found["RIGHT_WRIST"] else "left"
+        return Settings(side, found["AFFECTED_ARM"], found["PATIENT"], found["PLAN"]), found["BOARD"]
+    except (BoardError, SyntaxError, ValueError, KeyError):
+        return Settings(), None

@@ -13,7 +13,7 @@ from .._records.intake import LoggedSet, store
 from .connection import VIRTUAL, connect
 from .contact import set_clock
 from .journal import copy_journal
-from .settings import installed_settings
+from .slots import installed_settings
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from itertools import chain, groupby, islice
 from typing import Any
 
 from .._errors import RehabandError
+from .._firmware.boards import Board
+from .._firmware.export import package_sources
+from .._firmware.settings import Settings
 from .._learning.model import Design
 from .._learning.wearing import Wearer
 from .._progress import notes
 from .._recordings.stream import RATE_HZ, Stream
 from .._runtime.loader import Firmware
 from .._virtual.band import Simulation
-from .boards import Board
 from .connection import CORTEX_M0, VIRTUAL, connect
-from .export import package_sources
 from .flash import install
 from .link import BoardError, Link
-from .settings import Settings
 
 Trace = list[tuple[str, bytes]]
 
@@ -29,6 +29,7 @@ _CALLS_AT_ONCE = 10  # 4 KB of source, which a board compiles with ease
 _PREPARE = "from installed import MODEL, gc\nfrom band.trace import Tracer"
 PREPARE_DRIVERS = """\
 from settings import BOARD
+import band.loop
 from band.power import Power, Watchdog
 from band.sensors import Sensors
 power = Power(BOARD, Watchdog.shared)

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from .._device.boards import DEFAULT_BOARD, Board, load_board
 from .._errors import RehabandError
 from .._files import PathLike
+from .._firmware.boards import DEFAULT_BOARD, Board, load_board
 from .._progress import notes
 from .._recordings.dataset import Recordings, gather_recordings
 from .._recordings.stream import to_streams

@@ -17,11 +17,11 @@ from typing import Any
 import unicorn
 from unicorn import arm_const as arm
 
-from _rehaband_codegen.linker import CORE_PATH, link
+from _rehaband_codegen.linker import KERNELS_PATH, link
 
-from .._device.compiler import compile_source
-from .._device.export import package_sources
 from .._errors import RehabandError
+from .._firmware.compiler import compile_source
+from .._firmware.export import package_sources
 from .._runtime.loader import Firmware
 from .mpy_file import viper_functions
 
@@ -65,9 +65,9 @@ _copies = count()
 class CortexM0:
     def __init__(self, sources: Mapping[str, str] | None = None) -> None:
         """`sources` is the firmware for one model, by path. Without it, every kernel is at hand."""
-        core = link(sources or package_sources())[CORE_PATH]
-        names = re.findall(r"@micropython.viper\ndef (\w+)", core)
-        self._code = dict(zip(names, viper_functions(compile_source(core, CORE_PATH, "armv6m")), strict=True))
+        source = link(sources or package_sources())[KERNELS_PATH]
+        names = re.findall(r"@micropython.viper\ndef (\w+)", source)
+        self._code = dict(zip(names, viper_functions(compile_source(source, KERNELS_PATH, "armv6m")), strict=True))
         self.firmware = Firmware(f"cortex_m0_{next(_copies)}", self._kernel)
         self.instructions = 0  # counted only after `count_instructions`
         self.divisions = 0

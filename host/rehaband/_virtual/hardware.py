@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from .._device.boards import Board
+from .._firmware.boards import Board
 from .._runtime.native import band
 from .chips.ak8963 import AK8963
 from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, Time

@@ -8,7 +8,7 @@ import pytest
 
 import rehaband
 from rehaband._capture.relabelling import LabelFile
-from rehaband._web.labelling import LabelPage
+from rehaband._capture.web.labelling import LabelPage
 
 ROWS = [f"{row / 50:.2f},0.000,0,1.0,1,2,3,note {row}" for row in range(100)]
 TEXT = "\n".join(["Session 3", "t_s,ax_g,ay_g,az_g,gx_dps,gy_dps,gz_dps,Remark", *ROWS, ""])

@@ -12,8 +12,8 @@ import pytest
 import rehaband
 from rehaband._capture.performer import performance
 from rehaband._capture.protocol import load_protocol
+from rehaband._capture.web.labelling import label
 from rehaband._virtual.splice import splice
-from rehaband._web.labelling import label
 from tests.host.capture.conftest import logged
 from tests.support import bands, synthetic
 

@@ -14,8 +14,8 @@ from rehaband._capture import sources
 from rehaband._capture.performer import performance
 from rehaband._capture.protocol import load_protocol
 from rehaband._capture.terminal import keyboard
-from rehaband._device.boards import load_board
 from rehaband._device.link import Link
+from rehaband._firmware.boards import load_board
 from rehaband._paths import BOARDS
 from rehaband._virtual.port import TerminalPort
 from rehaband._virtual.splice import splice

@@ -3,7 +3,7 @@ import pytest
 
 import rehaband
 from rehaband import RehabandError
-from rehaband._device.boards import ARCHITECTURES, known_boards, load_board
+from rehaband._firmware.boards import ARCHITECTURES, known_boards, load_board
 from rehaband._learning.model import design_of
 from rehaband._learning.windows import extract
 from rehaband._paths import BOARDS
@@ -14,7 +14,7 @@ from tests.support.data import ROOT
 @pytest.mark.parametrize("board", known_boards(), ids=lambda board: board.name)
 def test_every_board_compiles_and_is_in_the_wiring_guide(full_model, tmp_path, board):
     rehaband.export(full_model, tmp_path, board=board.name)
-    header = (tmp_path / "mpy/band/core.mpy").read_bytes()[:3]
+    header = (tmp_path / "mpy/band/activity.mpy").read_bytes()[:3]
     assert ARCHITECTURES[header[2] >> 2 & 15] == board.architectures[0]
     assert f"`{board.name}`" in (ROOT / "docs/wiring.md").read_text(encoding="utf-8")
 

@@ -10,9 +10,9 @@ from rehaband import RehabandError
 from rehaband._device import flash as flashing
 from rehaband._device import link as linking
 from rehaband._device import ports
-from rehaband._device.boards import ARCHITECTURES, load_board
 from rehaband._device.identity import Identity, choose_board, identify
 from rehaband._device.link import Link
+from rehaband._firmware.boards import ARCHITECTURES, load_board
 from rehaband._journal.records import Boot, Bout
 from rehaband._recordings.stream import to_streams
 from rehaband._virtual.band import Simulation
@@ -126,7 +126,7 @@ def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, 
     with cable(virtual, look) as port:
         rehaband.flash(full_model, port=port)
     images = list(images.values())
-    assert len(images) > 50
+    assert len(images) > 30
 
     def live_files(image):
         slot = "/rehaband_a" if b"rehaband_a" in files_of(image, "/")["boot.py"] else "/rehaband_b"

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 import rehaband
 from rehaband import RehabandError
 from rehaband._device.link import Link
-from rehaband._device.settings import Settings, installed_settings, read_plan
+from rehaband._device.slots import installed_settings
+from rehaband._firmware.settings import Settings, read_plan
 
 LABELS = ["abduction", "élévation_avant", "other"]
 PLAN = """\

@@ -7,8 +7,8 @@ import pytest
 
 import rehaband
 from rehaband import RehabandError
-from rehaband._device.boards import load_board
 from rehaband._device.link import Link
+from rehaband._firmware.boards import load_board
 from rehaband._recordings.stream import to_streams
 from rehaband._records.database import open_database
 from rehaband._virtual.band import Simulation
@@ -164,7 +164,7 @@ def test_times_across_flat_batteries(micropython, model, unseen, database, chip)
 def test_a_flash_and_a_sync_outlast_the_watchdog(virtual, model, unseen, database):
     hardware = virtual.hardware
     live(virtual, model, [(0, session(unseen[:1]))])
-    hardware.flash.erase_us = 400_000
+    hardware.flash.erase_us = 1_000_000
     began = hardware.utc
     assert rehaband.flash(model, port=virtual.port).problem is None
     assert len(rehaband.sync(port=virtual.port, database=database).sets) == 1

@@ -113,7 +113,7 @@ def test_one_failed_reading_is_bridged_by_the_uptime():
 def test_the_bands_calendar_is_the_real_one(moment, later):
     stand_ins = {
         "machine": SimpleNamespace(I2C=None, RTC=None),
-        "time": SimpleNamespace(ticks_add=0, ticks_diff=0, ticks_ms=0),
+        "time": SimpleNamespace(ticks_add=0, ticks_diff=0, ticks_ms=0, gmtime=0, time=0),
     }
     clock = Firmware("calendar", lambda kernel: kernel, stand_ins)["clock"]
     fields = (moment.year + (0 if moment.day == 29 else later), *moment.timetuple()[1:6])

@@ -9,7 +9,7 @@ import pytest
 
 import rehaband
 from tests.figures import walking as figures
-from tests.support.walker import TEMPLATE, moving, recording, resting, worn
+from tests.support.limb import TEMPLATE, moving, recording, resting, worn
 
 OTHER = moving(40, shape=1)
 DAY = recording(

@@ -13,7 +13,7 @@ from socketserver import ThreadingTCPServer
 from typing import Any, Self
 from urllib.parse import parse_qsl
 
-from .._errors import RehabandError
+from ..._errors import RehabandError
 
 Route = Callable[[Any], Any]
 

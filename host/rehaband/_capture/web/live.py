@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._capture.frames import Decoder, interpreted_firmware
-from .._capture.prompter import COMMANDS, Prompter
-from .._capture.terminal import call_to_go
-from .._errors import RehabandError
-from .._recordings.pieces import Piece
-from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
+from ..._errors import RehabandError
+from ..._recordings.pieces import Piece
+from ..._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
+from ..frames import Decoder, interpreted_firmware
+from ..prompter import COMMANDS, Prompter
+from ..terminal import call_to_go
 from .server import Page, number
 
 _ROWS_KEPT = 600

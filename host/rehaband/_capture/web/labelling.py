@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .._capture.relabelling import LabelFile
-from .._capture.stretches import Stretch, labels_at, parse_stretches, stretches_of
-from .._errors import RehabandError
-from .._files import PathLike
-from .._learning.classification import classify
-from .._learning.model import load_model
-from .._recordings.pieces import longest_step_s, usual_step_s
-from .._recordings.recording import Side
+from ..._errors import RehabandError
+from ..._files import PathLike
+from ..._learning.classification import classify
+from ..._learning.model import load_model
+from ..._recordings.pieces import longest_step_s, usual_step_s
+from ..._recordings.recording import Side
+from ..relabelling import LabelFile
+from ..stretches import Stretch, labels_at, parse_stretches, stretches_of
 from .server import Page, number
 
 _MOST_POINTS = 4000

@@ -1,6 +1,5 @@
 """Who wears a band and what they are to do: the plan's file, and the band's settings.py."""
 
-import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,8 +12,6 @@ from .._files import PathLike, read_toml
 from .._recordings.dataset import OTHER, clean_label
 from .._recordings.recording import Side, check_side
 from .boards import Board
-from .link import BoardError, Link
-from .slots import live_slot
 
 Plan = dict[str, tuple[int, int]]  # sets a day, and repetitions a set
 
@@ -44,21 +41,6 @@ class Settings:
     def source(self, board: Board) -> str:
         wearer = {"RIGHT_WRIST": self.side == "right", "AFFECTED_ARM": self.affected, "PATIENT": self.patient}
         return settings_source({"BOARD": board.pins, **wearer, "PLAN": self.plan})
-
-
-def installed_settings(link: Link) -> tuple[Settings, dict[str, int] | None]:
-    """And the pins. Defaults, if the board has no firmware."""
-    try:
-        tree = ast.parse(link.read_file(f"{live_slot(link) or ''}/settings.py"))
-        found: Any = {
-            ast.unparse(line.targets[0]): ast.literal_eval(line.value)
-            for line in tree.body
-            if isinstance(line, ast.Assign)
-        }
-        side: Side = "right" if found["RIGHT_WRIST"] else "left"
-        return Settings(side, found["AFFECTED_ARM"], found["PATIENT"], found["PLAN"]), found["BOARD"]
-    except (BoardError, SyntaxError, ValueError, KeyError):
-        return Settings(), None
 
 
 def read_plan(path: PathLike, labels: Sequence[str]) -> Plan:
