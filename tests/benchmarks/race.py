@@ -6,9 +6,7 @@ import time
 from array import array
 
 import float_band
-import gate_float
 import micropython
-import model_float
 
 from band.activity.block import Block
 from band.activity.monitor import Monitor
@@ -71,24 +69,21 @@ def feed_locked(recogniser):
     micropython.heap_unlock()
 
 
-cells = array("i", given["cells"])
+def race(*runners):
+    rounds = [[laps(*runner) for runner in runners] for _ in range(ROUNDS)]
+    return [sum(min(lap) for lap in zip(*times)) / 10 for times in zip(*rounds)]
+
+
+fusion, ours = float_band.Fusion((1.0, 0.0, 0.0, 0.0)), Orientation(recipe.uses_field, False)
+result = {"fusion": race((lambda block: fusion.update(block[0], block[1]), plain), (ours.update, blocks))}
+
+# Only now, since their thousands of small objects slow every later allocation.
+gate_float, model_float = __import__("gate_float"), __import__("model_float")
 floats = standardised(given["features"], model_float)
-fusion = float_band.Fusion((1.0, 0.0, 0.0, 0.0))
 peer = float_band.Band((1.0, 0.0, 0.0, 0.0), given["gate_channels"], given["thesis_channels"], score_window)
 monitor = Monitor(MODEL, False, lambda kind, payload: None, lambda payload: None)
-races = {
-    "scoring": ((model_float.score, [floats] * 50), (MODEL.scorer.score, [cells] * 1000)),
-    "fusion": (
-        (lambda block: fusion.update(block[0], block[1]), plain),
-        (Orientation(recipe.uses_field, False).update, blocks),
-    ),
-    "wear": ((lambda block: peer.feed(*block), plain), (monitor.feed, blocks)),
-}
-result = {
-    "stock_bytes": allocated(model_float.score, floats),
-    "ours_bytes": allocated(feed_locked, Recogniser(MODEL, False)),
-}
-for name, runners in races.items():
-    rounds = [[laps(*runner) for runner in runners] for _ in range(ROUNDS)]
-    result[name] = [sum(min(lap) for lap in zip(*times)) / 10 for times in zip(*rounds)]
+result["scoring"] = race((model_float.score, [floats] * 50), (MODEL.scorer.score, [array("i", given["cells"])] * 1000))
+result["wear"] = race((lambda block: peer.feed(*block), plain), (monitor.feed, blocks))
+result["stock_bytes"] = allocated(model_float.score, floats)
+result["ours_bytes"] = allocated(feed_locked, Recogniser(MODEL, False))
 print(json.dumps(result))

@@ -8,10 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 import rehaband
-from rehaband._firmware.compiler import compile_source
 from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
-from rehaband._paths import FIRMWARE
 from rehaband._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ
 from rehaband._runtime.native import band
 from rehaband._virtual.cortex_m0 import CortexM0
@@ -19,7 +17,6 @@ from tests.support import forearm
 from tests.support.data import DATA
 
 METHODS = ("functional", "published GMAC", "Doshi")
-MODULES = ("kernels/doshi", "kernels/posture", "activity/wrist", "activity/use", "activity/progress")
 
 
 def verdicts(recording):
@@ -149,9 +146,7 @@ def main():
     for rate_hz in (0.2, 0.4, 0.6, 0.8, 1.0):
         _line(f"lifts of 40 degrees at {rate_hz} Hz", scores(forearm.recording(forearm.lifts(40, rate_hz))), 1)
 
-    sources = [(FIRMWARE / f"band/{name}.py").read_text(encoding="utf-8") for name in MODULES]
-    size = sum(len(compile_source(source, name, "armv6m")) for source, name in zip(sources, MODULES, strict=True))
-    print(f"Cortex-M0: {instructions_a_sample():.0f} kernel instructions a sample; {size} bytes of .mpy")
+    print(f"Cortex-M0: {instructions_a_sample():.0f} kernel instructions a sample")
 
 
 if __name__ == "__main__":

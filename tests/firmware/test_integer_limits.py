@@ -78,3 +78,29 @@ def run_locked(virtual, model, stream):
             "sensors.start()\nsensors.begin()\nsteady()"
         )
         assert link.evaluate("recogniser.confidence") > 0
+
+
+def test_so_does_the_whole_loop_between_two_records(virtual, full_model):
+    """Nothing is due in these 40 s, and the wrist shakes too fast to make a set."""
+    stream = to_streams(synthetic.recording(1, seconds=600), uses_field=True, uses_thermal=True)[0]
+    with installed(virtual, full_model) as link:
+        virtual.hardware.wrist.play(stream.take(slice(None, None, 10)))
+        link.run(
+            "import micropython\n"
+            "from band.loop import Loop\n"
+            "loop = Loop(MODEL, BOARD, False, True, '', {})\n"
+            "step, steps = loop._step, 0\n"
+            "def counted():\n"
+            " global steps\n"
+            " if steps == 100:\n"
+            "  raise KeyboardInterrupt\n"
+            " micropython.heap_lock()\n"
+            " try:\n"
+            "  step()\n"
+            " finally:\n"
+            "  micropython.heap_unlock()\n"
+            " steps += 1\n"
+            "loop._step = counted\n"
+            "loop.run()"
+        )
+        assert link.evaluate("steps") == 100

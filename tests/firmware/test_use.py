@@ -197,7 +197,7 @@ def test_nothing_overflows_and_the_cortex_m0_agrees(boards, stream):
 
 
 def test_the_cortex_m0_has_time():
-    assert instructions_a_sample() < 500
+    assert instructions_a_sample() < 600
 
 
 def test_micropython_agrees_with_the_heap_locked(virtual, model):

@@ -17,9 +17,9 @@ class _Program:
     def __init__(self, trees: Mapping[str, ast.Module]) -> None:
         self.paths = {module_at(path): path for path in trees}
         self._trees = trees
-        self._constants: dict[str, dict[str, int | str]] = {}
+        self._constants: dict[str, dict[str, int | str | bytes]] = {}
 
-    def constants(self, module: str) -> dict[str, int | str]:
+    def constants(self, module: str) -> dict[str, int | str | bytes]:
         """A module is folded when it is first asked for, as Python would import it."""
         if module in self.paths and module not in self._constants:
             path = self.paths[module]
@@ -31,7 +31,7 @@ class _Program:
 
 class _Folding(ast.NodeTransformer):
     def __init__(self, program: _Program, path: str, tree: ast.Module) -> None:
-        self.known: dict[str, int | str] = {}  # by the words that stand for it here: `WIDTH`, or `frames.WIDTH`
+        self.known: dict[str, int | str | bytes] = {}  # by the words that stand for it here: `WIDTH`, or `frames.WIDTH`
         self._program = program
         self._path = path
         self._top_level = list(tree.body)
@@ -71,5 +71,5 @@ class _Folding(ast.NodeTransformer):
 
 def _is_arithmetic(node: ast.AST) -> bool:
     if isinstance(node, ast.Constant):
-        return type(node.value) in (int, str)
+        return type(node.value) in (int, str, bytes)
     return isinstance(node, ast.BinOp | ast.UnaryOp | ast.operator | ast.unaryop)
