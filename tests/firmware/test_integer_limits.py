@@ -94,6 +94,8 @@ def test_so_does_the_whole_loop_between_two_records(virtual, full_model):
             " global steps\n"
             " if steps == 100:\n"
             "  raise KeyboardInterrupt\n"
+            " if not steps:\n"
+            "  step()\n"  # it commits the record that sampling has begun
             " micropython.heap_lock()\n"
             " try:\n"
             "  step()\n"
