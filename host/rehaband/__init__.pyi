@@ -45,6 +45,8 @@ from ._measures.joints.measure import measure_joints as measure_joints
 from ._measures.orientation import Orientation as Orientation
 from ._measures.orientation import measure_orientation as measure_orientation
 from ._measures.progress import Progress as Progress
+from ._measures.progress import ProgressDay as ProgressDay
+from ._measures.progress import ProgressPeriod as ProgressPeriod
 from ._measures.progress import measure_progress as measure_progress
 from ._measures.reach.reaches import Reach as Reach
 from ._measures.reach.reaches import Reaches as Reaches
@@ -53,6 +55,7 @@ from ._measures.repetitions import Repetition as Repetition
 from ._measures.repetitions import Repetitions as Repetitions
 from ._measures.repetitions import measure_reps as measure_reps
 from ._measures.use import ArmUse as ArmUse
+from ._measures.use import UseMinute as UseMinute
 from ._measures.use import measure_use as measure_use
 from ._measures.walking.bouts import Walking as Walking
 from ._measures.walking.bouts import WalkingBout as WalkingBout

@@ -3,16 +3,15 @@
 import csv
 import logging
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.signal import resample_poly
 from scipy.spatial.transform import Rotation
 
 import rehaband
 from tests.support import walker
 from tests.support.data import DATA
+from tests.support.recordings import resampled, rows_of, turned
 
 DEVELOPMENT = ("p01", "p02", "p03", "p04", "p05", "p06")
 HELD_OUT = ("p08", "p09", "p10", "p11", "p12")  # the stated speed of p07 is wrong
@@ -33,22 +32,6 @@ def rows(name):
 
 def stroke(person, side, placement):
     return read(f"stroke-gait/{person}_{side}_{placement}")
-
-
-def resampled(recording, rate_hz):
-    """With a filter against aliasing, as in a sensor."""
-    own_hz = (len(recording.t_s) - 1) / recording.duration_s
-    accel_g, gyro_dps = (
-        resample_poly(values, 10 * rate_hz, round(10 * own_hz), padtype="line")
-        for values in (recording.accel_g, recording.gyro_dps)
-    )
-    return rehaband.Recording(t_s=np.arange(len(accel_g)) / rate_hz, accel_g=accel_g, gyro_dps=gyro_dps)
-
-
-def cut(recording, keep):
-    return replace(
-        recording, t_s=recording.t_s[keep], accel_g=recording.accel_g[keep], gyro_dps=recording.gyro_dps[keep]
-    )
 
 
 def measure(recording, placement, **options):
@@ -78,7 +61,7 @@ def known_walk_errors(people, method):
     errors = []
     for leg in ((person, side) for person in people for side in SIDES):
         shank = stroke(*leg, "shank")
-        short, rest = cut(shank, abs(shank.t_s - 7) < 4), cut(shank, shank.t_s >= 11)
+        short, rest = rows_of(shank, abs(shank.t_s - 7) < 4), rows_of(shank, shank.t_s >= 11)
         distance_m = sum(foot_stride_m(*leg, middle_s(one)) for one in measure(short, "shank").each_stride)
         gait = measure(rest, "shank", method=method, known_walk=short, known_distance_m=distance_m)
         errors.append(100 * (gait.mean_stride_m / truth(*leg) - 1))
@@ -91,7 +74,7 @@ def short_walk_errors(people):
     for leg in ((person, side) for person in people for side in SIDES):
         shank = stroke(*leg, "shank")
         for centre_s in (10, 30, 50):
-            gait = measure(cut(shank, abs(shank.t_s - centre_s) < 5), "shank")
+            gait = measure(rows_of(shank, abs(shank.t_s - centre_s) < 5), "shank")
             true_m = sum(foot_stride_m(*leg, middle_s(one)) for one in gait.each_stride)
             errors.append(100 * (gait.distance_m / true_m - 1))
     return np.array(errors)
@@ -156,10 +139,9 @@ def pendulum_errors(person):
 def rotation_change(recording, placement, seed):
     """The largest change in per cent, of the count, the distance, the cadence or any one stride."""
     turn = Rotation.random(rng=np.random.default_rng(seed))
-    turned = replace(recording, accel_g=turn.apply(recording.accel_g), gyro_dps=turn.apply(recording.gyro_dps))
     figures = [
         np.array([one.strides, one.distance_m, one.cadence_steps_per_min, *(each.length_m for each in one.each_stride)])
-        for one in rehaband.measure_gait([recording, turned], placement=placement)
+        for one in rehaband.measure_gait([recording, turned(recording, turn)], placement=placement)
     ]
     return 100 * np.max(abs(figures[1] / figures[0] - 1))
 

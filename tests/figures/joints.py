@@ -13,6 +13,7 @@ from scipy.signal import find_peaks
 import rehaband
 from tests.support import arms
 from tests.support.data import DATA
+from tests.support.recordings import between
 
 FOLDER = DATA / "arm-two-sensor"
 UNITS = {"upper-arm": "upperarm", "shoulder": "unit4"}
@@ -38,12 +39,6 @@ EXERCISES = {  # where the joints start, and by how much they move
 }
 
 
-def cut(recording, start_s, end_s):
-    kept = (recording.t_s >= start_s) & (recording.t_s <= end_s)
-    parts = {name: getattr(recording, name)[kept] for name in ("t_s", "accel_g", "gyro_dps")}
-    return rehaband.Recording(**parts, name=recording.name)
-
-
 @cache
 def _read(subject, exercise, unit):
     return rehaband.read_recording(FOLDER / f"s{subject}_{exercise}_test_{unit}.csv.gz")
@@ -59,7 +54,7 @@ def shortened(subjects):
     """Each block up to the rest after its 1st to 9th repetition, found from the wrist's raw acceleration alone."""
     found = []
     for number, (subject, exercise, start_s, end_s, _) in enumerate(blocks(subjects)):
-        wrist = cut(_read(subject, exercise, "forearm"), start_s, end_s)
+        wrist = between(_read(subject, exercise, "forearm"), start_s, end_s)
         smooth_g = np.column_stack([np.convolve(axis, np.ones(13) / 13, "same") for axis in wrist.accel_g.T])
         away_g = np.linalg.norm(smooth_g - np.median(smooth_g[7:20], axis=0), axis=1)
         tops, shapes = find_peaks(away_g, prominence=0.4 * np.percentile(away_g, 90), width=0)
@@ -72,8 +67,8 @@ def shortened(subjects):
 
 def _both(subject, exercise, start_s, end_s, placement, method):
     """The joint that moves, and the other."""
-    pair = (cut(_read(subject, exercise, unit), start_s, end_s) for unit in ("forearm", UNITS[placement]))
-    result = rehaband.measure_joints(*pair, placement=placement, method=method)
+    pair = (between(_read(subject, exercise, unit), start_s, end_s) for unit in ("forearm", UNITS[placement]))
+    result = rehaband.measure_joints(pair, placement=placement, method=method)
     return (result.shoulder, result.elbow) if "shoulder" in exercise else (result.elbow, result.shoulder)
 
 
@@ -95,7 +90,7 @@ def errors_in_whole_files(some, placement):
 
 
 def simulated(worn, placement, method="default"):
-    return rehaband.measure_joints(worn["wrist"], worn[placement], placement=placement, method=method)
+    return rehaband.measure_joints([worn["wrist"], worn[placement]], placement=placement, method=method)
 
 
 def still_arms(seed):

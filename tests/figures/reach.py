@@ -11,11 +11,11 @@ import numpy as np
 from monalysa.quality.smoothness import sparc
 from pyarrow.csv import read_csv
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import resample_poly
 
 import rehaband
 from rehaband._measures.inertial.stillness import periods
 from tests.support.data import DATA
+from tests.support.recordings import resampled, rows_of
 
 COUNTED_M = 0.15
 BOTH = ("default", "doshi")
@@ -61,13 +61,6 @@ def optical(data, trial, stop_mps=0.1):
     return Truth(recording, place_m, moves)
 
 
-def at_50_hz(truth):
-    """The same truth, with the recording as the band's rate would have it."""
-    recording = truth.recording
-    accel_g, gyro_dps = (resample_poly(one, 21, 40, padtype="mean") for one in (recording.accel_g, recording.gyro_dps))
-    return rehaband.Recording(t_s=recording.t_s[0] + np.arange(len(accel_g)) / 50, accel_g=accel_g, gyro_dps=gyro_dps)
-
-
 def overlap(reach, start_s, end_s):
     shared_s = min(reach.end_s, end_s) - max(reach.start_s, start_s)
     return shared_s / (max(reach.end_s, end_s) - min(reach.start_s, start_s))
@@ -94,7 +87,7 @@ def score(truths, method="default", given=False, recording_of=lambda truth: trut
     for truth in truths:
         t_s, place_m = truth.recording.t_s, truth.place_m
         ends = [(t_s[first], t_s[last]) for first, last in truth.moves]
-        (result,) = rehaband.measure_reach(recording_of(truth), method=method, ends=ends if given else None)
+        (result,) = rehaband.measure_reach(recording_of(truth), method=method, ends_s=ends if given else None)
         for reach in result.reaches:
             if reach.distance_m > COUNTED_M:
                 start_m, end_m = place_m[np.searchsorted(t_s, [reach.start_s - 1e-3, reach.end_s - 1e-3])]
@@ -127,10 +120,7 @@ def blocks(data, subjects):
 
 
 def activity(recording, label, most_rows=None):
-    rows = np.flatnonzero(recording.labels == label)[:most_rows]
-    return rehaband.Recording(
-        t_s=recording.t_s[rows], accel_g=recording.accel_g[rows], gyro_dps=recording.gyro_dps[rows]
-    )
+    return rows_of(recording, np.flatnonzero(recording.labels == label)[:most_rows])
 
 
 def a_minute(recordings):
@@ -159,7 +149,7 @@ def _against_cameras():
     _lines("slow", slow, BOTH)
     for trial, truth in zip(SLOW, slow, strict=True):
         _lines(f"slow, trial {trial}", [truth])
-    _lines("slow, at 50 Hz", slow, recording_of=at_50_hz)
+    _lines("slow, at 50 Hz", slow, recording_of=lambda truth: resampled(truth.recording, 50))
     for stop_mps in (0.05, 0.2):
         _lines(f"slow, stops at {stop_mps} m/s", [optical(DATA, trial, stop_mps) for trial in SLOW])
     _lines("faster, held out", [optical(DATA, trial) for trial in HELD_OUT])
@@ -193,7 +183,7 @@ def _on_worn_sensors():
         legs = [rehaband.read_recording(path) for path in sorted((DATA / "stroke-gait").glob(f"*left_{place}*"))]
         print(f"  stroke-gait, {place}: {a_minute(legs)}")
     t_s = np.arange(3600 * 50) / 50
-    band = at_50_hz(optical(DATA, "14"))
+    band = resampled(optical(DATA, "14").recording, 50)
     hour = {name: np.resize(getattr(band, name), (len(t_s), 3)) for name in ("accel_g", "gyro_dps")}
     began_s = time.process_time()
     rehaband.measure_reach(rehaband.Recording(t_s=t_s, **hour))

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 import rehaband
 from rehaband._recordings.resampling import interpolate
 from tests.support.data import DATA
+from tests.support.recordings import rows_of, turned
 
 RATE_HZ = 20  # daily-life's
 PIECES = 4
@@ -25,16 +26,6 @@ SCORINGS = {
     "stairs count": (("walking", "stairs"), ()),
     "both count": (ON_FOOT, ()),
 }
-
-
-def rows_of(recording, rows):
-    parts = {name: getattr(recording, name) for name in ("t_s", "accel_g", "gyro_dps", "labels")}
-    return replace(recording, **{name: values[rows] for name, values in parts.items() if values is not None})
-
-
-def turned(recording, rotation):
-    gyro_dps = None if recording.gyro_dps is None else rotation.apply(recording.gyro_dps)
-    return replace(recording, accel_g=rotation.apply(recording.accel_g), gyro_dps=gyro_dps)
 
 
 def rearranged(person, piece, seed, bout_s=None, is_turned=True):

@@ -10,6 +10,7 @@ import rehaband
 
 from .._errors import RehabandError
 from . import options
+from .measures import WuMethod, WuOption, cell
 from .output import print_json, print_table
 from .plotting import Plot, save_plot
 
@@ -19,18 +20,14 @@ class Placement(StrEnum):
     shank = "shank"
 
 
-class Method(StrEnum):
-    default = "default"
-    wu = "wu"
-
-
 def gait(
     recordings: options.Recordings,
     placement: Annotated[Placement, Option(case_sensitive=False, help="Where the sensor is; an ankle is a shank.")],
     pair: Annotated[
-        bool, Option("--pair", help="The recordings are two shanks on one clock, left then right: add steps.")
+        bool,
+        Option("--pair", help="The recordings are two shanks on one clock, left then right: add steps."),
     ] = False,
-    method: Annotated[Method, Option(help="wu: Wu's published methods, as a baseline.")] = Method.default,
+    method: WuOption = WuMethod.default,
     known_walk: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Fit a shank's lever on this short walk. Give one, or one for each recording."),
@@ -68,20 +65,16 @@ def gait(
         return
     header = ("file", "strides", "mean stride (m)", "distance (m)", "steps a minute", "speed (m/s)", "start to end (m)")
     print_table(header, map(_row, results))
-    if both and both.steps:
+    if both and both.each_step:
         print()
         rows = [
-            ("step length (m)", *map(_figure, (both.left_step_m, both.right_step_m, both.step_length_symmetry))),
-            ("step time (s)", *map(_figure, (both.left_step_s, both.right_step_s, both.step_time_symmetry))),
+            ("step length (m)", *map(cell, (both.left_step_m, both.right_step_m, both.step_length_symmetry))),
+            ("step time (s)", *map(cell, (both.left_step_s, both.right_step_s, both.step_time_symmetry))),
         ]
         print_table((f"{both.steps} steps", "left", "right", "symmetry"), rows)
 
 
-def _row(result: Any) -> tuple[Any, ...]:
-    lengths = map(_figure, (result.mean_stride_m, result.distance_m))
-    cadence = _figure(result.cadence_steps_per_min, 0)
-    return result.file, result.strides, *lengths, cadence, *map(_figure, (result.speed_mps, result.start_to_end_m))
-
-
-def _figure(value: float | None, places: int = 2) -> str:
-    return "-" if value is None else f"{value:.{places}f}"
+def _row(result: "rehaband.Gait") -> tuple[Any, ...]:
+    lengths = map(cell, (result.mean_stride_m, result.distance_m))
+    cadence = cell(result.cadence_steps_per_min, 0)
+    return result.file, result.strides, *lengths, cadence, *map(cell, (result.speed_mps, result.start_to_end_m))

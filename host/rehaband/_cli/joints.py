@@ -2,20 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 import rehaband
 
 from . import options
+from .measures import cell
 from .output import print_json, print_table
 from .plotting import Plot, save_plot
-
-
-class Placement(StrEnum):
-    upper_arm = "upper-arm"
-    shoulder = "shoulder"
 
 
 class Method(StrEnum):
@@ -25,10 +21,16 @@ class Method(StrEnum):
 
 
 def joints(
-    recording: Annotated[Path, Argument(metavar="WRIST", help="The wrist's recording.")],
-    upper: Annotated[Path, Argument(metavar="UPPER", help="The other sensor's, on the same clock.")],
-    placement: Annotated[Placement, Option(help="Where the other sensor was worn.")] = Placement.upper_arm,
-    method: Annotated[Method, Option(help="Hall's two are the published baselines.")] = Method.default,
+    recordings: Annotated[
+        list[Path],
+        Argument(metavar="WRIST UPPER", help="Two recordings on one clock, or a folder that lists only those."),
+    ],
+    placement: Annotated[
+        str, Option(metavar="[upper-arm|shoulder]", help="Where the other sensor was worn.")
+    ] = "upper-arm",
+    method: Annotated[
+        Method, Option(case_sensitive=False, help="Hall's two are the published baselines.")
+    ] = Method.default,
     plot: Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -39,18 +41,18 @@ def joints(
 
     Example: rehaband measure joints wrist.csv upper-arm.csv --plot joints.png
     """
-    result = rehaband.measure_joints(recording, upper, placement=placement.value, method=method.value)
+    result = rehaband.measure_joints(recordings, placement=cast("Any", placement.casefold()), method=method.value)
     if plot:
-        from .._measures.joints.plot import plot_joints
+        from .._measures.joints.plots import plot_joints
 
-        save_plot(plot_joints(result), plot, [recording, upper])
+        save_plot(plot_joints(result), plot, [*recordings, Path(result.upper_file)], [result])
     if json:
         print_json({"recordings": [result]})
         return
     rows = []
     for name, joint in (("elbow", result.elbow), ("shoulder", result.shoulder)):
         activity = f"{joint.activity:.{0 if joint.activity_unit == 'deg' else 2}f} {joint.activity_unit}"
-        angles = ("-" if angle is None else f"{angle:.0f}" for angle in (joint.range_deg, joint.largest_deg))
+        angles = (cell(angle, 0) for angle in (joint.range_deg, joint.largest_deg))
         rows.append((name, joint.count, activity, *angles))
     print_table(("joint", "movements", "activity", "range (deg)", "largest (deg)"), rows)
     verdict = "" if result.elbow.count or result.shoulder.count else " Neither joint moved out and back."

@@ -1,5 +1,6 @@
-"""The `measure` commands."""
+"""The `measure orientation` and `measure reps` commands, and what the other measures' commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,22 @@ from . import options
 from .output import print_json, print_table
 
 
+class WuMethod(StrEnum):
+    default = "default"
+    wu = "wu"
+
+
+WuOption = Annotated[WuMethod, Option(case_sensitive=False, help="wu: the published method, as a baseline.")]
+OneRecording = Annotated[Path, Argument(metavar="RECORDING", help="A CSV recording.")]
+
+
+def cell(value: float | None, places: int = 2) -> str:
+    """A figure in a table, or a dash if there is none."""
+    return "-" if value is None else f"{value:.{places}f}"
+
+
 def orientation(
-    recording: Annotated[Path, Argument(metavar="RECORDING", help="A CSV recording.")],
+    recording: OneRecording,
     output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="[default: stdout]")] = None,
     magnetometer: Annotated[bool, Option(help="Use the magnetometer, if the recording has one.")] = True,
     json: options.Json = False,
@@ -44,5 +59,5 @@ def reps(recordings: options.Recordings, side: options.RecordedSide = None, json
     if json:
         print_json({"recordings": results})
     else:
-        rows = [(one.file, one.reps, *((one.range_deg, one.rep_s) if one.reps else ("", ""))) for one in results]
+        rows = [(one.file, one.reps, cell(one.range_deg, 1), cell(one.rep_s)) for one in results]
         print_table(("file", "reps", "range (deg)", "s a rep"), rows)

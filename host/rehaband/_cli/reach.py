@@ -9,6 +9,7 @@ import rehaband
 
 from .._errors import RehabandError
 from . import options
+from .measures import cell
 from .output import print_json, print_table, printable
 from .plotting import Plot, save_plot
 
@@ -23,7 +24,11 @@ class Method(StrEnum):
 def reach(
     recordings: options.Recordings,
     method: Annotated[
-        Method, Option(help="doshi: the published tracker, for an accelerometer that slides along its x or y.")
+        Method,
+        Option(
+            case_sensitive=False,
+            help="doshi: the published tracker, for an accelerometer that slides along its x or y.",
+        ),
     ] = Method.default,
     ends: Annotated[
         list[str] | None,
@@ -43,7 +48,7 @@ def reach(
     Example: rehaband measure reach session.csv --plot reach.png
     """
     pairs = [_pair(text) for listed in ends for text in listed.split(",")] if ends else None
-    results = rehaband.measure_reach(recordings, method=method.value, ends=pairs)
+    results = rehaband.measure_reach(recordings, method=method.value, ends_s=pairs)
     if plot:
         from .._measures.reach.plots import plot_reach
 
@@ -69,7 +74,7 @@ def _pair(text: str) -> tuple[float, float]:
     return start_s, end_s
 
 
-def _row(number: int, one: Any) -> tuple[Any, ...]:
+def _row(number: int, one: "rehaband.Reach") -> tuple[Any, ...]:
     times = (f"{seconds:.2f}" for seconds in (one.start_s, one.end_s, one.duration_s))
     lengths = (f"{100 * metres:.1f}" for metres in (one.distance_m, one.path_length_m))
-    return number, *times, *lengths, f"{one.peak_speed_mps:.2f}", "-" if one.sparc is None else f"{one.sparc:.2f}"
+    return number, *times, *lengths, f"{one.peak_speed_mps:.2f}", cell(one.sparc)

@@ -7,6 +7,7 @@ from typer import Option
 import rehaband
 
 from . import options
+from .measures import cell
 from .output import print_json, print_table
 from .plotting import Plot, save_plot
 
@@ -73,4 +74,4 @@ def progress(
 
 
 def _scores(result: Any) -> list[str]:
-    return ["-" if score is None else f"{score:.1f}" for score in (result.score, result.doshi_score)]
+    return [cell(score, 1) for score in (result.score, result.doshi_score)]

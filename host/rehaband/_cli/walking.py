@@ -1,42 +1,32 @@
 """The `measure mounting` and `measure walking` commands."""
 
-from enum import StrEnum
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import rehaband
 
 from .._errors import RehabandError
 from .._files import refuse_overwriting
 from . import options
+from .measures import OneRecording, WuMethod, WuOption, cell
 from .output import print_json, print_table, printable
 from .plotting import Plot, save_plot
-
-if TYPE_CHECKING:
-    from .._measures.walking.bouts import Walking
-
-
-class Method(StrEnum):
-    default = "default"
-    wu = "wu"
-
 
 Template = Annotated[
     Path, Option(metavar="FILE", help="About 30 s of the same person's walking, with the sensor placed right.")
 ]
-MethodOption = Annotated[Method, Option(help="wu: the published method, as a baseline.")]
 
 
 def mounting(
-    recording: Annotated[Path, Argument(metavar="RECORDING", help="A CSV recording.")],
+    recording: OneRecording,
     template: Template,
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the corrected recording: .csv or .csv.gz.")
     ] = None,
-    method: MethodOption = Method.default,
+    method: WuOption = WuMethod.default,
     plot: Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -76,7 +66,7 @@ def mounting(
 def walking(
     recordings: options.Recordings,
     template: Template,
-    method: MethodOption = Method.default,
+    method: WuOption = WuMethod.default,
     correct: Annotated[
         bool, Option(help="Follow a sensor that is put back differently. Off, it is a baseline.")
     ] = True,
@@ -103,14 +93,13 @@ def walking(
         _print_details(result, lists_bouts=len(results) == 1)
 
 
-def _row(result: "Walking") -> tuple[object, ...]:
-    longest = f"{max(bout.end_s - bout.start_s for bout in result.bouts):.0f}" if result.bouts else "-"
+def _row(result: "rehaband.Walking") -> tuple[object, ...]:
+    longest = cell(max((bout.end_s - bout.start_s for bout in result.bouts), default=None), 0)
     minutes = (f"{time_s / 60:.1f}" for time_s in (result.duration_s, result.walking_s))
-    remountings = "-" if result.remounting_count is None else result.remounting_count
-    return result.file, *minutes, len(result.bouts), longest, remountings
+    return result.file, *minutes, len(result.bouts), longest, cell(result.remounting_count, 0)
 
 
-def _print_details(result: "Walking", lists_bouts: bool) -> None:
+def _print_details(result: "rehaband.Walking", lists_bouts: bool) -> None:
     name = printable(result.file)
     if not result.bouts:
         print(f"{name} holds no walking like the template's.")

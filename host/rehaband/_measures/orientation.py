@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._files import PathLike
-from .._recordings.recording import Recording, read_recording
+from .._recordings.recording import Recording
 from .._recordings.stream import RATE_HZ, Stream, to_streams
 from .._runtime.native import band
+from .inputs import as_recording
 
 _fusion = band["kernels.fusion"]
 
@@ -26,8 +27,7 @@ class Orientation:
 
 def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool = True) -> Orientation:
     """Fuse a recording as the band would: on nine axes if it has them, unless `magnetometer` is False."""
-    if not isinstance(recording, Recording):
-        recording = read_recording(recording)
+    recording = as_recording(recording)
     streams = to_streams(recording, uses_field=magnetometer and recording.field_ut is not None)
     quaternions = np.vstack([_fused_rows(stream)[:, _fusion.QUATERNION :] for stream in streams])
     return Orientation(

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._progress import track
-from .._recordings.dataset import Recordings, gather_recordings
+from .._progress import notes, track
+from .._recordings.dataset import Recordings
 from .._recordings.recording import Recording, Side
 from .._runtime.native import band
 from .acceleration import Stretch, recorded_s, to_stretches
 from .histograms import DOSHI, STEADY, averages
+from .inputs import gather_wrists
 
 _DAY_S = 86_400
+_FIRST_WINDOW_S = 6.4  # 5 s, once the filters have settled
 
 
 @dataclass(frozen=True, kw_only=True)
-class Day:
+class ProgressDay:
     """Counts of windows in the 24 hours from `start_s`, which is a multiple of 86,400."""
 
     start_s: float
@@ -28,7 +30,7 @@ class Day:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Period:
+class ProgressPeriod:
     """The mean of the normalised histograms of some recorded days, which are numbered from 1."""
 
     first_day: int
@@ -41,7 +43,7 @@ class Period:
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """Counts of 5 s windows by distance, and their scores from 0 to 100; None if the arm only rested.
+    """Counts of 5 s windows by distance, and their scores from 0 to 100; None, with a note, if no window counted.
 
     `score` is the steady one, which jerks and tremor do not inflate. Doshi's is the baseline.
     """
@@ -52,16 +54,16 @@ class Progress:
     doshi_score: float | None
     histogram: tuple[int, ...]
     doshi_histogram: tuple[int, ...]
-    days: tuple[Day, ...]
+    days: tuple[ProgressDay, ...]
 
     @staticmethod
-    def averages(results: Iterable["Progress"], days: int = 2) -> list[Period]:
+    def averages(results: Iterable["Progress"], days: int = 2) -> list[ProgressPeriod]:
         """One arm's recordings, in order, averaged over each run of `days` recorded days."""
         daily = [day for result in results for day in result.days]
         steady = averages([day.histogram for day in daily], days)
         doshi = averages([day.doshi_histogram for day in daily], days)
         return [
-            Period(
+            ProgressPeriod(
                 first_day=first + 1,
                 last_day=min(first + days, len(daily)),
                 score=STEADY.score(ours or ()),
@@ -75,14 +77,14 @@ class Progress:
 
 def measure_progress(recordings: Recordings, *, side: Side | None = None) -> list[Progress]:
     """The distance histograms and scores of each recording, from its acceleration alone."""
-    return [_measure(recording) for recording in track(gather_recordings(recordings, side), "Measuring progress")]
+    return [_measure(recording) for recording in track(gather_wrists(recordings, side), "Measuring progress")]
 
 
 def _measure(recording: Recording) -> Progress:
     stretches = to_stretches(recording)
     daily = _count_windows(stretches)
     days = tuple(
-        Day(
+        ProgressDay(
             start_s=float(number * _DAY_S),
             score=STEADY.score(steady),
             doshi_score=DOSHI.score(doshi),
@@ -93,6 +95,7 @@ def _measure(recording: Recording) -> Progress:
         for steady, doshi in [daily[number].tolist()]
     )
     steady, doshi = np.sum(list(daily.values()), axis=0).tolist()
+    _note_missing_scores(recording.name, stretches, days)
     return Progress(
         file=recording.name,
         duration_s=recorded_s(stretches),
@@ -102,6 +105,21 @@ def _measure(recording: Recording) -> Progress:
         doshi_histogram=tuple(doshi),
         days=days,
     )
+
+
+def _note_missing_scores(name: str, stretches: list[Stretch], days: tuple[ProgressDay, ...]) -> None:
+    steady, doshi = (sum(not any(getattr(day, kind)) for day in days) for kind in ("histogram", "doshi_histogram"))
+    if not steady and not doshi:
+        return
+    if all(recorded_s([stretch]) < _FIRST_WINDOW_S for stretch in stretches):
+        missing, why = "score", f"that takes {_FIRST_WINDOW_S:g} s without a gap. Record for longer"
+    elif steady:
+        missing = "steady score"
+        why = "in every 5 s the forearm rested, only shook, or pointed steeply up or down, as in walking"
+    else:
+        missing, why = "score by Doshi's method", "the movement was too gentle for it"
+    when = f" on {steady or doshi} of its {len(days)} days" if len(days) > 1 else ""
+    notes.warning("%s has no %s%s: %s.", name, missing, when, why)
 
 
 def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:

@@ -25,7 +25,7 @@ class Repetitions:
     reps: int
     range_deg: float | None
     rep_s: float | None
-    repetitions: list[Repetition]
+    repetitions: tuple[Repetition, ...]
 
 
 def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Repetitions]:
@@ -35,7 +35,7 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
         found = without_strays([run for stream in to_streams(recording) for run in count_runs(stream)])
         degrees = round(mean(one.range_deg for one in found), 1) if found else None
         seconds = round(mean(one.end_s - one.start_s for one in found), 2) if found else None
-        results.append(Repetitions(recording.name, len(found), degrees, seconds, found))
+        results.append(Repetitions(recording.name, len(found), degrees, seconds, tuple(found)))
     return results
 
 

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._progress import track
-from .._recordings.dataset import Recordings, gather_recordings
+from .._recordings.dataset import Recordings
 from .._recordings.recording import Recording, Side
 from .._recordings.stream import COUNTS_PER_G, RATE_HZ
 from .._runtime.native import band
 from .acceleration import recorded_s, to_stretches
+from .inputs import gather_wrists
 from .published_gmac import published_gmac
 
 
 @dataclass(frozen=True, kw_only=True)
-class Minute:
+class UseMinute:
     """The seconds of one minute that were recorded, in functional use, and active by Doshi's rule."""
 
     start_s: float
@@ -38,12 +39,12 @@ class ArmUse:
     doshi_share: float
     doshi_axis_shares: tuple[float, float, float]
     doshi_activity_count: int
-    minutes: tuple[Minute, ...]
+    minutes: tuple[UseMinute, ...]
 
 
 def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[ArmUse]:
     """Arm use in each recording, from its acceleration alone. Only the published GMAC depends on `side`."""
-    return [_measure(recording) for recording in track(gather_recordings(recordings, side), "Measuring arm use")]
+    return [_measure(recording) for recording in track(gather_wrists(recordings, side), "Measuring arm use")]
 
 
 def _measure(recording: Recording) -> ArmUse:
@@ -74,7 +75,7 @@ def _measure(recording: Recording) -> ArmUse:
         doshi_axis_shares=(use.sums[0] / samples, use.sums[1] / samples, use.sums[2] / samples),
         doshi_activity_count=use.sums[doshi.BURSTS],
         minutes=tuple(
-            Minute(start_s=60.0 * at, duration_s=n / RATE_HZ, functional_s=used / RATE_HZ, doshi_s=active / RATE_HZ)
+            UseMinute(start_s=60.0 * at, duration_s=n / RATE_HZ, functional_s=used / RATE_HZ, doshi_s=active / RATE_HZ)
             for at, (n, used, active) in sorted(minutes.items())
         ),
     )

@@ -1,7 +1,6 @@
 """Pictures of arm use and of progress."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._plots import literal, new_figure
+from .._plots import new_figure
 from .histograms import DOSHI, STEADY, Histogram, Scale
-from .progress import Period, Progress
+from .plotting import BLUE, GREY, ORANGE, file_label
+from .progress import Progress, ProgressPeriod
 from .use import ArmUse
 
-_OURS, _PUBLISHED, _DOSHI = "#0072b2", "#bbbbbb", "#e69f00"  # apart in lightness too
 _MOST_TIMELINES = 4
 _MOST_POINTS = 300
 _MOST_CURVES = 6
@@ -28,12 +27,12 @@ def plot_use(results: Sequence[ArmUse]) -> Figure:
     bars, *panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     rows = np.arange(len(results))
     for offset, name, label, colour in (
-        (-0.27, "functional_share", "functional use", _OURS),
-        (0, "published_gmac_share", "published GMAC", _PUBLISHED),
-        (0.27, "doshi_share", "active, by Doshi's rule", _DOSHI),
+        (-0.27, "functional_share", "functional use", BLUE),
+        (0, "published_gmac_share", "published GMAC", GREY),
+        (0.27, "doshi_share", "active, by Doshi's rule", ORANGE),
     ):
         bars.barh(rows + offset, [100 * getattr(result, name) for result in results], 0.27, color=colour, label=label)
-    bars.set_yticks(rows, [_name(result.file) for result in results])
+    bars.set_yticks(rows, [file_label(result.file) for result in results])
     bars.set(xlim=(0, 100), ylim=(len(results) - 0.5, -0.5), xlabel="% of the recorded time")
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     for panel, result in zip(panels, timelines, strict=True):
@@ -50,14 +49,14 @@ def _timeline(axes: Axes, result: ArmUse) -> None:
     unit, name = (60, "hours") if width > 1 else (1, "minutes")
     edges = np.arange(len(recorded) + 1) * width / unit
     axes.stairs(np.isnan(recorded) * 105, edges, fill=True, color="#eeeeee")
-    axes.stairs(100 * functional / recorded, edges, fill=True, color=_OURS)
-    axes.stairs(100 * active / recorded, edges, baseline=None, color=_DOSHI, linewidth=1.5)
+    axes.stairs(100 * functional / recorded, edges, fill=True, color=BLUE)
+    axes.stairs(100 * active / recorded, edges, baseline=None, color=ORANGE, linewidth=1.5)
     gaps = " (grey: no data)" if np.isnan(recorded).any() else ""
     axes.set(xlim=(0, edges[-1]), ylim=(0, 105), xlabel=name + gaps, ylabel="% of the time")
-    axes.set_title(_name(result.file), loc="left", fontsize="medium")
+    axes.set_title(file_label(result.file), loc="left", fontsize="medium")
 
 
-def plot_progress(results: Sequence[Progress], periods: Sequence[Period]) -> Figure:
+def plot_progress(results: Sequence[Progress], periods: Sequence[ProgressPeriod]) -> Figure:
     """Both histograms for each period, and with several days the scores day by day."""
     days = [day for result in results for day in result.days]
     figure = new_figure(6.5 if len(days) > 1 else 3.8)
@@ -79,8 +78,8 @@ def plot_progress(results: Sequence[Progress], periods: Sequence[Period]) -> Fig
             panels[key].text(0.5, 0.5, "no movement", ha="center", transform=panels[key].transAxes)
     if len(days) > 1:
         trend, numbers = panels["T"], np.arange(len(days)) + 1
-        trend.plot(numbers, np.array([day.score for day in days], float), "o-", color=_OURS, label="steady")
-        trend.plot(numbers, np.array([day.doshi_score for day in days], float), "s--", color=_DOSHI, label="Doshi")
+        trend.plot(numbers, np.array([day.score for day in days], float), "o-", color=BLUE, label="steady")
+        trend.plot(numbers, np.array([day.doshi_score for day in days], float), "s--", color=ORANGE, label="Doshi")
         trend.set(xlabel="recorded day", ylabel="score", ylim=(-3, 103))
         trend.xaxis.set_major_locator(MaxNLocator(integer=True))
         trend.legend(frameon=False)
@@ -93,7 +92,3 @@ def _curve(axes: Axes, scale: Scale, shares: Histogram | None, label: str, colou
         edges = np.array([*scale.edges_cm, scale.edges_cm[-1] + 10])
         heights = 1000 * np.array(shares) / np.diff(edges)
         axes.plot((edges[:-1] + edges[1:]) / 2, heights, ".-", label=label, color=colour, clip_on=False)
-
-
-def _name(file: str) -> str:
-    return literal(Path(file).name[-40:])

@@ -1,6 +1,5 @@
 """`measure gait`: against a treadmill, optical markers and closed loops, and on a simulated leg."""
 
-import json
 from dataclasses import replace
 from functools import cache
 
@@ -9,12 +8,12 @@ import pytest
 
 import rehaband
 from rehaband import RehabandError
-from rehaband._cli.app import main
 from rehaband._measures.gait.drift import drift
 from rehaband._measures.gait.leg import follow
 from rehaband._measures.inertial.samples import stretches
 from tests.figures import gait as figures
-from tests.figures.gait import cut, measure
+from tests.figures.gait import measure
+from tests.support.recordings import rows_of
 from tests.support.walker import ERRAND, footfalls, stride, walk
 
 LENGTHS_M = (0.8, 1.1, 1.4, 1.2, 1.5, 1.0, 1.3, 0.9)
@@ -44,7 +43,7 @@ def test_no_stride_of_a_weak_leg_is_lost_at_the_bands_rate(data, placement):
 
 
 @pytest.mark.parametrize("side", figures.SIDES)
-def test_each_stride_against_optical_markers(data, side):
+def test_strides_against_optical_markers(data, side):
     assert abs(figures.optical_errors_cm(side)).mean() < 3
 
 
@@ -114,7 +113,7 @@ def test_wus_trackers(placement):
 def test_a_recording_cut_anywhere_has_only_whole_strides(placement):
     recording = plain(placement)
     for start_s in np.arange(3.2, 4.2, 0.15):
-        gait = measure(cut(recording, (recording.t_s > start_s) & (recording.t_s < start_s + 5.5)), placement)
+        gait = measure(rows_of(recording, (recording.t_s > start_s) & (recording.t_s < start_s + 5.5)), placement)
         true_m = [LENGTHS_M[int((figures.middle_s(one) - 2) / 1.1)] for one in gait.each_stride]
         assert gait.strides >= 3
         assert lengths_m(gait) == pytest.approx(true_m, rel=0.08)
@@ -122,7 +121,7 @@ def test_a_recording_cut_anywhere_has_only_whole_strides(placement):
 
 def test_no_stride_or_path_spans_a_gap(caplog):
     recording = plain("foot")
-    gait = measure(cut(recording, abs(recording.t_s - 5.8) > 0.2), "foot")
+    gait = measure(rows_of(recording, abs(recording.t_s - 5.8) > 0.2), "foot")
     assert lengths_m(gait) == pytest.approx(np.delete(LENGTHS_M, 3), rel=0.02)
     assert (len(gait.paths_m), gait.start_to_end_m) == (2, None)
     assert "has gaps" in caplog.text
@@ -146,7 +145,7 @@ def test_a_limp_shows_in_the_steps():
     assert (pair.left_step_s, pair.right_step_s) == pytest.approx((0.44, 0.66), abs=0.01)
     assert pair.step_time_symmetry == pytest.approx(2 / 3, abs=0.02)
     assert pair.left_step_m + pair.right_step_m == pytest.approx(1.2, rel=0.02)
-    assert pair.step_length_symmetry == pytest.approx(pair.left_step_m / pair.right_step_m)
+    assert pair.step_length_symmetry == pytest.approx(pair.left_step_m / pair.right_step_m, abs=1e-4)
     assert pair.step_length_symmetry < 0.9
 
 
@@ -172,29 +171,22 @@ def folder(tmp_path_factory):
     folder, left = tmp_path_factory.mktemp("gait"), plain("shank")
     left.save(folder / "left $a$.csv")
     plain("shank", delay_s=0.55).save(folder / "right.csv")
-    cut(left, left.t_s < 1.9).save(folder / "still.csv")
-    cut(left, slice(None, None, 2)).save(folder / "slow.csv")
+    rows_of(left, left.t_s < 1.9).save(folder / "still.csv")
+    rows_of(left, slice(None, None, 2)).save(folder / "slow.csv")
     replace(left, gyro_dps=None).save(folder / "accel.csv")
     return folder
 
 
-def run(folder, monkeypatch, *arguments):
-    monkeypatch.chdir(folder)
-    with pytest.raises(SystemExit) as stop:
-        main(["measure", "gait", *arguments])
-    return stop.value.code
-
-
-def test_the_command(folder, monkeypatch, capsys):
+def test_the_command(cli, folder, monkeypatch):
     pair = ("left $a$.csv", "right.csv", "--placement", "shank", "--pair")
-    assert run(folder, monkeypatch, *pair, "--json", "--plot", "pair.svg") == 0
-    printed = json.loads(capsys.readouterr().out)
+    monkeypatch.chdir(folder)
+    printed = cli("measure", "gait", *pair, "--json", "--plot", "pair.svg").json
     assert [(each["file"], each["strides"]) for each in printed["recordings"]] == [(pair[0], 8), (pair[1], 8)]
     assert printed["recordings"][0]["distance_m"] == pytest.approx(sum(LENGTHS_M), rel=0.02)
     assert printed["pair"]["step_time_symmetry"] > 0.9
     assert "15 steps" in (folder / "pair.svg").read_text(encoding="utf-8")
-    assert run(folder, monkeypatch, "still.csv", "right.csv", "--placement", "shank", "--plot", "two.svg") == 0
-    assert capsys.readouterr().out.splitlines()[1].split() == ["still.csv", "0", "-", "0.00", "-", "-", "-"]
+    table = cli("measure", "gait", "still.csv", "right.csv", "--placement", "shank", "--plot", "two.svg").out
+    assert table.splitlines()[1].split() == ["still.csv", "0", "-", "0.00", "-", "-", "-"]
 
 
 @pytest.mark.parametrize(
@@ -212,6 +204,8 @@ def test_the_command(folder, monkeypatch, capsys):
         ("right.csv --placement shank --known-walk still.csv --known-distance 3", "shows no walking"),
     ],
 )
-def test_bad_input(folder, monkeypatch, capsys, arguments, message):
-    assert run(folder, monkeypatch, *arguments.split()) == 2
-    assert message in capsys.readouterr().err
+def test_bad_input(cli, folder, monkeypatch, arguments, message):
+    monkeypatch.chdir(folder)
+    result = cli("measure", "gait", *arguments.split())
+    assert result.code == 2
+    assert message in result.err

@@ -8,8 +8,9 @@ from scipy.spatial.transform import Rotation
 
 import rehaband
 from tests.figures import joints as figures
-from tests.figures.joints import ELBOW, EXERCISES, cut, simulated
+from tests.figures.joints import ELBOW, EXERCISES, simulated
 from tests.support import arms
+from tests.support.recordings import between, rows_of
 
 PLACEMENTS = pytest.mark.parametrize("placement", list(figures.UNITS))
 ONE_JOINT = ["elbow 20", "elbow 90", "elbow 80, level", "shoulder flexion 25", "shoulder flexion 150", "abduction 80"]
@@ -101,7 +102,7 @@ def test_the_mounting_and_a_large_gyroscope_bias_change_nothing(curls, placement
 @pytest.mark.parametrize(("wrist_hz", "upper_hz"), [(10, 10), (200, 25)])
 def test_any_rates(wrist_hz, upper_hz):
     wrist, upper = (performed("elbow 90", rate_hz=rate_hz) for rate_hz in (wrist_hz, upper_hz))
-    result = rehaband.measure_joints(wrist["wrist"], upper["upper-arm"])
+    result = rehaband.measure_joints([wrist["wrist"], upper["upper-arm"]])
     assert counts(result) == (4, 0)
     assert result.elbow.range_deg == pytest.approx(90, abs=3)
 
@@ -109,19 +110,19 @@ def test_any_rates(wrist_hz, upper_hz):
 def test_clocks_a_tenth_of_a_second_apart_make_no_elbow_movement():
     worn = performed("abduction 80")
     late = replace(worn["wrist"], t_s=worn["wrist"].t_s + 0.1)
-    assert counts(rehaband.measure_joints(late, worn["upper-arm"])) == (0, 4)
+    assert counts(rehaband.measure_joints([late, worn["upper-arm"]])) == (0, 4)
 
 
 def test_only_what_both_recorded_is_measured(curls):
     kept = np.abs(curls["wrist"].t_s - 7.1) > 1.7  # without the second curl
-    holed = rehaband.Recording(**{name: getattr(curls["wrist"], name)[kept] for name in ("t_s", "accel_g", "gyro_dps")})
-    result = rehaband.measure_joints(holed, cut(curls["upper-arm"], 0, 12.6))
+    holed = rows_of(curls["wrist"], kept)
+    result = rehaband.measure_joints([holed, between(curls["upper-arm"], 0, 12.6)])
     assert [one.start_s for one in result.elbow.movements] == pytest.approx([2, 9.2], abs=0.3)
     assert result.duration_s == pytest.approx(12.6 - 3.4, abs=0.1)
 
 
 def test_a_move_that_does_not_come_back_has_a_size_and_no_count(curls):
-    elbow = rehaband.measure_joints(cut(curls["wrist"], 0, 3.7), curls["upper-arm"]).elbow
+    elbow = rehaband.measure_joints([between(curls["wrist"], 0, 3.7), curls["upper-arm"]]).elbow
     assert (elbow.count, elbow.range_deg) == (0, None)
     assert (elbow.largest_deg, elbow.activity) == pytest.approx((90, 90), abs=3)
 
@@ -151,13 +152,13 @@ def test_halls_methods_against_closed_forms():
 def test_doubtful_sensors_get_a_note(curls, caplog):
     simulated(curls, "upper-arm")
     assert not caplog.text
-    rehaband.measure_joints(curls["upper-arm"], curls["wrist"])
+    rehaband.measure_joints([curls["upper-arm"], curls["wrist"]])
     assert "wrist's recording comes first" in caplog.text
-    rehaband.measure_joints(arms.wear(arms.exercise(by={ELBOW: 220}), seconds=10)["wrist"], curls["upper-arm"])
+    rehaband.measure_joints([arms.wear(arms.exercise(by={ELBOW: 220}), seconds=10)["wrist"], curls["upper-arm"]])
     assert "The elbow seems to bend by 2" in caplog.text
     raised = performed("abduction 80")
     faulty = replace(raised["upper-arm"], accel_g=raised["upper-arm"].accel_g + 0.4)
-    assert counts(rehaband.measure_joints(raised["wrist"], faulty)) == (0, 4)
+    assert counts(rehaband.measure_joints([raised["wrist"], faulty])) == (0, 4)
     assert "upper-arm does not read a steady 1 g" in caplog.text
 
 
@@ -172,7 +173,7 @@ def test_refusals(curls):
         (upper, {"method": "hall"}, "hall-kinematic"),
     ):
         with pytest.raises(rehaband.RehabandError, match=cause):
-            rehaband.measure_joints(wrist, other, **options)
+            rehaband.measure_joints([wrist, other], **options)
 
 
 @PLACEMENTS
@@ -181,7 +182,7 @@ def test_refusals(curls):
 def test_sensors_that_lie_perfectly_still_give_nothing(placement, method, samples):
     flat = {"t_s": np.arange(samples) / 10, "gyro_dps": np.zeros((samples, 3))}
     pair = (rehaband.Recording(accel_g=np.tile(up, (samples, 1)), **flat) for up in ([0, 0, 1], [1, 0, 0]))
-    result = rehaband.measure_joints(*pair, placement=placement, method=method)
+    result = rehaband.measure_joints(pair, placement=placement, method=method)
     assert [(one.count, one.activity, one.largest_deg) for one in (result.elbow, result.shoulder)] == [(0, 0, None)] * 2
 
 

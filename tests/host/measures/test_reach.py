@@ -11,6 +11,7 @@ from rehaband._body.people import minimum_jerk
 from rehaband._measures.reach import doshi, velocity
 from rehaband._measures.reach.smoothness import sparc
 from tests.figures import reach as figures
+from tests.support.recordings import rows_of
 
 
 def slide(*pushes, seconds=6.0, rate_hz=50):
@@ -23,10 +24,6 @@ def slide(*pushes, seconds=6.0, rate_hz=50):
     accel_g = (place(t_s - 1e-3) - 2 * place(t_s) + place(t_s + 1e-3)) / 1e-6 / g + np.array([0, 0, 1])
     noise = np.random.default_rng(0).normal(size=(2, len(t_s), 3))
     return rehaband.Recording(t_s=t_s, accel_g=accel_g + 0.002 * noise[0], gyro_dps=0.1 * noise[1])
-
-
-def rows(recording, kept):
-    return rehaband.Recording(**{name: getattr(recording, name)[kept] for name in ("t_s", "accel_g", "gyro_dps")})
 
 
 def reaches(recording, **options):
@@ -114,7 +111,7 @@ def test_rest_and_tremor_are_no_reach():
     shaking = replace(rest, accel_g=rest.accel_g + np.outer(np.sin(2 * np.pi * 4.5 * rest.t_s), [0.3, 0, 0.2]))
     for method in figures.BOTH:
         assert reaches(rest, method=method) == reaches(shaking, method=method) == ()
-    assert reaches(rest, ends=[(1, 2)])[0].sparc is None
+    assert reaches(rest, ends_s=[(1, 2)])[0].sparc is None
 
 
 def test_the_mounting_does_not_matter():
@@ -134,14 +131,14 @@ def test_a_long_recording_in_pieces_gives_the_same(monkeypatch):
 
 def test_no_reach_spans_a_gap():
     recording = slide((1, 1.2, (0.3, 0, 0)), (4, 1.6, (-0.4, 0, 0)), seconds=8)
-    broken = rows(recording, (recording.t_s < 4.7) | (recording.t_s > 5.1))
+    broken = rows_of(recording, (recording.t_s < 4.7) | (recording.t_s > 5.1))
     assert [reach.distance_m for reach in reaches(broken)] == pytest.approx([0.3], rel=0.03)
     with pytest.raises(rehaband.RehabandError, match="no gap"):
-        reaches(broken, ends=[(4, 5.6)])
+        reaches(broken, ends_s=[(4, 5.6)])
 
 
 def test_given_ends_need_no_rest():
-    (reach,) = reaches(rows(ONE, slice(100, 161)), ends=[(2, 3.2)])
+    (reach,) = reaches(rows_of(ONE, slice(100, 161)), ends_s=[(2, 3.2)])
     assert reach.distance_m == pytest.approx(0.3, rel=0.05)
 
 
@@ -164,13 +161,13 @@ def test_doshi_does_not_take_a_tilt_for_a_reach(caplog):
     tilt = Rotation.from_rotvec(np.outer(minimum_jerk((ONE.t_s - 2) / 1.2), [0, 0.5, 0]))
     turning = replace(ONE, accel_g=tilt.apply(ONE.accel_g))
     assert reaches(turning, method="doshi") == ()
-    reaches(turning, method="doshi", ends=[(2, 3.2)])
+    reaches(turning, method="doshi", ends_s=[(2, 3.2)])
     assert "The tilt changed" in caplog.text
 
 
 def test_the_command(cli, tmp_path):
     ONE.save(tmp_path / "a$b$.csv")
-    rows(ONE, slice(90)).save(tmp_path / "rest.csv")
+    rows_of(ONE, slice(90)).save(tmp_path / "rest.csv")
     table = cli("measure", "reach", "a$b$.csv", "rest.csv", "--plot", "reach.svg").out
     assert "distance (cm)" in table
     assert table.endswith("rest.csv\n  no reach found\n")
@@ -193,14 +190,14 @@ def test_bad_ends_are_refused(cli, tmp_path, ends, said):
 @pytest.mark.parametrize(
     ("recording", "options", "said"),
     [
-        (rows(ONE, slice(None, None, 5)), {}, "at least 20"),
-        (rows(ONE, slice(10)), {}, "Record for longer"),
+        (rows_of(ONE, slice(None, None, 5)), {}, "at least 20"),
+        (rows_of(ONE, slice(10)), {}, "Record for longer"),
         (replace(ONE, gyro_dps=0 * ONE.gyro_dps), {}, "no gyroscope"),
         (replace(ONE, accel_g=ONE.accel_g * g), {}, "--accel-unit"),
         (replace(ONE, accel_g=ONE.accel_g - [0, 0, 1]), {}, "gravity was taken out"),
         (ONE, {"method": "wu"}, "Choose one of"),
-        (ONE, {"ends": (2, 3)}, "pairs"),
-        ([ONE, ONE], {"ends": [(2, 3)]}, "one recording"),
+        (ONE, {"ends_s": (2, 3)}, "pairs"),
+        ([ONE, ONE], {"ends_s": [(2, 3)]}, "one recording"),
     ],
 )
 def test_what_cannot_be_measured_is_refused(recording, options, said):

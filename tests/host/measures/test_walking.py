@@ -84,11 +84,11 @@ def test_time_lost_between_close_gaps_is_noted(caplog):
         (recording(moving(60, rate_hz=5), rate_hz=5), {}, "needs at least 10"),
         (recording(moving(4)), {}, "no 7 s without a gap"),
         (recording(moving(0.5)), {}, "no 7 s without a gap"),
-        (recording(moving(30) - resting(30)), {}, "lacks gravity"),
+        (recording(moving(30) - resting(30)), {}, "gravity was taken out"),
         (DAY, {"template": recording(moving(5))}, "no steady"),
         (DAY, {"template": recording(resting(30))}, "no steady"),
         (DAY, {"template": recording(np.random.default_rng(0).permutation(moving(30)))}, "no steady"),
-        (DAY, {"method": "Wu"}, "must be 'default' or 'wu'"),
+        (DAY, {"method": "Wu"}, "one of: default, wu"),
     ],
 )
 def test_what_cannot_be_measured_is_refused(day, options, cause):

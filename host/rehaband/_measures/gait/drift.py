@@ -8,8 +8,9 @@ import numpy as np
 from scipy.constants import g as GRAVITY_MPS2
 from scipy.linalg import solveh_banded
 
+from ..inertial.attitude import UP
 from ..inertial.samples import Floats
-from .leg import UP, Leg
+from .leg import Leg
 
 # Next to nothing, but enough to keep the equations solvable with one stance, or none.
 _DRIFT_PRECISION, _OFFSET_PRECISION = 1e-6, 1e-3

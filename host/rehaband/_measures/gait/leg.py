@@ -1,22 +1,19 @@
 """One sensor's motion on the world's axes, and how fast the errors in it grow."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.constants import g as GRAVITY_MPS2
 from scipy.ndimage import gaussian_filter1d
-from scipy.spatial.transform import Rotation
 
 from ..inertial.attitude import attitude
 from ..inertial.integration import integral
 from ..inertial.samples import Floats, Samples
 from ..inertial.stillness import agitation
 
-UP = np.array([0.0, 0.0, 1.0])
 LEAST_UNREST = 0.1  # about what noise leaves, so that ratios of unrest mean something at rest too
 
 _SETTLING_S = 10.0  # slow, so that setting off or turning round is not taken for a tilt
-_RESTING_SPREAD_RADPS = np.radians(0.7)
 _MISSED_SHARE = 0.15  # of a jolt that is too sharp for the sample rate
 _VELOCITY_WALK = 0.003  # m/s per root second
 _OFFSET_WALK = 0.05  # m/s2 per root second
@@ -55,10 +52,8 @@ class Leg:
 
 def follow(samples: Samples) -> Leg:
     rate_hz, step_s = samples.rate_hz, 1 / samples.rate_hz
-    fused = attitude(_without_resting_rate(samples), _SETTLING_S)
-    # VQF applies a sample's whole turn before its acceleration. Half a sample is 5 degrees of a swing at 50 Hz.
-    to_world = fused.to_world * Rotation.from_rotvec(-fused.gyro_radps * step_s / 2)
-    accel_mps2 = to_world.apply(samples.accel_mps2) - GRAVITY_MPS2 * UP
+    fused = attitude(samples, _SETTLING_S)
+    to_world, accel_mps2 = fused.to_world, fused.free_accel_mps2
     spin_radps = to_world.apply(fused.gyro_radps)
     calm = (gaussian_filter1d(values, 0.02 * rate_hz, axis=0) for values in (accel_mps2 / 2, spin_radps[:, :2]))
     unrest = agitation(np.hstack(list(calm)), rate_hz, 0.2) + LEAST_UNREST
@@ -77,14 +72,6 @@ def follow(samples: Samples) -> Leg:
 
 def level_length(vectors: Floats) -> Floats:
     return np.asarray(np.hypot(vectors[..., 0], vectors[..., 1]))
-
-
-def _without_resting_rate(samples: Samples) -> Samples:
-    """VQF gives up on a bias over 2 deg/s, which a gyroscope that was never calibrated may well have."""
-    size = round(samples.rate_hz)
-    seconds = samples.gyro_radps[: len(samples) // size * size].reshape(-1, size, 3)
-    resting = seconds[seconds.var(axis=1).sum(axis=1) < _RESTING_SPREAD_RADPS**2]
-    return replace(samples, gyro_radps=samples.gyro_radps - resting.mean(axis=(0, 1))) if len(resting) > 1 else samples
 
 
 def _missed(values: Floats, step_s: float) -> Floats:

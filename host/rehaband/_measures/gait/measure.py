@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -10,13 +10,12 @@ from ..._errors import RehabandError
 from ..._progress import notes, track
 from ..._recordings.dataset import Recordings, gather_recordings
 from ..._recordings.recording import Recording
-from ..inertial.samples import stretches
+from ..inertial.samples import check_gravity, stretches
+from ..inputs import check_choice
 from . import foot, shank, wu
 from .leg import level_length
-from .strides import Gait, Placement, Tracked, summarise
+from .strides import Gait, Method, Placement, Tracked, summarise
 from .walks import Walk, find_walks, stance_motion
-
-Method = Literal["default", "wu"]
 
 LOWEST_RATE_HZ = 40.0
 
@@ -45,17 +44,12 @@ def measure_gait(
     A shank's lever comes from the walk itself, or else from a `known_walk` of `known_distance_m` with the sensor at
     the same height: one for all the recordings, or one for each.
     """
-    check_choices(placement, method)
+    check_choice("placement", placement, get_args(Placement))
+    check_choice("method", method, get_args(Method))
     gathered = gather_recordings(recordings, None)
     levers_m = known_levers(known_walk, known_distance_m, placement, method, len(gathered))
     jobs = list(zip(gathered, levers_m, strict=True))
     return [measure_leg(each, placement, method, lever_m).gait for each, lever_m in track(jobs, "Measuring gait")]
-
-
-def check_choices(placement: str, method: str) -> None:
-    for name, given, known in (("placement", placement, get_args(Placement)), ("method", method, get_args(Method))):
-        if given not in known:
-            raise RehabandError(f"The {name} is {given!r}. It must be {' or '.join(map(repr, known))}.")
 
 
 def measure_leg(recording: Recording, placement: Placement, method: Method, lever_m: float | None) -> Measured:
@@ -66,7 +60,7 @@ def measure_leg(recording: Recording, placement: Placement, method: Method, leve
     elif placement == "shank" and lever_m is None:
         lever_m = shank.estimate_lever([walk.swings for walk in walks])
     tracked = [[_follow(walk, method, lever_m) for walk in stretch] for stretch in found]
-    gait = summarise(recording.name, placement, tracked, lever_m)
+    gait = summarise(recording.name, placement, method, tracked, lever_m)
     if len(gait.paths_m) > 1:
         notes.warning(f"{recording.name} has gaps. Strides in them are missing, and the path starts anew after each.")
     return Measured(gait, [walk for stretch in tracked for walk in stretch])
@@ -111,6 +105,7 @@ def _fit_lever(recording: Recording, distance_m: float, method: Method) -> float
 
 
 def _walks_by_stretch(recording: Recording, placement: Placement) -> list[list[Walk]]:
+    check_gravity(recording)
     found = [find_walks(samples) for samples in stretches(recording, "gait", LOWEST_RATE_HZ)]
     motion = stance_motion([walk for stretch in found for walk in stretch])
     if motion is not None and (seen := "shank" if motion > _FOOT_OR_SHANK else "foot") != placement:

@@ -11,10 +11,10 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
+from ..inertial.attitude import UP
 from ..inertial.samples import Floats
-from .leg import UP, Leg, level_length
-from .measure import Method
-from .strides import Tracked
+from .leg import Leg, level_length
+from .strides import Method, Tracked
 
 _LANDING_SHARE = 0.2  # of the swing's top speed
 _PENDULUM_WEIGHT = 1 / 3**2  # its errors are about three times a measured stride's

@@ -1,17 +1,16 @@
 """Pictures of walks: the path from above, and each stride or step in time."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..._plots import literal, new_figure
+from ..._plots import new_figure
+from ..plotting import BLUE, ORANGE, file_label
 from .steps import GaitPair
 from .strides import Gait
 
-_BLUE, _ORANGE = "#0072b2", "#e69f00"
 _MOST_ROWS = 6
 
 
@@ -23,8 +22,8 @@ def plot_gait(results: Sequence[Gait], pair: GaitPair | None = None) -> Figure:
     grid = figure.add_gridspec(rows, 2)
     for row, gait in enumerate(results):
         path, strides = figure.add_subplot(grid[row, 0]), figure.add_subplot(grid[row, 1])
-        path.set_title(_name(gait), loc="left", pad=20)
-        if gait.strides:
+        path.set_title(file_label(gait.file), loc="left", pad=20)
+        if gait.each_stride:
             _path(path, gait)
             _strides(strides, gait)
         else:
@@ -36,10 +35,6 @@ def plot_gait(results: Sequence[Gait], pair: GaitPair | None = None) -> Figure:
     return figure
 
 
-def _name(gait: Gait) -> str:
-    return literal(Path(gait.file).name)
-
-
 def _legend(axes: Axes) -> None:
     """Above the axes, where its marks cannot be taken for data."""
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, frameon=False, fontsize="small", ncols=2)
@@ -48,10 +43,10 @@ def _legend(axes: Axes) -> None:
 def _path(axes: Axes, gait: Gait) -> None:
     paths = [np.array(path) for path in gait.paths_m]
     for path in paths:
-        axes.plot(path[:, 0], path[:, 1], ".-", color=_BLUE, linewidth=0.8, markersize=4)
+        axes.plot(path[:, 0], path[:, 1], ".-", color=BLUE, linewidth=0.8, markersize=4)
     axes.plot(0, 0, "o", color="black", fillstyle="none", markersize=9, label="start")
     ends = np.array([path[-1] for path in paths])
-    axes.plot(ends[:, 0], ends[:, 1], "s", color=_ORANGE, label="end")
+    axes.plot(ends[:, 0], ends[:, 1], "s", color=ORANGE, label="end")
     axes.set(xlabel="ahead (m)", ylabel="to the left (m)")
     axes.set_aspect("equal", adjustable="datalim")
     _legend(axes)
@@ -59,15 +54,15 @@ def _path(axes: Axes, gait: Gait) -> None:
 
 def _strides(axes: Axes, gait: Gait) -> None:
     t_s, length_m, rise_m = np.array([(one.end_s, one.length_m, one.rise_m) for one in gait.each_stride]).T
-    axes.plot(t_s, length_m, ".", color=_BLUE, label="length")
-    axes.plot(t_s, rise_m, "+", color=_ORANGE, markersize=4, label="rise")
+    axes.plot(t_s, length_m, ".", color=BLUE, label="length")
+    axes.plot(t_s, rise_m, "+", color=ORANGE, markersize=4, label="rise")
     axes.set_title(f"{gait.strides} strides, {gait.distance_m:.1f} m", loc="left")
     axes.set(xlabel="time (s)", ylabel="stride (m)")
     _legend(axes)
 
 
 def _steps(axes: Axes, pair: GaitPair) -> None:
-    for side, mark, colour in (("left", "o", _BLUE), ("right", "x", _ORANGE)):
+    for side, mark, colour in (("left", "o", BLUE), ("right", "x", ORANGE)):
         steps = [step for step in pair.each_step if step.side == side]
         axes.plot([step.end_s for step in steps], [step.length_m for step in steps], mark, color=colour, label=side)
     axes.set_title(f"{pair.steps} steps", loc="left")
@@ -79,7 +74,7 @@ def _overview(results: Sequence[Gait]) -> Figure:
     figure = new_figure(min(1 + 0.25 * len(results), 60))
     axes = figure.subplots()
     for row, gait in enumerate(results):
-        axes.plot([one.length_m for one in gait.each_stride], [row] * gait.strides, "|", color=_BLUE, alpha=0.5)
-    axes.set_yticks(range(len(results)), [_name(gait) for gait in results])
+        axes.plot([one.length_m for one in gait.each_stride], [row] * gait.strides, "|", color=BLUE, alpha=0.5)
+    axes.set_yticks(range(len(results)), [file_label(gait.file) for gait in results])
     axes.set(xlabel="length of each stride (m)", xlim=(0, None), ylim=(len(results) - 0.5, -0.5))
     return figure

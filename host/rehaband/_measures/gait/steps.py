@@ -1,17 +1,19 @@
 """`measure_gait_pair`: steps and their symmetry, from two shanks."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from ..._errors import RehabandError
 from ..._progress import notes
-from ..._recordings.dataset import Recordings, gather_recordings
+from ..._recordings.dataset import Recordings
 from ..._recordings.recording import Side
 from ..inertial.samples import shared_stretches
-from .measure import LOWEST_RATE_HZ, Method, check_choices, known_levers, measure_leg
+from ..inputs import check_choice, gather_pair
+from .measure import LOWEST_RATE_HZ, known_levers, measure_leg
 from .pendulum import find_steps, fitted_leg_m, in_step, shared_out
-from .strides import Gait
+from .strides import Gait, Method
 
 _LEG_LENGTHS_M = (0.2, 2.0)
 
@@ -54,18 +56,16 @@ def measure_gait_pair(
     known_walk: Recordings | None = None,
     known_distance_m: float | None = None,
 ) -> GaitPair:
-    """Steps and symmetry from two shanks on one clock, the left first.
+    """Steps and symmetry from two shanks on one clock, the left first, or from a dataset folder that lists only those.
 
     By default the pendulum only shares each measured stride between its two steps. With `method="wu"` or a
     `leg_length_m` it gives their whole length. The other arguments are those of `measure_gait`.
     """
-    check_choices("shank", method)
+    check_choice("method", method, get_args(Method))
     if leg_length_m is not None and not _LEG_LENGTHS_M[0] <= leg_length_m <= _LEG_LENGTHS_M[1]:
         raise RehabandError(f"The leg length is {leg_length_m:g}. Give it in metres, as in --leg-length 0.85.")
-    pair = gather_recordings(recordings, None)
-    if len(pair) != 2:
-        raise RehabandError(f"A pair is two recordings, not {len(pair)}. Give the left shank's, then the right's.")
-    shared_stretches(pair[0], pair[1], "a pair of shanks", LOWEST_RATE_HZ)
+    pair = gather_pair(recordings, "the left shank's, then the right's")
+    shared_stretches(*pair, "a pair of shanks", LOWEST_RATE_HZ)
     levers_m = known_levers(known_walk, known_distance_m, "shank", method, 2)
     left, right = (measure_leg(each, "shank", method, lever_m) for each, lever_m in zip(pair, levers_m, strict=True))
     sides = [find_steps(left.walks, right.walks, method), find_steps(right.walks, left.walks, method)]
@@ -86,20 +86,20 @@ def measure_gait_pair(
     steps = [
         Step(side=name, start_s=start_s, end_s=end_s, length_m=length_m)
         for name, side, each_m in zip(names, sides, lengths_m, strict=True)
-        for start_s, end_s, length_m in np.column_stack([side.start_s, side.end_s, each_m]).tolist()
+        for start_s, end_s, length_m in np.column_stack([side.start_s, side.end_s, each_m]).round(4).tolist()
     ]
-    step_m = [float(each_m.mean()) for each_m in lengths_m]
-    step_s = [float(np.mean(side.end_s - side.start_s)) for side in sides]
+    step_m = [round(float(each_m.mean()), 4) for each_m in lengths_m]
+    step_s = [round(float(np.mean(side.end_s - side.start_s)), 4) for side in sides]
     return GaitPair(
         left=left.gait,
         right=right.gait,
         steps=len(steps),
-        leg_length_m=leg_length_m or fitted_m,
+        leg_length_m=leg_length_m or round(fitted_m, 4),
         left_step_m=step_m[0],
         right_step_m=step_m[1],
         left_step_s=step_s[0],
         right_step_s=step_s[1],
-        step_length_symmetry=max(min(step_m), 0.0) / max(step_m),
-        step_time_symmetry=min(step_s) / max(step_s),
+        step_length_symmetry=round(max(min(step_m), 0.0) / max(step_m), 4),
+        step_time_symmetry=round(min(step_s) / max(step_s), 4),
         each_step=tuple(sorted(steps, key=lambda step: step.end_s)),
     )

@@ -1,20 +1,20 @@
 """What one sensor's walks add up to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from ..inertial.samples import Floats
+from ..inertial.samples import Flags, Floats
 from .leg import level_length
 from .swings import Swings
 from .walks import SHORTEST_STRIDE_M, on_stairs
 
 Placement = Literal["foot", "shank"]
+Method = Literal["default", "wu"]
 Point = tuple[float, float, float]
 
 
@@ -39,6 +39,7 @@ class Gait:
 
     file: str
     placement: Placement
+    method: Method
     strides: int
     mean_stride_m: float | None
     distance_m: float
@@ -47,7 +48,7 @@ class Gait:
     start_to_end_m: float | None
     lever_m: float | None
     each_stride: tuple[Stride, ...]
-    paths_m: tuple[tuple[Point, ...], ...]
+    paths_m: tuple[tuple[Point, ...], ...] = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,18 +57,20 @@ class Tracked:
 
     swings: Swings
     position_m: Floats
-    walking: NDArray[np.bool_]
+    walking: Flags
 
     @cached_property
     def moves_m(self) -> Floats:
         return self.swings.moves_m(self.position_m)
 
     @cached_property
-    def is_stride(self) -> NDArray[np.bool_]:
+    def is_stride(self) -> Flags:
         return self.walking & (level_length(self.moves_m) >= SHORTEST_STRIDE_M)
 
 
-def summarise(file: str, placement: Placement, stretches: Sequence[Sequence[Tracked]], lever_m: float | None) -> Gait:
+def summarise(
+    file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[Tracked]], lever_m: float | None
+) -> Gait:
     walks = [walk for stretch in stretches for walk in stretch]
     strides = tuple(stride for walk in walks for stride in _strides(walk))
     distance_m = sum((stride.length_m for stride in strides), 0.0)
@@ -76,15 +79,16 @@ def summarise(file: str, placement: Placement, stretches: Sequence[Sequence[Trac
     return Gait(
         file=file,
         placement=placement,
+        method=method,
         strides=len(strides),
-        mean_stride_m=distance_m / len(strides) if strides else None,
-        distance_m=distance_m,
-        cadence_steps_per_min=2 * 60 / stride_s if stride_s else None,
-        speed_mps=speed_mps,
-        start_to_end_m=float(np.linalg.norm(paths[0][-1])) if len(paths) == 1 else None,
-        lever_m=lever_m,
+        mean_stride_m=round(distance_m / len(strides), 4) if strides else None,
+        distance_m=round(distance_m, 4),
+        cadence_steps_per_min=round(2 * 60 / stride_s, 2) if stride_s else None,
+        speed_mps=speed_mps and round(speed_mps, 4),
+        start_to_end_m=round(float(np.linalg.norm(paths[0][-1])), 4) if len(paths) == 1 else None,
+        lever_m=lever_m and round(lever_m, 4),
         each_stride=strides,
-        paths_m=tuple(tuple((x, y, z) for x, y, z in path.tolist()) for path in paths),
+        paths_m=tuple(tuple((x, y, z) for x, y, z in (path.round(4) + 0.0).tolist()) for path in paths),
     )
 
 
@@ -93,7 +97,7 @@ def _strides(walk: Tracked) -> list[Stride]:
     rows = np.column_stack([*swings.leg.t_s[[swings.before, swings.after]], level_length(moves_m), moves_m[:, 2]])
     return [
         Stride(start_s=start_s, end_s=end_s, length_m=length_m, rise_m=rise_m)
-        for start_s, end_s, length_m, rise_m in rows[walk.is_stride].tolist()
+        for start_s, end_s, length_m, rise_m in rows[walk.is_stride].round(4).tolist()
     ]
 
 

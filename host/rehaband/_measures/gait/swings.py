@@ -6,15 +6,13 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import find_peaks
 
-from ..inertial.samples import Floats
+from ..inertial.attitude import UP
+from ..inertial.samples import Floats, Indices
 from .drift import true_velocity
-from .leg import LEAST_UNREST, UP, Leg, level_length
-
-Indices = NDArray[np.intp]
+from .leg import LEAST_UNREST, Leg, level_length
 
 LONGEST_STRIDE_S = 5.0
 

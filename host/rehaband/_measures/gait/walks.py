@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation
 
+from ..inertial.attitude import UP
 from ..inertial.integration import integral
-from ..inertial.samples import Floats, Samples
+from ..inertial.samples import Flags, Floats, Samples
 from .foot import foot_track
-from .leg import UP, follow, level_length
+from .leg import follow, level_length
 from .swings import Swings, runs_of_swings
 
 SHORTEST_STRIDE_M = 0.1
@@ -26,7 +26,7 @@ class Walk:
 
     swings: Swings
     moves_m: Floats
-    walking: NDArray[np.bool_]
+    walking: Flags
 
 
 def find_walks(samples: Samples) -> list[Walk]:
@@ -65,7 +65,7 @@ def _is_plain_stride(swings: Swings, position_m: Floats, number: int) -> bool:
     return bool(rests and direct and np.ptp(progress) < 1.08 and rocks and reaches)
 
 
-def on_stairs(moves_m: Floats) -> NDArray[np.bool_]:
+def on_stairs(moves_m: Floats) -> Flags:
     """Rising or falling by over half a stair, and half as steeply as stairs do."""
     return np.asarray(abs(moves_m[:, 2]) > np.maximum(0.08, 0.25 * level_length(moves_m)))
 

@@ -13,6 +13,9 @@ from ..._recordings.recording import Recording, pieces_of
 from ..._recordings.resampling import interpolate
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Span = tuple[int, int]  # a first and a last sample
 
 _RATE_TOLERANCE = 0.95  # a sensor's clock may run a little slow
 
@@ -33,19 +36,26 @@ class Samples:
     def t_s(self) -> Floats:
         return self.start_s + np.arange(len(self), dtype=np.float64) / self.rate_hz
 
-    def between(self, first: int, end: int) -> "Samples":
-        return Samples(
-            self.start_s + first / self.rate_hz, self.rate_hz, self.accel_mps2[first:end], self.gyro_radps[first:end]
-        )
-
     def at(self, start_s: float, rate_hz: float, count: int) -> "Samples":
         """Interpolated onto another grid, with no filter: for a rate that is about the same or higher."""
         t_s = start_s + np.arange(count) / rate_hz
         parts = (interpolate(t_s, self.t_s, values) for values in (self.accel_mps2, self.gyro_radps))
         return Samples(start_s, rate_hz, *parts)
 
-    def turned(self, rotation: Floats) -> "Samples":
-        return replace(self, accel_mps2=self.accel_mps2 @ rotation.T, gyro_radps=self.gyro_radps @ rotation.T)
+
+def check_gravity(recording: Recording, least_g: float = 0.5, most_g: float = 5.0) -> None:
+    """By the median magnitude, which brisk movement raises."""
+    usual_g = float(np.median(np.linalg.norm(recording.accel_g, axis=1)))
+    if not least_g <= usual_g <= most_g:
+        raise RehabandError(
+            f"{recording.name} has a usual acceleration of {usual_g:.2g} g, where gravity is 1 g. "
+            "If the unit is wrong, give --accel-unit. If gravity was taken out, export the raw readings."
+        )
+
+
+def without_gyro(recording: Recording) -> Recording:
+    """For a method that needs only the accelerometer's `stretches`."""
+    return replace(recording, gyro_dps=np.zeros_like(recording.accel_g))
 
 
 def stretches(recording: Recording, measure: str, lowest_rate_hz: float, shortest_s: float = 1.0) -> list[Samples]:
@@ -75,14 +85,13 @@ def stretches(recording: Recording, measure: str, lowest_rate_hz: float, shortes
     return found
 
 
-def overlaps(ones: list[Samples], others: list[Samples], shortest_s: float = 1.0) -> list[tuple[Samples, Samples]]:
-    """Two sensors' stretches wherever both recorded, each pair on one grid at the higher rate."""
+def _overlaps(ones: list[Samples], others: list[Samples]) -> list[tuple[Samples, Samples]]:
     pairs = []
     for one in ones:
         for other in others:
             start_s = max(one.start_s, other.start_s)
             end_s = min(each.start_s + (len(each) - 1) / each.rate_hz for each in (one, other))
-            if end_s - start_s >= shortest_s:
+            if end_s - start_s >= 1:
                 rate_hz = max(one.rate_hz, other.rate_hz)
                 grid = (start_s, rate_hz, int((end_s - start_s) * rate_hz + 1e-6) + 1)
                 pairs.append((one.at(*grid), other.at(*grid)))
@@ -92,8 +101,8 @@ def overlaps(ones: list[Samples], others: list[Samples], shortest_s: float = 1.0
 def shared_stretches(
     one: Recording, other: Recording, measure: str, lowest_rate_hz: float
 ) -> list[tuple[Samples, Samples]]:
-    """`overlaps` of two recordings, which must have some."""
-    pairs = overlaps(stretches(one, measure, lowest_rate_hz), stretches(other, measure, lowest_rate_hz))
+    """Two sensors' stretches wherever both recorded, each pair on one grid at the higher rate. There must be some."""
+    pairs = _overlaps(stretches(one, measure, lowest_rate_hz), stretches(other, measure, lowest_rate_hz))
     if not pairs:
         spans = (f"{each.name} runs from {each.t_s.min():.1f} to {each.t_s.max():.1f} s" for each in (one, other))
         raise RehabandError(

@@ -1,10 +1,9 @@
 """When a sensor is at rest. Only magnitudes are used, so its mounting does not matter."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from .samples import Floats
+from .samples import Flags, Floats
 
 
 def agitation(vectors: Floats, rate_hz: float, window_s: float) -> Floats:
@@ -14,7 +13,7 @@ def agitation(vectors: Floats, rate_hz: float, window_s: float) -> Floats:
     return np.asarray(np.sqrt(np.maximum(squares, 0)))
 
 
-def periods(holds: NDArray[np.bool_], fewest_samples: int = 1) -> list[tuple[int, int]]:
+def periods(holds: Flags, fewest_samples: int = 1) -> list[tuple[int, int]]:
     """Each run of True, as its first sample and the one after its last."""
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
     return [(first, end) for first, end in edges.tolist() if end - first >= fewest_samples]

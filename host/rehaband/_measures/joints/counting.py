@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inertial.samples import Floats
+from ..inertial.samples import Floats, Span
 from .arm import Arm, Course
 
 _SMALLEST_DEG = 15.0
@@ -18,8 +18,6 @@ _MOVING = 0.1  # of a stroke's top speed
 # One joint's movement shows at the other too: a bulging biceps turns its sensor by up to a third of the elbow's angle.
 # So a joint must make this share of the forearm's turn, or else be sure by its size alone.
 _ELBOW_SHARE, _SHOULDER_SHARE, _SURE_DEG = 0.4, 0.5, 50.0
-
-Span = tuple[int, int]  # the first and the last sample
 
 
 class Tally(NamedTuple):

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 from statistics import median
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from ..._errors import RehabandError
-from ..._files import PathLike
-from ..._recordings.layout import in_force
-from ..._recordings.recording import Recording, read_recording
-from ..inertial.samples import shared_stretches
+from ..._recordings.dataset import Recordings
+from ..inertial.samples import check_gravity, shared_stretches
+from ..inputs import check_choice, gather_pair
 from . import hall
 from .arm import Arm
 from .counting import Tally, count
@@ -71,19 +70,19 @@ class Joints:
 
 
 def measure_joints(
-    wrist: PathLike | Recording,
-    upper: PathLike | Recording,
-    *,
-    placement: Placement = "upper-arm",
-    method: Method = "default",
+    recordings: Recordings, *, placement: Placement | Literal["upperarm"] = "upper-arm", method: Method = "default"
 ) -> Joints:
-    """Elbow and shoulder movement, from two recordings on one clock. `placement` is where `upper` was worn."""
-    for name, given, known in (("placement", placement, _ARMS), ("method", method, _METHODS)):
-        if given not in known:
-            raise RehabandError(f"The {name} is {given!r}. It must be one of: {', '.join(known)}.")
-    if in_force().join:
-        raise RehabandError("--join adds sensors to one recording, and there are two. Convert each with it first.")
-    wrist, upper = (one if isinstance(one, Recording) else read_recording(one) for one in (wrist, upper))
+    """Elbow and shoulder movement, from two recordings on one clock: the wrist's, then the one worn at `placement`.
+
+    A dataset folder that lists only those two will do.
+    """
+    if placement == "upperarm":  # as `record` writes it
+        placement = "upper-arm"
+    check_choice("placement", placement, get_args(Placement))
+    check_choice("method", method, get_args(Method))
+    wrist, upper = gather_pair(recordings, "the wrist's, then the other sensor's")
+    check_gravity(wrist)
+    check_gravity(upper)
     pairs = shared_stretches(wrist, upper, "measuring joints", _LOWEST_RATE_HZ)
     if np.array_equal(wrist.accel_g, upper.accel_g):
         raise RehabandError(

@@ -1,6 +1,6 @@
 """One sensor's motion in the world, without tremor, and what it tells of where the sensor sits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,10 +9,10 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, filtfilt, sosfiltfilt
 from scipy.spatial.transform import Rotation
 
-from ..inertial.attitude import attitude
+from ..inertial.attitude import UP, attitude
 from ..inertial.samples import Floats, Samples
 
-DOWN = np.array([0.0, 0.0, -1.0])
+DOWN = -UP
 
 _VOLUNTARY_HZ = 2.5  # passes 98 % at 1.5 Hz, and 2 % of a tremor at 4 Hz
 _WORKING_HZ = 20  # what is left needs no more
@@ -21,7 +21,6 @@ _HEADING_S = 5.0
 _RATIO_S = 1.5
 _FAINT_RADPS2 = 0.1
 _LEVER_DOUBT = 0.02
-_STEADY_RADPS, _LARGEST_BIAS_RADPS = np.radians(3), np.radians(10)
 _LASTING_HZ, _LASTING_MPS2 = 0.2, 0.7  # together they would heave a sensor by 0.9 m
 
 
@@ -80,11 +79,11 @@ class Segment:
 
 
 def headings(angles_rad: Floats) -> Floats:
-    return np.asarray(Rotation.from_rotvec(np.outer(angles_rad, -DOWN)).as_matrix())
+    return np.asarray(Rotation.from_rotvec(np.outer(angles_rad, UP)).as_matrix())
 
 
 def to_segment(samples: Samples) -> Segment:
-    fused = attitude(replace(samples, gyro_radps=samples.gyro_radps - _resting_radps(samples)))
+    fused = attitude(samples)
     step = max(int(samples.rate_hz / _WORKING_HZ), 1)
     to_world, accel_mps2 = (
         filtered(values, samples.rate_hz, _VOLUNTARY_HZ, "lowpass", order=4, ends=ends)
@@ -94,17 +93,6 @@ def to_segment(samples: Samples) -> Segment:
     spin = np.gradient(to_world, 1 / samples.rate_hz, axis=0)[::step] @ to_world[::step].swapaxes(1, 2)
     turn_radps = (spin - spin.swapaxes(1, 2))[:, [2, 0, 1], [1, 2, 0]] / 2
     return Segment(samples.rate_hz / step, to_world[::step].copy(), turn_radps, accel_mps2[::step].copy())
-
-
-def _resting_radps(samples: Samples) -> Floats:
-    """The gyroscope's reading in its steadiest seconds. The fusion only corrects a bias of up to 2 deg/s."""
-    size = round(samples.rate_hz)
-    seconds = samples.gyro_radps[: len(samples) // size * size].reshape(-1, size, 3)
-    means, spreads = seconds.mean(axis=1), np.linalg.norm(seconds.std(axis=1), axis=1)
-    steady = (spreads < _STEADY_RADPS) & (np.linalg.norm(means, axis=1) < _LARGEST_BIAS_RADPS)
-    if not steady.any():
-        return np.zeros(3)
-    return np.asarray(np.median(means[steady & (spreads <= np.median(spreads[steady]))], axis=0))
 
 
 def levers(accel_mps2: Floats, *segments: Segment, faint_radps2: float = 0.0) -> list[Floats]:

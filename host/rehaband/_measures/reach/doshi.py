@@ -7,9 +7,8 @@ from scipy.constants import g as GRAVITY_MPS2
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import firwin, oaconvolve
 
-from ..inertial.samples import Floats, Samples
+from ..inertial.samples import Floats, Samples, Span
 from ..inertial.stillness import periods
-from .velocity import Span
 
 RATE_HZ = 100.0  # his settings are for this rate
 

@@ -6,13 +6,12 @@ It has two kinds of evidence: a resting hand has no velocity, and any hand stays
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.constants import g as GRAVITY_MPS2
 from scipy.spatial.transform import Rotation
 
-from ..inertial.attitude import Attitude
+from ..inertial.attitude import UP, Attitude
 from ..inertial.integration import integral
-from ..inertial.samples import Floats
+from ..inertial.samples import Floats, Indices
 from .tremor import steadied
 
 _STEP_S = 0.1
@@ -46,9 +45,9 @@ class _Step(NamedTuple):
 class Drift:
     """The errors' dynamics over one recording. The state is kept at the samples `knots`."""
 
-    def __init__(self, fused: Attitude, gyro_radps: Floats, rate_hz: float, stops: NDArray[np.intp]) -> None:
-        """`gyro_radps` is the mean rate since the sample before, with its bias. Each of `stops` gets a knot."""
-        count = len(gyro_radps)
+    def __init__(self, fused: Attitude, rate_hz: float, stops: Indices) -> None:
+        """Each of `stops` gets a knot."""
+        count = len(fused.gyro_radps)
         self.knots = np.union1d(np.arange(0, count, round(_STEP_S * rate_hz)), np.append(stops, count - 1))
         self.raw_mps = integral(fused.free_accel_mps2, rate_hz)
         self._steps_s = np.diff(self.knots) / rate_hz
@@ -56,7 +55,7 @@ class Drift:
         def over_steps(values: Floats) -> Floats:
             return np.diff(integral(values, rate_hz)[self.knots], axis=0)
 
-        force_mps2 = fused.free_accel_mps2 + np.array([0, 0, GRAVITY_MPS2])
+        force_mps2 = fused.free_accel_mps2 + GRAVITY_MPS2 * UP
         turning_radps = fused.to_world.apply(fused.gyro_radps)
         turned = over_steps(fused.to_world.as_matrix())
         rates = np.zeros((len(turned), len(_AT_FIRST), len(_AT_FIRST)))
@@ -68,7 +67,7 @@ class Drift:
         self._transitions = np.eye(len(_AT_FIRST)) + rates + rates @ rates / 2
 
         # The fusion keeps leaning towards the accelerometer. That is a known error, and is taken back.
-        by_gyro = fused.to_world[:-1] * Rotation.from_rotvec(gyro_radps[1:] / rate_hz)
+        by_gyro = fused.to_world[:-1] * Rotation.from_rotvec(fused.fed_radps[1:] / rate_hz)
         leaning = np.cumsum((by_gyro * fused.to_world[1:].inv()).as_rotvec()[:, :2], axis=0)
         inputs = np.zeros(rates.shape[:2])
         inputs[:, _PLACE] = over_steps(self.raw_mps)

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 from ..._errors import RehabandError
 from ..._recordings.recording import Recording
-from ..inertial.samples import Samples
-from .velocity import Span
+from ..inertial.samples import Samples, Span
 
 Ends = list[tuple[float, float]]
 

@@ -8,9 +8,9 @@ from scipy.ndimage import minimum_filter1d
 from scipy.signal import find_peaks
 
 from ..inertial.integration import integral
-from ..inertial.samples import Floats
+from ..inertial.samples import Floats, Span
 from ..inertial.stillness import periods
-from .velocity import Motion, Span
+from .velocity import Motion
 from .walking import walking
 
 SHORTEST_M = 0.05

@@ -1,14 +1,14 @@
 """Pictures of reaches."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, SubFigure
 
-from ..._plots import literal, new_figure
+from ..._plots import new_figure
+from ..plotting import file_label
 from .reaches import Reaches
 
 _MOST_RECORDINGS = 6
@@ -23,7 +23,7 @@ def plot_reach(results: Sequence[Reaches]) -> Figure:
     if len(results) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(results)} recordings", fontweight="bold")
     for row, result in zip(figure.subfigures(len(shown), squeeze=False)[:, 0], shown, strict=True):
-        row.suptitle(literal(Path(result.file).name), fontsize="medium")
+        row.suptitle(file_label(result.file), fontsize="medium")
         if result.reaches:
             _draw(row, result)
         else:

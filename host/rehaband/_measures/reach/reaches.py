@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -12,15 +12,18 @@ from ..._progress import notes, track
 from ..._recordings.dataset import Recordings, gather_recordings
 from ..._recordings.recording import Recording
 from ..inertial.integration import integral
-from ..inertial.samples import Floats, Samples, stretches
+from ..inertial.samples import Floats, Samples, Span, check_gravity, stretches, without_gyro
+from ..inputs import check_choice
 from . import doshi
 from .ends import Ends, checked, spans_by_stretch
 from .finding import SHORTEST_M, find_reaches
 from .smoothness import sparc
-from .velocity import Span, track_wrist
+from .velocity import track_wrist
+
+Method = Literal["default", "doshi"]
 
 _LOWEST_RATE_HZ = {"default": 20, "doshi": 10}
-_GRAVITY_G = (0.7, 2.5)  # of the median magnitude, which brisk movement raises
+_GRAVITY_G = (0.7, 2.5)
 _TILT_DEGREES = 10
 
 
@@ -47,30 +50,29 @@ class Reaches:
     """One recording's reaches, in order."""
 
     file: str
-    method: str
+    method: Method
     reaches: tuple[Reach, ...]
 
 
 def measure_reach(
     recordings: Recordings,
     *,
-    method: Literal["default", "doshi"] = "default",
-    ends: Iterable[tuple[float, float]] | None = None,
+    method: Method = "default",
+    ends_s: Iterable[tuple[float, float]] | None = None,
 ) -> list[Reaches]:
     """Find and measure each reach. The default method needs a gyroscope; Doshi's needs a sensor that does not turn.
 
-    For one recording, `ends` may give each reach's start and end in seconds: times at which the hand had stopped.
+    For one recording, `ends_s` may give each reach's start and end: times at which the hand had stopped.
     """
-    if method not in _LOWEST_RATE_HZ:
-        raise RehabandError(f"There is no method {method!r}. Choose one of: {', '.join(_LOWEST_RATE_HZ)}.")
-    pairs = None if ends is None else checked(ends)
+    check_choice("method", method, get_args(Method))
+    pairs = None if ends_s is None else checked(ends_s)
     gathered = gather_recordings(recordings, None)
     if pairs is not None and len(gathered) != 1:
         raise RehabandError(f"Ends belong to one recording, and there are {len(gathered)}. Measure them one by one.")
     return [_measure(recording, method, pairs) for recording in track(gathered, "Measuring reaches")]
 
 
-def _measure(recording: Recording, method: str, ends: Ends | None) -> Reaches:
+def _measure(recording: Recording, method: Method, ends: Ends | None) -> Reaches:
     parts = _stretches(recording, method)
     given = [None] * len(parts) if ends is None else spans_by_stretch(ends, recording, parts)
     by_method = _by_doshi if method == "doshi" else _by_default
@@ -83,10 +85,10 @@ def _measure(recording: Recording, method: str, ends: Ends | None) -> Reaches:
     return Reaches(file=recording.name, method=method, reaches=reaches)
 
 
-def _stretches(recording: Recording, method: str) -> list[Samples]:
+def _stretches(recording: Recording, method: Method) -> list[Samples]:
     name = recording.name
     if method == "doshi":
-        recording = replace(recording, gyro_dps=np.zeros_like(recording.accel_g))
+        recording = without_gyro(recording)
     elif recording.gyro_dps is None or not recording.gyro_dps.any():
         raise RehabandError(
             f"{name} has no gyroscope readings (gx_dps, gy_dps, gz_dps), which reach needs to follow a turning wrist. "
@@ -95,12 +97,7 @@ def _stretches(recording: Recording, method: str) -> list[Samples]:
     parts = stretches(recording, "reach", _LOWEST_RATE_HZ[method], shortest_s=0.5)
     if not parts:
         raise RehabandError(f"{name} has no half second without a gap. Record for longer.")
-    usual_g = float(np.median(np.linalg.norm(recording.accel_g, axis=1)))
-    if usual_g > _GRAVITY_G[1] or (usual_g < _GRAVITY_G[0] and method != "doshi"):
-        raise RehabandError(
-            f"{name} has a usual acceleration of {usual_g:.2g} g, where gravity is 1 g. "
-            "If the unit is wrong, give --accel-unit. If gravity was taken out, export the raw readings."
-        )
+    check_gravity(recording, 0 if method == "doshi" else _GRAVITY_G[0], _GRAVITY_G[1])
     return [doshi.at_his_rate(part) for part in parts] if method == "doshi" else parts
 
 

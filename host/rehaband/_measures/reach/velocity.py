@@ -1,19 +1,16 @@
 """The wrist's velocity all through a stretch, whether or not it ever rests."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._recordings.resampling import interpolate
 from ..inertial.attitude import Attitude, attitude
-from ..inertial.samples import Floats, Samples
+from ..inertial.samples import Flags, Floats, Samples, Span
 from .drift import Drift
 from .rests import lull_spread_mps, rest_spreads_mps
 from .tremor import steadied
-
-Span = tuple[int, int]  # a first and a last sample
 
 _PIECE_S, _MARGIN_S = 300, 20  # long stretches go piece by piece, to bound the memory
 _PASSES = 3
@@ -35,10 +32,7 @@ class Motion:
 
 def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
     """The wrist is taken to have all but stopped at both ends of each `given` span."""
-    # The fusion takes a rate to have held since the sample before; left so, its attitude is half a sample early.
-    gyro, rate_hz = samples.gyro_radps, samples.rate_hz
-    gyro = (gyro + np.vstack([gyro[:1], gyro[:-1]])) / 2
-    fused = attitude(replace(samples, gyro_radps=gyro))
+    fused, rate_hz = attitude(samples), samples.rate_hz
     stopped, within = np.zeros((2, len(samples)), bool)
     for first, last in given:
         stopped[[first, last]], within[first + 1 : last] = True, True
@@ -46,22 +40,19 @@ def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
     parts = []
     for first in range(0, len(samples), piece):
         rows = slice(max(first - margin, 0), first + piece + margin)
-        part = Attitude(fused.to_world[rows], fused.gyro_radps[rows], fused.free_accel_mps2[rows])
-        tracked = _velocity_mps(part, gyro[rows], rate_hz, stopped[rows], within[rows])
+        tracked = _velocity_mps(fused[rows], rate_hz, stopped[rows], within[rows])
         parts.append(tracked[first - rows.start :][:piece])
     velocity_mps, uncertainty_mps = np.hsplit(np.vstack(parts), [3])
     turning_radps = fused.to_world.apply(fused.gyro_radps)
     return Motion(rate_hz, velocity_mps, steadied(velocity_mps, rate_hz), uncertainty_mps[:, 0], turning_radps)
 
 
-def _velocity_mps(
-    fused: Attitude, gyro_radps: Floats, rate_hz: float, stopped: NDArray[np.bool_], within: NDArray[np.bool_]
-) -> Floats:
+def _velocity_mps(fused: Attitude, rate_hz: float, stopped: Flags, within: Flags) -> Floats:
     """Its x, y and z, and their uncertainty.
 
     A hand that glides evenly looks at rest to the sensor. So each pass trusts less what the last found to move.
     """
-    drift = Drift(fused, gyro_radps, rate_hz, np.flatnonzero(stopped))
+    drift = Drift(fused, rate_hz, np.flatnonzero(stopped))
     knots, rows = drift.knots, np.arange(len(stopped), dtype=np.float64)
     resting_mps, widest_mps = (spread[knots] for spread in rest_spreads_mps(fused, rate_hz))
     # Between given ends the hand is known to move, so only a plain rest counts there.

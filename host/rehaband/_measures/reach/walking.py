@@ -1,10 +1,10 @@
 """When the wrist is carried by a walk, whose arm swings would pass for reaches."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, percentile_filter, uniform_filter1d
 
-from ..inertial.samples import Floats
+from ..inertial.attitude import UP
+from ..inertial.samples import Flags, Floats
 from ..inertial.stillness import agitation
 from .velocity import Motion
 
@@ -14,7 +14,7 @@ _BOUNCE_MPS, _BOUNCE_SHARE = 0.05, 0.35
 _LIKE_A_PENDULUM = 0.25  # a correlation
 
 
-def walking(motion: Motion) -> NDArray[np.bool_]:
+def walking(motion: Motion) -> Flags:
     """It keeps bouncing at the pace of steps, and swings as if hung from above. The mounting does not matter."""
     rate_hz, size = motion.rate_hz, round(_WINDOW_S * motion.rate_hz)
 
@@ -25,7 +25,7 @@ def walking(motion: Motion) -> NDArray[np.bool_]:
     bounce_mps = rising_mps - gaussian_filter1d(rising_mps, _STEP_BAND_S[1] * rate_hz, axis=0)
     keeps_on = percentile_filter(agitation(bounce_mps, rate_hz, 0.5), 20, size) > _BOUNCE_MPS
     quick = mean_product(bounce_mps, bounce_mps) > _BOUNCE_SHARE**2 * mean_product(rising_mps, rising_mps)
-    hung, moved = np.cross(motion.turning_radps, [0, 0, -1]), motion.velocity_mps
+    hung, moved = np.cross(motion.turning_radps, -UP), motion.velocity_mps
     most = np.sqrt(np.abs(mean_product(hung, hung) * mean_product(moved, moved)))
     swings = mean_product(hung, moved) > _LIKE_A_PENDULUM * most
     return np.asarray(maximum_filter1d(keeps_on & quick & swings, size // 2))  # the first and last steps too

@@ -1,17 +1,19 @@
 """When a person walks, in a recording of any length, and how the sensor was worn meanwhile."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from ..._files import PathLike
 from ..._progress import track
 from ..._recordings.dataset import Recordings, list_recordings
-from ..._recordings.recording import Recording, read_recording
+from ..._recordings.recording import Recording
+from ..inputs import as_recording, check_choice
 from .detector import confirmed, detect, runs
 from .harmonics import angle_deg
 from .inputs import prepare, read_template
-from .mounting import Matrix, Method, check_method, to_matrix
+from .mounting import Matrix, Method, to_matrix
 from .windows import RATE_HZ
 
 
@@ -60,12 +62,9 @@ def measure_walking(
 
     Without `correct`, the sensor is taken to be worn as in the template throughout.
     """
-    check_method(method)
+    check_choice("method", method, get_args(Method))
     listed, example = list_recordings(recordings), read_template(template)
-    return [
-        _measure(item if isinstance(item, Recording) else read_recording(item), example, method, correct)
-        for item, _ in track(listed, "Finding walking")
-    ]
+    return [_measure(as_recording(item), example, method, correct) for item, _ in track(listed, "Finding walking")]
 
 
 def _measure(recording: Recording, template: Recording, method: Method, correct: bool) -> Walking:

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..inertial.samples import Floats
+from ..inertial.samples import Flags, Floats, Indices
 from ..inertial.stillness import periods
 from .harmonics import Cycles, angle_deg, nearest_rotation
 from .template import Template
-from .windows import FEWEST_WINDOWS, Flags, Indices, Windows
+from .windows import FEWEST_WINDOWS, Windows
 
 SAME_MOUNTING_DEG = 30
 SURE_LIKENESS = 0.85

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal.windows import hann
 
-from ..inertial.samples import Floats
-from .windows import RATE_HZ, Flags, Indices, Windows
+from ..inertial.samples import Flags, Floats, Indices
+from .windows import RATE_HZ, Windows
 
 Complexes = NDArray[np.complex128]
 

@@ -9,13 +9,14 @@ from scipy.spatial.transform import Rotation
 from ..._errors import RehabandError
 from ..._files import PathLike
 from ..._progress import notes
-from ..._recordings.recording import Recording, read_recording
-from ..inertial.samples import Floats
+from ..._recordings.recording import Recording
+from ..inertial.samples import Flags, Floats, Indices
+from ..inputs import as_recording, check_choice
 from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, SURE_LIKENESS, runs
 from .harmonics import Cycles, angle_deg, nearest_rotation
 from .inputs import prepare, read_template
 from .template import Template
-from .windows import FEWEST_WINDOWS, Flags, Indices, Windows
+from .windows import FEWEST_WINDOWS, Windows
 
 Method = Literal["default", "wu"]
 Vector = tuple[float, float, float]
@@ -69,12 +70,11 @@ def measure_mounting(
 
     It raises RehabandError if nothing in the recording is like it, or if no one rotation fits.
     """
-    whole = recording if isinstance(recording, Recording) else read_recording(recording)
-    return fit_mounting(whole, read_template(template), method).mounting
+    return fit_mounting(as_recording(recording), read_template(template), method).mounting
 
 
 def fit_mounting(recording: Recording, template: Recording, method: Method) -> Fit:
-    check_method(method)
+    check_choice("method", method, get_args(Method))
     windows, learnt = prepare(recording, template)
     _check_direction(learnt)
     cycles = learnt.cycles_in(windows)
@@ -105,15 +105,10 @@ def fit_mounting(recording: Recording, template: Recording, method: Method) -> F
         angle_deg=float(np.degrees(turn.magnitude())),
         axis=(x, y, z),
         matched_s=windows.covered_s(agreeing),
-        spread_deg=float(np.median(angle_deg(rotations[agreeing], rotation))),
-        likeness=float(np.median(learnt.likeness(cycles[agreeing].turned(rotation)))),
+        spread_deg=round(float(np.median(angle_deg(rotations[agreeing], rotation))), 2),
+        likeness=round(float(np.median(learnt.likeness(cycles[agreeing].turned(rotation)))), 4),
     )
     return Fit(mounting, learnt, cycles[agreeing])
-
-
-def check_method(method: str) -> None:
-    if method not in get_args(Method):
-        raise RehabandError(f"The method is {method!r}. It must be 'default' or 'wu'.")
 
 
 def to_matrix(rotation: Floats) -> Matrix:

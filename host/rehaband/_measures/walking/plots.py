@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import RehabandError
-from ..._plots import literal, new_figure
+from ..._plots import new_figure
+from ..plotting import BLUE, GREY, ORANGE, file_label
 from .bouts import Walking
 from .harmonics import ORDERS
 from .mounting import Fit
 
-_BLUE, _ORANGE, _GREY = "#0072b2", "#e69f00", "#bbbbbb"
 _MOST_RECORDINGS = 40
 _MOST_LABELS = 8
 
@@ -28,16 +27,16 @@ def plot_mounting(fit: Fit) -> Figure:
     figure = new_figure(3.6)
     panels = figure.subplots(1, 3, sharey=True)
     for cycle, label, style in (
-        (model, "template", {"color": _GREY, "linewidth": 5}),
-        (corrected.turned(rotation.T), "as recorded", {"color": _ORANGE, "linestyle": "--"}),
-        (corrected, "corrected", {"color": _BLUE}),
+        (model, "template", {"color": GREY, "linewidth": 5}),
+        (corrected.turned(rotation.T), "as recorded", {"color": ORANGE, "linestyle": "--"}),
+        (corrected, "corrected", {"color": BLUE}),
     ):
         accel_g = (cycle.gravity[0, :, None] + (cycle.harmonics[0, 0] @ waves).real) * fit.template.scales[0]
         for panel, axis, curve in zip(panels, "xyz", accel_g, strict=True):
             panel.plot(100 * phases, curve, label=label if axis == "x" else None, **style)
             panel.set(title=axis, xlabel="% of the cycle", xlim=(0, 100))
     panels[0].set_ylabel("acceleration (g)")
-    figure.suptitle(f"{_name(fit.mounting.file)}: turned by {fit.mounting.angle_deg:.0f}°")
+    figure.suptitle(f"{file_label(fit.mounting.file)}: turned by {fit.mounting.angle_deg:.0f}°")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure
 
@@ -60,7 +59,9 @@ def plot_walking(results: Sequence[Walking]) -> Figure:
 
 def _timeline(axes: Axes, result: Walking) -> None:
     unit_s, unit = (3600, "hours") if result.end_s - result.start_s > 3 * 3600 else (60, "minutes")
-    axes.set_title(f"{_name(result.file)}: {result.walking_s / 60:.1f} min of walking", loc="left", fontsize="medium")
+    axes.set_title(
+        f"{file_label(result.file)}: {result.walking_s / 60:.1f} min of walking", loc="left", fontsize="medium"
+    )
     axes.set(xlabel=f"{unit} from the start", ylabel="minutes walked")
     axes.set(xlim=(0, (result.end_s - result.start_s) / unit_s), ylim=(0, max(1.0, 1.25 * result.walking_s / 60)))
     if not result.bouts:
@@ -71,13 +72,9 @@ def _timeline(axes: Axes, result: Walking) -> None:
     axes.plot([0, *spans.ravel(), axes.get_xlim()[1]], np.repeat(totals, 2), color="black", label="walked so far")
     across = axes.get_xaxis_transform()
     bars = [(start, end - start) for start, end in spans]
-    axes.broken_barh(bars, (0, 0.08), transform=across, facecolor=_BLUE, edgecolor=_BLUE, zorder=2, label="bout")
+    axes.broken_barh(bars, (0, 0.08), transform=across, facecolor=BLUE, edgecolor=BLUE, zorder=2, label="bout")
     for before, after in pairwise(result.mountings):
         first, last = ((t_s - result.start_s) / unit_s for t_s in (before.end_s, after.start_s))
-        axes.axvspan(first, last, color=_ORANGE, alpha=0.2, label="sensor put back differently, some time in here")
+        axes.axvspan(first, last, color=ORANGE, alpha=0.2, label="sensor put back differently, some time in here")
         if len(result.mountings) <= _MOST_LABELS:
             axes.text((first + last) / 2, 0.88, f"{after.change_deg:.0f}°", ha="center", transform=across)
-
-
-def _name(file: str) -> str:
-    return literal(Path(file).name[-40:])

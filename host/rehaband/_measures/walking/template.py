@@ -7,9 +7,9 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ..._errors import RehabandError
-from ..inertial.samples import Floats
+from ..inertial.samples import Flags, Floats
 from .harmonics import Cycles, best_rotations, to_cycles
-from .windows import FEWEST_WINDOWS, RATE_HZ, WINDOW_S, Flags, Signal, Windows
+from .windows import FEWEST_WINDOWS, RATE_HZ, WINDOW_S, Signal, Windows
 
 _CYCLE_S = (0.6, 5.0)
 _CYCLES_A_WINDOW = 3

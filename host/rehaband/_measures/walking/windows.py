@@ -1,28 +1,22 @@
 """A recording as overlapping windows, at one low rate, one starting every second."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy.constants import g as GRAVITY_MPS2
 from scipy.signal import butter, sosfiltfilt
 
-from ..._errors import RehabandError
 from ..._recordings.recording import Recording
 from ..._recordings.resampling import interpolate
-from ..inertial.samples import Floats, stretches
-
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from ..inertial.samples import Floats, Indices, check_gravity, stretches, without_gyro
 
 RATE_HZ = 20
 WINDOW_S = 5
 FEWEST_WINDOWS = 3  # fewer may match by chance
 _LOWEST_RATE_HZ = 10
 _PASSBAND_HZ = 8
-_LEAST_GRAVITY_G = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +30,9 @@ class Signal:
 
 
 def to_signal(recording: Recording, uses_gyro: bool) -> Signal:
-    if (gravity_g := np.median(np.linalg.norm(recording.accel_g, axis=1))) < _LEAST_GRAVITY_G:
-        raise RehabandError(
-            f"{recording.name} reads about {gravity_g:.2f} g, so it lacks gravity, which tells how the sensor is "
-            "turned. Export the raw acceleration, or check its unit."
-        )
+    check_gravity(recording)
     sensors = 1 + uses_gyro
-    whole = recording if uses_gyro else replace(recording, gyro_dps=np.zeros_like(recording.accel_g))
+    whole = recording if uses_gyro else without_gyro(recording)
     times, parts = [np.empty(0)], [np.empty((0, sensors, 3))]
     for samples in stretches(whole, "matching a template", _LOWEST_RATE_HZ):
         values = np.hstack([samples.accel_mps2 / GRAVITY_MPS2, samples.gyro_radps][:sensors])

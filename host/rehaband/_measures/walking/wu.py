@@ -9,11 +9,11 @@ from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 from sklearn.naive_bayes import GaussianNB
 
-from ..inertial.samples import Floats
+from ..inertial.samples import Flags, Floats
 from .detector import Beacon
 from .harmonics import nearest_rotation
 from .template import Template
-from .windows import RATE_HZ, Flags, Signal, Windows
+from .windows import RATE_HZ, Signal, Windows
 
 _BEACON_SHARE = 0.01
 _BEACON_SPACING_S = 300

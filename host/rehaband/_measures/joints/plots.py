@@ -1,16 +1,15 @@
 """A picture of each joint's movements."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..._plots import literal, new_figure
+from ..._plots import new_figure
+from ..plotting import BLUE, ORANGE, file_label
 from .measure import Joint, Joints
 
-_COLOURS = {"elbow": "#0072b2", "shoulder": "#d55e00"}
+_COLOURS = {"elbow": BLUE, "shoulder": ORANGE}
 _LONGEST_IN_SECONDS = 900
 
 
@@ -26,7 +25,7 @@ def plot_joints(result: Joints) -> Figure:
         times = np.array([result.start_s, *(one.end_s for one in joint.movements), result.end_s]) - result.start_s
         totals = [*range(joint.count + 1), joint.count]
         counts.step(times / unit_s, totals, style, where="post", color=_COLOURS[name], label=f"{name}: {joint.count}")
-    counts.set_title(literal(f"{Path(result.file).name} and {Path(result.upper_file).name}"), fontsize=10, wrap=True)
+    counts.set_title(f"{file_label(result.file)} and {file_label(result.upper_file)}", fontsize=10, wrap=True)
     most = max(result.elbow.count, result.shoulder.count, 1)
     counts.set(ylabel="movements so far", xlim=(0, span_s / unit_s), ylim=(-0.04 * most, 1.08 * most))
     counts.yaxis.set_major_locator(MaxNLocator(5, integer=True))
