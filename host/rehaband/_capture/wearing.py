@@ -8,7 +8,7 @@ from .._device.connection import VIRTUAL
 from .._errors import RehabandError
 from .._recordings.recording import Side, check_side
 
-Placement = Literal["wrist", "upperarm", "shank", "foot"]
+Placement = Literal["wrist", "upper-arm", "shank", "foot"]
 
 _OPPOSITE: dict[Side, Side] = {"left": "right", "right": "left"}
 
@@ -19,7 +19,7 @@ class Place:
     placement: str
 
     def __str__(self) -> str:
-        return f"{self.side} {self.placement.replace('upperarm', 'upper arm')}"
+        return f"{self.side} {self.placement.replace('-', ' ')}"
 
 
 class Wearing:
@@ -36,7 +36,7 @@ class Wearing:
         placements: list[str] = [placement] if isinstance(placement, str) else list(placement or ())
         _check(ports, sides, placements)
         if not placements:
-            placements = ["wrist"] if len(set(sides)) == 2 else ["wrist", "upperarm"]
+            placements = ["wrist"] if len(set(sides)) == 2 else ["wrist", "upper-arm"]
         sides, placements = (sides * 2)[: len(ports)], (placements * 2)[: len(ports)]
         if len(ports) == 2 and len(set(sides)) == len(set(placements)) == 1:
             raise RehabandError(

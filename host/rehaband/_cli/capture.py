@@ -19,7 +19,7 @@ WebPort = Annotated[int, Option(metavar="N", help="The page's port. [default: an
 
 class Placement(StrEnum):
     wrist = "wrist"
-    upperarm = "upperarm"
+    upper_arm = "upper-arm"
     shank = "shank"
     foot = "foot"
 
@@ -54,7 +54,7 @@ def record(
         Option(
             case_sensitive=False,
             metavar="PLACE",
-            help="wrist, upperarm, shank or foot; once, or once for each port. [default: wrist, then upperarm]",
+            help="wrist, upper-arm, shank or foot; once, or once for each port. [default: wrist, then upper-arm]",
         ),
     ] = None,
     free: Annotated[bool, Option("--free", help="Record with no protocol, until Enter or Ctrl-C.")] = False,

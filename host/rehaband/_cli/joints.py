@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -12,6 +12,11 @@ from . import options
 from .measures import cell
 from .output import print_json, print_table
 from .plotting import Plot, save_plot
+
+
+class Placement(StrEnum):
+    upper_arm = "upper-arm"
+    shoulder = "shoulder"
 
 
 class Method(StrEnum):
@@ -26,8 +31,8 @@ def joints(
         Argument(metavar="WRIST UPPER", help="Two recordings on one clock, or a folder that lists only those."),
     ],
     placement: Annotated[
-        str, Option(metavar="[upper-arm|shoulder]", help="Where the other sensor was worn.")
-    ] = "upper-arm",
+        Placement, Option(case_sensitive=False, help="Where the other sensor was worn.")
+    ] = Placement.upper_arm,
     method: Annotated[
         Method, Option(case_sensitive=False, help="Hall's two are the published baselines.")
     ] = Method.default,
@@ -41,7 +46,7 @@ def joints(
 
     Example: rehaband measure joints wrist.csv upper-arm.csv --plot joints.png
     """
-    result = rehaband.measure_joints(recordings, placement=cast("Any", placement.casefold()), method=method.value)
+    result = rehaband.measure_joints(recordings, placement=placement.value, method=method.value)
     if plot:
         from .._measures.joints.plots import plot_joints
 

@@ -51,11 +51,11 @@ def choose_recipe(entries: Sequence[Entry], unit: Unit, features: FeatureSet) ->
 
 def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) -> Examples:
     parts: list[tuple[NDArray[Any], ...]] = []
-    unused = []
+    unused, unlabelled = [], []
     piece = 0
     for entry in track(entries, "Computing features"):
-        before = piece
-        for label, stream in _pieces(entry, recipe):
+        before, labelled = piece, list(_pieces(entry, recipe))
+        for label, stream in labelled:
             for copy, speed in [(stream, 1.0), *(variations(stream, recipe.unit) if varied else ())]:
                 windows = extract(recipe, copy)
                 count = len(windows.features)
@@ -68,14 +68,19 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
             else:
                 piece += 1
         if piece == before:
-            unused.append(entry.recording.name)
+            (unused if labelled else unlabelled).append(entry.recording.name)
+    if unlabelled:
+        fix = "Mark the exercises with `rehaband label`, or give a label in index.csv."
+        if len(unlabelled) == len(entries):
+            raise RehabandError(f"No recording has a label. {fix}")
+        notes.warning("%d recordings are left out, as they have no label (%s). %s", len(unlabelled), unlabelled[0], fix)
     need = f"a {recipe.unit} needs {_NEEDS[recipe.unit]}"
     if not parts:
         other_unit = "motion" if recipe.unit == "set" else "set"
         raise RehabandError(f"No recording holds a labelled example: {need}. Try --unit {other_unit}.")
     if unused:
         notes.warning(
-            "%d of %d recordings are left out (%s): %s. Is the unit right?",
+            "%d of %d recordings are left out (%s): %s. Is --unit right?",
             len(unused),
             len(entries),
             unused[0],

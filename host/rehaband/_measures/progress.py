@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._progress import notes, track
-from .._recordings.dataset import Recordings
+from .._recordings.dataset import Recordings, gather_recordings
 from .._recordings.recording import Recording, Side
 from .._runtime.native import band
 from .acceleration import Stretch, recorded_s, to_stretches
 from .histograms import DOSHI, STEADY, averages
-from .inputs import gather_wrists
 
 _DAY_S = 86_400
 _FIRST_WINDOW_S = 6.4  # 5 s, once the filters have settled
@@ -77,7 +76,8 @@ class Progress:
 
 def measure_progress(recordings: Recordings, *, side: Side | None = None) -> list[Progress]:
     """The distance histograms and scores of each recording, from its acceleration alone."""
-    return [_measure(recording) for recording in track(gather_wrists(recordings, side), "Measuring progress")]
+    wrists = gather_recordings(recordings, side, wrists_only=True)
+    return [_measure(recording) for recording in track(wrists, "Measuring progress")]
 
 
 def _measure(recording: Recording) -> Progress:

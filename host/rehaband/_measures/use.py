@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._progress import track
-from .._recordings.dataset import Recordings
+from .._recordings.dataset import Recordings, gather_recordings
 from .._recordings.recording import Recording, Side
 from .._recordings.stream import COUNTS_PER_G, RATE_HZ
 from .._runtime.native import band
 from .acceleration import recorded_s, to_stretches
-from .inputs import gather_wrists
 from .published_gmac import published_gmac
 
 
@@ -44,7 +43,8 @@ class ArmUse:
 
 def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[ArmUse]:
     """Arm use in each recording, from its acceleration alone. Only the published GMAC depends on `side`."""
-    return [_measure(recording) for recording in track(gather_wrists(recordings, side), "Measuring arm use")]
+    wrists = gather_recordings(recordings, side, wrists_only=True)
+    return [_measure(recording) for recording in track(wrists, "Measuring arm use")]
 
 
 def _measure(recording: Recording) -> ArmUse:

@@ -3,7 +3,9 @@
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
+from typing import TypeVar
 
 from .._errors import RehabandError
 from .._files import PathLike
@@ -15,6 +17,7 @@ from .reader import Reader
 from .recording import Recording, Side, read_recording
 
 OTHER = "other"
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,20 +66,31 @@ def gather_entries(datasets: Datasets) -> list[Entry]:
     """To learn from: a model is for the wrist, so what was recorded elsewhere is left out."""
     items = datasets if isinstance(datasets, Iterable) and not isinstance(datasets, str) else [datasets]
     entries = [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
-    wrists = [entry for entry in entries if is_wrist(entry.placement)]
-    if elsewhere := ", ".join(sorted({entry.placement for entry in entries if not is_wrist(entry.placement)})):
+    return _at_wrists(entries, [entry.placement for entry in entries])
+
+
+def _at_wrists(items: list[_Item], placements: list[str]) -> list[_Item]:
+    wrists = list(compress(items, map(is_wrist, placements)))
+    if elsewhere := ", ".join(sorted({placement for placement in placements if not is_wrist(placement)})):
         if not wrists:
             raise RehabandError(
                 f"No recording is from a wrist: their placement is {elsewhere}. "
                 "Record a wrist, or write wrist in the placement column of index.csv."
             )
-        notes.warning("%d recordings are left out, as not from a wrist: %s.", len(entries) - len(wrists), elsewhere)
+        notes.warning("%d recordings are left out, as not from a wrist: %s.", len(items) - len(wrists), elsewhere)
     return wrists
 
 
-def list_recordings(recordings: Recordings) -> list[tuple[Recording | Path, Side]]:
-    """Each Recording or file with its side. Files that hold the sensors of one recording count once."""
-    items = list(recordings) if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
+def as_list(recordings: Recordings) -> list[PathLike | Recording]:
+    return list(recordings) if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
+
+
+def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[tuple[Recording | Path, Side]]:
+    """Each Recording or file with its side. Files that hold the sensors of one recording count once.
+
+    Only a dataset's index tells where a sensor was worn.
+    """
+    items = as_list(recordings)
     files = {Path(item) for item in items if not isinstance(item, Recording)}
     found: list[tuple[Recording | Path, Side]] = []
     joined: set[Path] = set()
@@ -84,7 +98,10 @@ def list_recordings(recordings: Recordings) -> list[tuple[Recording | Path, Side
         if isinstance(item, Recording):
             found.append((item, item.side))
         elif (path := Path(item)).is_dir() or path.name.casefold() == "index.csv":
-            found += [(row.path, row.side) for row in read_index(find_index(item))]
+            rows = read_index(find_index(item))
+            if wrists_only:
+                rows = _at_wrists(rows, [row.cells.get("placement", "") for row in rows])
+            found += [(row.path, row.side) for row in rows]
         elif path not in joined:
             found.append((path, "left"))
             if files.intersection(companions(path)):
@@ -96,9 +113,9 @@ def list_recordings(recordings: Recordings) -> list[tuple[Recording | Path, Side
     return found
 
 
-def gather_recordings(recordings: Recordings, side: Side | None) -> list[Recording]:
+def gather_recordings(recordings: Recordings, side: Side | None, *, wrists_only: bool = False) -> list[Recording]:
     """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
-    listed = list_recordings(recordings)
+    listed = list_recordings(recordings, wrists_only=wrists_only)
     files = sum(isinstance(item, Path) for item, _ in listed)
     return [
         read_recording(item, side=side or own) if isinstance(item, Path) else replace(item, side=side) if side else item

@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 
 WEAKEST_GRAVITY_G, STRONGEST_GRAVITY_G = 0.3, 4.0
 _STEADY_S = 4
+_TREMOR_PERIOD_S = 0.22
 _LEAST_CORRELATION = 0.6
 _UNIX_TIMES_S = (6e8, 4.2e9)  # the years 1989 to 2103
 _SPREADSHEET_DAYS = (30_000, 80_000)
@@ -44,12 +45,18 @@ def steady_level(accel: Floats, step_s: float) -> float:
     accel = accel[accel.any(axis=1)]  # some loggers write zeros while asleep
     if not len(accel):
         return 0.0
-    low, usual, high = np.quantile(np.linalg.norm(accel, axis=1), (0.1, 0.5, 0.9))
-    if low > 0.7 * high:  # a sensor that is only turned averages to nothing, but feels one size throughout
-        return float(usual)
-    span = int(np.clip(_STEADY_S / step_s, 1, len(accel))) if step_s > 0 else len(accel)
+    # A sensor that is only turned averages to nothing, but feels one size throughout, tremor apart.
+    for sizes in (np.linalg.norm(accel, axis=1), _mean_sizes(accel, step_s, _TREMOR_PERIOD_S)):
+        low, usual, high = np.quantile(sizes, (0.1, 0.5, 0.9))
+        if low > 0.7 * high:
+            return float(usual)
+    return float(np.median(_mean_sizes(accel, step_s, _STEADY_S)))
+
+
+def _mean_sizes(accel: Floats, step_s: float, span_s: float) -> Floats:
+    span = int(np.clip(span_s / step_s, 1, len(accel))) if step_s > 0 else len(accel)
     means = accel[: len(accel) // span * span].reshape(-1, span, 3).mean(axis=1)
-    return float(np.median(np.linalg.norm(means, axis=1)))
+    return np.asarray(np.linalg.norm(means, axis=1))
 
 
 def accel_unit(accel: Floats, step_s: float, counts: Unit | None) -> Unit | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .._errors import RehabandError
 from .._files import PathLike, TextFile
+from .._progress import notes
 from .layout import in_force
 from .names import key
 from .recording import Side
@@ -16,6 +17,7 @@ _LARGEST_BYTES = 64 * 10**6
 _REQUIRED = ("file", "label")
 _READ = (*_REQUIRED, "subject", "side", "trial", "reps", "placement")
 _SIDES: dict[str, Side] = {"": "left", "left": "left", "l": "left", "right": "right", "r": "right"}
+_NO_SIDE = ("affected", "unaffected")  # as stroke studies name the arms
 
 
 class Listed(NamedTuple):
@@ -42,7 +44,8 @@ def read_index(index: Path) -> list[Listed]:
         if list(map(key, row)) == names:
             continue
         cells = {name: cell.strip() for name, cell in zip(names, row, strict=False)}
-        side = _SIDES.get(cells.get("side", "").casefold())
+        written = cells.get("side", "").casefold()
+        side = _SIDES.get("" if written in _NO_SIDE else written)
         if side is None:
             raise RehabandError(f"{index}, line {line}: the side is {cells['side']!r}. Write left or right.")
         path = _find(index.parent, cells["file"].replace("\\", "/"))
@@ -51,6 +54,13 @@ def read_index(index: Path) -> list[Listed]:
         listed.append(Listed(path, side, cells, line))
     if not listed:
         raise RehabandError(f"{index} lists no recordings. Add a row for each file.")
+    if unsided := sum(row.cells.get("side", "").casefold() in _NO_SIDE for row in listed):
+        notes.warning(
+            "%s: %d rows give the side as affected or unaffected, and are read as left. "
+            "Write left or right before you train or classify on them.",
+            index,
+            unsided,
+        )
     return listed
 
 

@@ -79,7 +79,7 @@ def test_a_protocol_on_two_bands_adds_to_a_folder_of_one(cli, tmp_path, protocol
     assert before == {file: file.read_bytes() for file in before}
 
     entries = rehaband.read_dataset(folder)
-    assert [entry.placement for entry in entries] == [""] * 3 + ["wrist", "upperarm"] * 3
+    assert [entry.placement for entry in entries] == [""] * 3 + ["wrist", "upper-arm"] * 3
     for wrist, upper in zip(entries[3::2], entries[4::2], strict=True):
         turns = [np.cumsum(np.linalg.norm(one.recording.gyro_dps, axis=1)) for one in (wrist, upper)]
         halves_s = [np.interp(t[-1] / 2, t, one.recording.t_s) for t, one in zip(turns, (wrist, upper), strict=True)]
@@ -87,7 +87,7 @@ def test_a_protocol_on_two_bands_adds_to_a_folder_of_one(cli, tmp_path, protocol
     assert [entry.placement for entry in gather_entries(folder)] == [""] * 3 + ["wrist"] * 3
 
     again, trial = Folder(folder, "s01", ()), load_protocol(protocol).trials(1, 0)[0]
-    assert again.has(trial, [Place("left", "wrist"), Place("left", "upperarm")])
+    assert again.has(trial, [Place("left", "wrist"), Place("left", "upper-arm")])
     assert again.has(trial, [Place("left", "wrist")])
     assert not again.has(trial, [Place("left", "wrist"), Place("right", "wrist")])
 
@@ -175,13 +175,13 @@ def test_ctrl_c_ends_a_free_recording_and_keeps_it(tmp_path, micropython, monkey
         (None, None, ["right", None], "right wrist, right upper arm"),
         (None, "wrist", [None, "left"], "right wrist, left wrist"),
         (["right", "left"], "shank", ["left", "left"], "right shank, left shank"),
-        (["left", "right"], ["upperarm", "wrist"], [None, None], "right wrist, left upper arm"),
+        (["left", "right"], ["upper-arm", "wrist"], [None, None], "right wrist, left upper arm"),
     ],
 )
 def test_who_is_where(side, placement, flashed, worn):
     wearing = Wearing(["a", "b"], side, placement)
     assert ", ".join(map(str, wearing.places(flashed))) == worn
-    assert wearing.ports == (["b", "a"] if placement == ["upperarm", "wrist"] else ["a", "b"])
+    assert wearing.ports == (["b", "a"] if placement == ["upper-arm", "wrist"] else ["a", "b"])
 
 
 @pytest.mark.parametrize(

@@ -50,3 +50,11 @@ def test_movement_across_midnight_is_shared_between_the_days():
     late, early = rehaband.measure_progress([forearm.recording(forearm.lifts(50), at) for at in (86_340, 0)])
     assert [(day.start_s, sum(day.histogram)) for day in late.days] == [(0, 11), (86_400, 12)]
     assert late.histogram == early.histogram
+
+
+@pytest.mark.parametrize(
+    ("pitch_deg", "why"), [(forearm.lifts(50)[:100], "Record for longer"), (forearm.lifts(0), "the forearm rested")]
+)
+def test_no_score_comes_with_its_reason(pitch_deg, why, caplog):
+    assert rehaband.measure_progress(forearm.recording(pitch_deg))[0].score is None
+    assert why in caplog.text

@@ -69,15 +69,11 @@ class Joints:
     shoulder: Joint
 
 
-def measure_joints(
-    recordings: Recordings, *, placement: Placement | Literal["upperarm"] = "upper-arm", method: Method = "default"
-) -> Joints:
+def measure_joints(recordings: Recordings, *, placement: Placement = "upper-arm", method: Method = "default") -> Joints:
     """Elbow and shoulder movement, from two recordings on one clock: the wrist's, then the one worn at `placement`.
 
     A dataset folder that lists only those two will do.
     """
-    if placement == "upperarm":  # as `record` writes it
-        placement = "upper-arm"
     check_choice("placement", placement, get_args(Placement))
     check_choice("method", method, get_args(Method))
     wrist, upper = gather_pair(recordings, "the wrist's, then the other sensor's")
