@@ -35,11 +35,7 @@ class Power:
         reading_mv = self.watchdog.supply.read_mv()
         self.supply_mv = reading_mv if reading_mv >= USB_MV else (3 * self.supply_mv + reading_mv) >> 2
         if self.on_battery():
-            try:
-                self._hold(True)
-                lightsleep(min(milliseconds, _LONGEST_NAP_MS))
-            finally:
-                self._hold(False)
+            self._sleep_lightly(min(milliseconds, _LONGEST_NAP_MS))
         else:  # a light sleep stops the USB clock
             sleep_ms(min(milliseconds, _USB_NAP_MS))
 
@@ -48,6 +44,13 @@ class Power:
         while milliseconds > 0:
             self.nap(milliseconds)
             milliseconds = ticks_diff(end, ticks_ms())
+
+    def _sleep_lightly(self, milliseconds: int) -> None:
+        try:
+            self._hold(True)
+            lightsleep(milliseconds)
+        finally:
+            self._hold(False)
 
     def _hold(self, held: bool) -> None:
         """In light sleep an ESP32-S3 lets every output float that is not held."""

@@ -1,7 +1,10 @@
 """The linker, and kernels without viper. Parity on the virtual band is what shows the linked firmware to be right."""
 
 import ast
+import sys
 from array import array
+from types import ModuleType
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -56,6 +59,21 @@ def test_short_names_do_not_collide():
 def test_a_name_that_two_modules_define_is_refused():
     with pytest.raises(ValueError, match="two firmware modules define root"):
         link(package_sources() | {"band/activity/more.py": "def root(): pass"})
+
+
+def test_a_modules_name_is_dropped_only_where_nothing_hides_it():
+    user = (
+        "from . import tools\n"
+        "def plain(): return tools.twice(2)\n"
+        "def hidden(twice): return (lambda: tools.twice(twice))()\n"
+        "def other(tools): return tools.real\n"
+    )
+    linked = link({"band/activity/tools.py": "def twice(x): return 2 * x", "band/activity/user.py": user})
+    whole = ModuleType("whole")
+    with patch.dict(sys.modules, whole=whole):
+        exec(linked["band/activity.py"], vars(whole))
+    assert (whole.plain(), whole.hidden(5), whole.other(7)) == (4, 10, 7)
+    assert whole.plain.__code__.co_names == ("twice",)
 
 
 def test_pointers_that_move_become_indexes():

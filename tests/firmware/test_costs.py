@@ -10,6 +10,7 @@ from rehaband._learning.windows import extract
 from rehaband._runtime.native import band
 from tests.benchmarks import float_band, peers, processor
 from tests.support import synthetic
+from tests.support.bands import installed, session
 
 
 def test_the_thesis_sized_model_fits_a_picos_budgets(full_model):
@@ -34,3 +35,21 @@ def test_the_float_peer_computes_the_same_features(shoulder, features):
     # The firmware starts with a higher gain, so the two agree on the attitude only later.
     ours = extract(recipe, stream).features[len(theirs) - 5 : len(theirs)]
     assert np.quantile(np.abs(theirs[-5:] - ours) / np.abs(ours).max(axis=0), 0.8) < 0.02
+
+
+def test_most_blocks_borrow_no_call_frame_from_the_heap(virtual, model, unseen):
+    """MicroPython searches the heap for any frame of over 11 words. Only a window or a stroke may cause that."""
+    with installed(virtual, model) as link:
+        virtual.hardware.wrist.play(session(unseen[:1]))
+        link.run(
+            "from micropython import mem_total\n"
+            "from band.activity.monitor import Monitor\n"
+            "sensors, monitor = Sensors(BOARD, MODEL.recipe, power), Monitor(MODEL, False, print, print)\n"
+            "def borrow(block):\n"
+            " before = mem_total()\n"
+            " monitor.feed(block)\n"
+            " return mem_total() - before\n"
+            "sensors.start()\nsensors.begin()\n"
+            "borrowed = [borrow(sensors.read()) for _ in range(100)]"
+        )
+        assert 40 <= link.evaluate("borrowed.count(0)") < 100

@@ -54,10 +54,31 @@ class _Whole:
         defined = Counter([*self.aliases, *imported, *(name for node in body for name in _names_defined(node))])
         if twice := sorted(name for name, count in defined.items() if count > 1):
             raise ValueError(f"two firmware modules define {', '.join(twice)}")
+        body = [_Unqualifying(self.aliases).visit(node) for node in body]
+        used = {"_whole", *(one.id for node in body for one in ast.walk(node) if isinstance(one, ast.Name))}
         members = " ".join(name.removeprefix("band.") for name in self.members if "kernels" not in name)
         lines = [f"{opening} {', '.join(sorted(names))}" for opening, names in imports.items()]
-        lines.append(_PREAMBLE.format(aliases=" = ".join(sorted(self.aliases)), members=members))
+        lines.append(_PREAMBLE.format(aliases=" = ".join(sorted(self.aliases & used)), members=members))
         return ast.Module([*ast.parse("\n".join(lines)).body, *body], [])
+
+
+@dataclass
+class _Unqualifying(ast.NodeTransformer):
+    """Within a whole, `frames.derive` is just `derive`: one lookup less, and one word less in the caller's frame."""
+
+    aliases: set[str]
+    shadowed: frozenset[str] = frozenset()
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        own = {one.arg for one in ast.walk(node) if isinstance(one, ast.arg)}
+        own |= {one.id for one in ast.walk(node) if isinstance(one, ast.Name) and isinstance(one.ctx, ast.Store)}
+        return _Unqualifying(self.aliases, self.shadowed | own).generic_visit(node)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        module = node.value.id if isinstance(node.value, ast.Name) else ""
+        if module in self.aliases and isinstance(node.ctx, ast.Load) and not self.shadowed & {module, node.attr}:
+            return ast.Name(node.attr, ast.Load())
+        return self.generic_visit(node)
 
 
 class _Merging(ast.NodeTransformer):

@@ -50,17 +50,21 @@ class Extractor:
         self.orientation.update(block)
         if self._uses_thermal:
             frames.take_zones(block.pixels, self._zones, self._mirror)
-        cutter, rows, smoothed = self.cutter, self.orientation.rows, self.smoothed
-        held = cutter.frames
-        for index in range(block.count // frames.SAMPLES):
-            at, frame = cutter.place(), self.frame
-            frames.average(rows, smoothed, index * (frames.SAMPLES * fusion.ROW), held, at, 0 if frame else 1)
-            movement = frames.derive(self._scratch, held, at, smoothed, self._zones)
+        sample = 0
+        while sample + frames.SAMPLES <= block.count:
+            at = self.cutter.place()
+            movement = self._make_frame(sample * fusion.ROW, at)
             self.on_frame(at, movement)
-            length = cutter.add(frame, movement)
-            self.frame = frame + 1
+            length = self.cutter.add(self.frame, movement)
+            self.frame += 1
             if length:
-                self.on_window(cutter.start, length)
+                self.on_window(self.cutter.start, length)
+            sample += frames.SAMPLES
+
+    def _make_frame(self, row: int, at: int) -> int:
+        """Returns how much the wrist moves."""
+        frames.average(self.orientation.rows, self.smoothed, row, self.cutter.frames, at, 0 if self.frame else 1)
+        return frames.derive(self._scratch, self.cutter.frames, at, self.smoothed, self._zones)
 
     def finish(self) -> None:
         """End the stream, as at a gap. The next block starts a new one."""

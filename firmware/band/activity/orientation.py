@@ -34,13 +34,16 @@ class Orientation:
         if state[fusion.AGE] == ZERO32:
             self._level()
         if self._uses_field and not self._has_heading:
-            for _ in range(_FIRST_STEERS):
-                self._has_heading = fusion.steer(block.field, state, self._x_sign, 2) == 1
+            self._find_heading(block)
         fusion.fuse(rows, state, count)
         if self._uses_field:
             fusion.steer(block.field, state, self._x_sign, 4)
         if fusion.is_lost(rows, state, count):
             self.restart()
+
+    def _find_heading(self, block: Block) -> None:
+        for _ in range(_FIRST_STEERS):
+            self._has_heading = fusion.steer(block.field, self._state, self._x_sign, 2) == 1
 
     def _level(self) -> None:
         """Start from the shortest turn that takes the first acceleration upwards."""

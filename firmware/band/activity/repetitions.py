@@ -60,14 +60,13 @@ class Counter:
 
     def add(self, frames: "array[int]", at: int) -> None:
         """Take the next frame, which is at cell `at` of `frames`."""
-        frame = self._frame = self._frame + 1
-        path = self._path
-        kernels.extend(frames, self._filters, at, path, frame)
-        turned = kernels.watch(path, self._watchers, path, frame)
+        self._frame += 1
+        kernels.extend(frames, self._filters, at, self._path, self._frame)
+        turned = kernels.watch(self._path, self._watchers, self._path, self._frame)
         if turned:
             self._turn(turned)
-        if self._running and frame % _FOLLOW_EVERY == 0:
-            self._follow(frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
+        if self._running and self._frame % _FOLLOW_EVERY == 0:
+            self._follow(self._frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
 
     def is_running(self) -> bool:
         return self._running
@@ -89,16 +88,18 @@ class Counter:
         wipe(self._watchers)
 
     def _turn(self, turned: int) -> None:
-        watchers = self._watchers
         for index in range(WATCHERS):
             if turned >> index & 1:
-                at = index * WATCHER
-                before, turn, farthest = watchers[at + BEFORE], watchers[at + TURN], watchers[at + FARTHEST]
-                watchers[at + BEFORE] = turn
-                watchers[at + TURN] = farthest
-                watchers[at + FARTHEST] = max(self._frame, 0)
-                if before >= self._counted and farthest - before >= 2 * _SHORTEST_STROKE_FRAMES:
-                    self._look_back(before, turn, farthest)
+                self._move_watcher(index * WATCHER)
+
+    def _move_watcher(self, at: int) -> None:
+        watchers = self._watchers
+        before, turn, farthest = watchers[at + BEFORE], watchers[at + TURN], watchers[at + FARTHEST]
+        watchers[at + BEFORE] = turn
+        watchers[at + TURN] = farthest
+        watchers[at + FARTHEST] = max(self._frame, 0)
+        if before >= self._counted and farthest - before >= 2 * _SHORTEST_STROKE_FRAMES:
+            self._look_back(before, turn, farthest)
 
     def _look_back(self, before: int, turn: int, farthest: int) -> None:
         """Start a run if the strokes between these turning points are the last of enough like them."""
@@ -143,27 +144,36 @@ class Counter:
 
     def _follow(self, ending: bool) -> None:
         """Take the run's strokes since the last one. If it is `ending`, an unfinished one will do."""
-        path, axis, found = self._path, self._axis, self._found
-        while True:
-            sign = -self._sign if self._out_end else self._sign
-            state = kernels.find_stroke(axis, 0, path, self._searched, self._frame, sign, self._usual, found)
-            if state < (1 if ending else _OVER):
-                break
-            start, end = found[FIRST], found[LAST]
-            self._searched = end
-            if self._out_end:
-                alike = self._likeness(self._out_end, end, sign)
-                if alike >= _ALIKE_TO_RETURN:
-                    self._count(start, end, alike >= _ALIKE_TO_STAY)
-                self._out_end = 0
-            elif (
-                self._likeness(start, end, sign) >= _ALIKE_TO_STAY
-                and kernels.reach(path, self._home, start, start, POINT, found) < self._size
-            ):
-                self._out_start, self._out_end = start, end
-                self._alive = max(self._alive, end)
+        while self._find_next() >= (1 if ending else _OVER):
+            self._take_stroke(self._found[FIRST], self._found[LAST])
         if ending or self._frame - self._home >= HISTORY - _FOLLOW_EVERY:
             self._running = False
+
+    def _find_next(self) -> int:
+        return kernels.find_stroke(
+            self._axis,
+            0,
+            self._path,
+            self._searched,
+            self._frame,
+            -self._sign if self._out_end else self._sign,
+            self._usual,
+            self._found,
+        )
+
+    def _take_stroke(self, start: int, end: int) -> None:
+        self._searched = end
+        if self._out_end:
+            alike = self._likeness(self._out_end, end, -self._sign)
+            if alike >= _ALIKE_TO_RETURN:
+                self._count(start, end, alike >= _ALIKE_TO_STAY)
+            self._out_end = 0
+        elif (
+            self._likeness(start, end, self._sign) >= _ALIKE_TO_STAY
+            and kernels.reach(self._path, self._home, start, start, POINT, self._found) < self._size
+        ):
+            self._out_start, self._out_end = start, end
+            self._alive = max(self._alive, end)
 
     def _likeness(self, start: int, end: int, sign: int) -> int:
         alike = kernels.likeness(self._axis, start, end, self._path, sign)

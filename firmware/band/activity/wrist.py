@@ -29,10 +29,11 @@ class Wrist:
 
     def add(self, rows: "array[int]", count: int) -> None:
         """Take a block of fusion's rows."""
-        point = self._point
         if doshi.advance(self._ticks, self._ring, self.use.sums, rows, count):
             self.progress.add_window(self._ticks)
-        for step in range(count // posture.STEP):
-            posture.smooth(rows, self._filter, step * posture.STEP, point)
-            self.use.add(point)
-            self.progress.add(point)
+        first = 0
+        while first + posture.STEP <= count:
+            posture.smooth(rows, self._filter, first, self._point)
+            self.use.add(self._point)
+            self.progress.add(self._point)
+            first += posture.STEP

@@ -51,7 +51,8 @@ def choose_recipe(entries: Sequence[Entry], unit: Unit, features: FeatureSet) ->
 
 def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) -> Examples:
     parts: list[tuple[NDArray[Any], ...]] = []
-    unused, unlabelled = [], []
+    unused: list[str] = []
+    unlabelled: list[str] = []
     piece = 0
     for entry in track(entries, "Computing features"):
         before, labelled = piece, list(_pieces(entry, recipe))
