@@ -79,7 +79,7 @@ def record(
 
     Example: rehaband record shoulder -o data --port virtual
 
-    Example: rehaband record -o walk --seconds 60 --port virtual --port virtual --placement shank
+    Example: rehaband record -o walk --seconds 60 --port /dev/ttyACM0 --port /dev/ttyACM1 --placement shank
     """
     if capture:
         if protocol or not output:
@@ -112,6 +112,11 @@ def record(
         speed=speed,
         say=_say,
     )
+    if "virtual" in (port or ()) and result.files:
+        note(
+            "note: a virtual band plays real sets of about 20 for the shoulder exercises, whatever the prompt asks. "
+            "All else is a made-up turning of the wrist: it does not walk."
+        )
     if json:
         print_json(result)
     elif not protocol:

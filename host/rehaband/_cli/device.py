@@ -1,5 +1,6 @@
 """export, flash, verify and log."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -32,6 +33,9 @@ def export(
     else:
         size = sum(path.stat().st_size for path in files if path.suffix == ".mpy")
         print(f"Wrote {output / 'source'}, and {output / 'mpy'} for the board {board} ({size / 1024:.0f} KiB)")
+        print(
+            "To install by hand, run `mpremote cp -r . : + reset` in either. A virtual band runs only the source."
+        )
         print(f"Rounding moves a score by at most {loaded.score_error_bound:.3g}, for features inside their clamps")
 
 
@@ -92,11 +96,19 @@ def verify(
     """
     if junit:
         refuse_overwriting(junit, [model, *recordings])
+        _forget_result(junit)
     result = rehaband.verify(model, recordings, port=port, board=board, side=side.value if side else None)
     (print_json if json else print_parity)(result)
     if junit:
         result.write_junit(junit)
     raise Exit(1 if result.mismatches else 0)
+
+
+def _forget_result(junit: Path) -> None:
+    """An earlier run's passes must not stand for a run that ends in an error."""
+    with suppress(OSError):
+        if junit.is_file() and b'classname="rehaband.verify"' in junit.read_bytes():
+            junit.unlink()
 
 
 def log(

@@ -120,5 +120,5 @@ def classify(
         return
     for result in results:
         use_s = sum(minute.use_s for minute in result.minutes)
-        print(f"{printable(result.file)} ({result.duration_s:.1f} s, of which {use_s} s of arm use)")
+        print(f"{printable(result.file)} ({result.duration_s:.1f} s; {use_s} s count as functional arm use)")
         print_bouts(result.bouts)

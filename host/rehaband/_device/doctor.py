@@ -90,7 +90,7 @@ def _firmware(bench: Bench) -> tuple[Check, set[str]]:
     try:
         bench.link.run("from installed import MODEL")
     except BoardError as error:
-        return Check("firmware", "failed", f"{error}. Run `rehaband flash` again."), set()
+        return Check("firmware", "failed", f"{error}. Run `rehaband flash`, which sends the right code."), set()
     model, field, thermal = bench.link.evaluate("(MODEL.id, MODEL.recipe.uses_field, MODEL.recipe.uses_thermal)")
     return Check("firmware", "ok", f"model {model}"), {*["magnetometer"] * field, *["thermal"] * thermal}
 

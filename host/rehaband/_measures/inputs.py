@@ -1,11 +1,16 @@
 """What the measures are given: recordings, dataset folders, and a choice of method or placement."""
 
+import re
 from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
 
 from .._errors import RehabandError
 from .._files import PathLike
+from .._progress import notes
 from .._recordings.dataset import Recordings, as_list, gather_recordings, is_wrist, list_recordings
 from .._recordings.index import find_index, read_index
+from .._recordings.reader import Reader
 from .._recordings.recording import Recording, read_recording
 
 
@@ -18,14 +23,40 @@ def as_recording(recording: PathLike | Recording) -> Recording:
     return recording if isinstance(recording, Recording) else read_recording(recording)
 
 
-def gather_pair(recordings: Recordings, order: str) -> tuple[Recording, Recording]:
-    """Two as they are given. A folder's two come with the wrist first, or else the left. `order` is for a refusal."""
+def gather_pair(recordings: Recordings, order: str, misplaced: tuple[str, str]) -> tuple[Recording, Recording]:
+    """Two on one clock, as they are given. A folder's two come with the wrist first, or else the left.
+
+    `order` is for a refusal. `misplaced` has a pattern for each, of the placements in an index that it cannot have.
+    """
     items = as_list(recordings)
-    if (count := len(list_recordings(items))) != 2:
-        raise RehabandError(f"This takes two recordings, not {count}. Give {order}, or a folder that lists only those.")
-    first, second = gather_recordings(items, None)
+    listed = list_recordings(items)
+    if len(listed) != 2:
+        raise RehabandError(
+            f"This takes two recordings, not {len(listed)}. Give {order}, or a folder that lists only those."
+        )
+    first, second = _on_one_clock(gather_recordings(items, None), [item for item, _ in listed])
     if len(items) == 1 and not isinstance(folder := items[0], Recording):
-        ranks = [(not is_wrist(row.cells.get("placement", "")), row.side) for row in read_index(find_index(folder))]
-        if ranks[1] < ranks[0]:
-            return second, first
+        rows = read_index(find_index(folder))
+        places = [row.cells.get("placement", "") for row in rows]
+        if (not is_wrist(places[1]), rows[1].side) < (not is_wrist(places[0]), rows[0].side):
+            first, second, places = second, first, places[::-1]
+        if any(re.search(pattern, place, re.IGNORECASE) for pattern, place in zip(misplaced, places, strict=True)):
+            raise RehabandError(f"{folder} lists the placements {places[0]!r} and {places[1]!r}. Give {order}.")
+    return first, second
+
+
+def _on_one_clock(pair: list[Recording], sources: list[Recording | Path]) -> tuple[Recording, Recording]:
+    """An export's times count from its first sample. Where both tell the time of day, that puts the second right."""
+    first, second = pair
+    readers = [Reader(source, is_quiet=True) for source in sources if isinstance(source, Path)]
+    if len(readers) < 2 or not (later_s := readers[1].zero_s - readers[0].zero_s):
+        return first, second
+    if all(reader.has_wall_clock for reader in readers):
+        return first, replace(second, t_s=second.t_s + later_s)
+    notes.warning(
+        "%s and %s do not both tell the time of day, so they are taken to have begun together. If they did not, the "
+        "result is wrong. If their times are on one clock, give --keep-clock.",
+        first.name,
+        second.name,
+    )
     return first, second

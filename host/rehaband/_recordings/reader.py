@@ -10,6 +10,7 @@ from .._files import PathLike
 from .._progress import notes
 from . import formats
 from .columns import WORDS
+from .evidence import is_unix_time
 from .joining import Follower, companions, in_order
 from .layout import Layout, in_force
 from .names import key
@@ -43,6 +44,20 @@ class Reader:
     def start(self) -> str | None:
         lead = self._lead
         return lead.sheet.clock.start(lead.first, lead.scales.units["time"].scale)
+
+    @property
+    def zero_s(self) -> float:
+        """What the file's own clock read when `t_s` was 0."""
+        return 0.0 if self.layout.keep_clock or self._is_t_s else self._lead.origin_s
+
+    @property
+    def has_wall_clock(self) -> bool:
+        return bool(self._lead.sheet.clock.calendar) or is_unix_time(self._lead.origin_s)
+
+    @property
+    def _is_t_s(self) -> bool:
+        sheet, column = self._lead.sheet, self._lead.sheet.columns.time
+        return column is not None and key(sheet.shape.title(column)) == "t_s" and not sheet.has_dates
 
     @property
     def share_read(self) -> float:
@@ -99,12 +114,9 @@ class Reader:
         raise self._sheet.without_acceleration()
 
     def _timed(self, track: Track) -> Iterator[Piece]:
-        sheet = self._lead.sheet
-        is_t_s = sheet.columns.time is not None and key(sheet.shape.title(sheet.columns.time)) == "t_s"
-        if is_t_s and track.sheet is sheet and not sheet.has_dates and track.scales.units["time"].scale == 1:
+        if self._is_t_s and track.sheet is self._lead.sheet and track.scales.units["time"].scale == 1:
             return track.pieces(None)
-        keeps_clock = self.layout.keep_clock or (is_t_s and not sheet.has_dates)
-        return track.pieces(track.origin_s - (0 if keeps_clock else self._lead.origin_s))
+        return track.pieces(track.origin_s - self.zero_s)
 
     def _joined(self) -> Iterator[Piece]:
         others = [track for track in self.tracks if track is not self._lead]

@@ -71,6 +71,8 @@ def test_the_main_job(cli, tmp_path, unit, seconds):
     assert (verified.code, verified.json["mismatches"]) == (0, 0)
     assert verified.json["windows"] >= 6
     assert 'failures="0"' in Path("j.xml").read_text()
+    assert cli("verify", "m.json", "nowhere", "--port", "virtual", "--junit", "j.xml").code == 2
+    assert not Path("j.xml").exists()
 
 
 def test_a_failed_check_exits_1(cli, virtual, model_file, unseen):

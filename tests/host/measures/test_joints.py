@@ -198,3 +198,12 @@ def test_the_command(cli, curls, tmp_path):
     assert ([found["file"], found["upper_file"]], found["shoulder"]["activity_unit"]) == (files, "m/s")
     assert found["elbow"]["range_deg"] == pytest.approx(90, abs=2)
     assert cli(*command, "--join", files[1]).code == 2
+
+
+@pytest.mark.parametrize("label", ["forward_elevation", "abduction"])
+def test_a_straight_arm_is_counted_when_it_goes_overhead(shoulder, label):
+    """Real sets of about 20, some of which turn by over 180 degrees. The wrist stands in for the upper arm too."""
+    wrists = [entry.recording for entry in shoulder if entry.label == label and entry.recording.side == "left"]
+    found = [rehaband.measure_joints([one, replace(one, accel_g=one.accel_g * 1.001)]).shoulder for one in wrists]
+    assert max(joint.range_deg for joint in found) > 175
+    assert all(18 <= joint.count <= 22 for joint in found), [joint.count for joint in found]

@@ -30,10 +30,23 @@ def test_what_is_meant_for_a_wrist_leaves_out_the_rest(model, tmp_path, caplog):
 
 @pytest.mark.parametrize("rows", [("right,upper-arm", "right,wrist"), ("right,shank", "left,shank")])
 def test_a_folders_pair_has_the_wrist_first_or_else_the_left(tmp_path, rows):
-    pair = gather_pair(folder_of(tmp_path, *rows), "")
+    pair = gather_pair(folder_of(tmp_path, *rows), "", ("foot", "foot"))
     assert [one.name for one in pair] == [str(tmp_path / name) for name in ("1.csv", "0.csv")]
     with pytest.raises(rehaband.RehabandError, match="two recordings, not 3"):
-        gather_pair(folder_of(tmp_path, *rows, "left,foot"), "")
+        rehaband.measure_joints(folder_of(tmp_path, *rows, "left,foot"))
+
+
+@pytest.mark.parametrize(
+    ("measure", "rows"),
+    [
+        (rehaband.measure_joints, ("left,shank", "right,shank")),
+        (rehaband.measure_joints, ("left,wrist", "right,wrist")),
+        (rehaband.measure_gait_pair, ("left,wrist", "left,upper-arm")),
+    ],
+)
+def test_a_pair_from_other_limbs_is_refused(tmp_path, measure, rows):
+    with pytest.raises(rehaband.RehabandError, match="lists the placements"):
+        measure(folder_of(tmp_path, *rows))
 
 
 def test_affected_and_unaffected_read_as_left_with_a_note(tmp_path, caplog):

@@ -10,7 +10,7 @@ from ..._errors import RehabandError
 from ..._progress import notes, track
 from ..._recordings.dataset import Recordings, gather_recordings
 from ..._recordings.recording import Recording
-from ..inertial.samples import check_gravity, stretches
+from ..inertial.samples import check_gravity, check_gyro, stretches
 from ..inputs import check_choice
 from . import foot, shank, wu
 from .leg import level_length
@@ -106,6 +106,7 @@ def _fit_lever(recording: Recording, distance_m: float, method: Method) -> float
 
 def _walks_by_stretch(recording: Recording, placement: Placement) -> list[list[Walk]]:
     check_gravity(recording)
+    check_gyro(recording)
     found = [find_walks(samples) for samples in stretches(recording, "gait", LOWEST_RATE_HZ)]
     motion = stance_motion([walk for stretch in found for walk in stretch])
     if motion is not None and (seen := "shank" if motion > _FOOT_OR_SHANK else "foot") != placement:

@@ -17,7 +17,7 @@ _MOST_ROWS = 6
 def plot_gait(results: Sequence[Gait], pair: GaitPair | None = None) -> Figure:
     if len(results) > _MOST_ROWS:
         return _overview(results)
-    rows = len(results) + (pair is not None)
+    rows = len(results) + bool(pair and pair.steps)
     figure = new_figure(2.9 * rows)
     grid = figure.add_gridspec(rows, 2)
     for row, gait in enumerate(results):
@@ -30,7 +30,7 @@ def plot_gait(results: Sequence[Gait], pair: GaitPair | None = None) -> Figure:
             path.text(0, 0.5, "no walking found")
             path.set_axis_off()
             strides.set_axis_off()
-    if pair:
+    if pair and pair.steps:
         _steps(figure.add_subplot(grid[-1, :]), pair)
     return figure
 

@@ -16,6 +16,7 @@ from .pendulum import find_steps, fitted_leg_m, in_step, shared_out
 from .strides import Gait, Method
 
 _LEG_LENGTHS_M = (0.2, 2.0)
+_NOT_A_SHANK = "wrist|arm|shoulder|foot"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +65,7 @@ def measure_gait_pair(
     check_choice("method", method, get_args(Method))
     if leg_length_m is not None and not _LEG_LENGTHS_M[0] <= leg_length_m <= _LEG_LENGTHS_M[1]:
         raise RehabandError(f"The leg length is {leg_length_m:g}. Give it in metres, as in --leg-length 0.85.")
-    pair = gather_pair(recordings, "the left shank's, then the right's")
+    pair = gather_pair(recordings, "the left shank's, then the right's", (_NOT_A_SHANK, _NOT_A_SHANK))
     shared_stretches(*pair, "a pair of shanks", LOWEST_RATE_HZ)
     levers_m = known_levers(known_walk, known_distance_m, "shank", method, 2)
     left, right = (measure_leg(each, "shank", method, lever_m) for each, lever_m in zip(pair, levers_m, strict=True))

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from scipy.constants import g as GRAVITY_MPS2
 
 from ..._errors import RehabandError
+from ..._recordings.evidence import fits, turning_scale
 from ..._recordings.pieces import longest_step_s, usual_step_s
 from ..._recordings.recording import Recording, pieces_of
 from ..._recordings.resampling import interpolate
+from ..._recordings.units import UNITS
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -18,6 +20,8 @@ Indices = NDArray[np.intp]
 Span = tuple[int, int]  # a first and a last sample
 
 _RATE_TOLERANCE = 0.95  # a sensor's clock may run a little slow
+_SURELY_MOVED_G = 0.2
+_UNIT_SAMPLES = 200_000  # enough to show the unit, in little memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,23 @@ def check_gravity(recording: Recording, least_g: float = 0.5, most_g: float = 5.
         raise RehabandError(
             f"{recording.name} has a usual acceleration of {usual_g:.2g} g, where gravity is 1 g. "
             "If the unit is wrong, give --accel-unit. If gravity was taken out, export the raw readings."
+        )
+
+
+def check_gyro(recording: Recording) -> None:
+    """That a gyroscope, if there is one, works and is in degrees."""
+    accel_g, gyro_dps = recording.accel_g, recording.gyro_dps
+    if gyro_dps is None:
+        return
+    if not np.ptp(gyro_dps, axis=0).any() and np.ptp(accel_g, axis=0).max() > _SURELY_MOVED_G:
+        raise RehabandError(
+            f"{recording.name} moves, but its gyroscope's readings never change. Record it again with that switched on."
+        )
+    scale = turning_scale(accel_g[:_UNIT_SAMPLES], gyro_dps[:_UNIT_SAMPLES], usual_step_s(pieces_of(recording)))
+    if scale and fits(scale, UNITS["gyro"]["rads"]):
+        raise RehabandError(
+            f"{recording.name} turns {scale:.0f} times as far as its gyroscope says. "
+            "If that is in rad/s, give --gyro-unit rad/s."
         )
 
 

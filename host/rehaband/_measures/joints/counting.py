@@ -14,6 +14,7 @@ _SMALLEST_DEG = 15.0
 _SLOWEST_DPS = 2.0
 _TURNING_BACK = 0.25  # of a stroke; less is a hesitation
 _LEAST_RETURN = 0.4
+_NEARLY_OPPOSITE_DEG = 95.0  # a pointer's path lies on a sphere that is 115 across
 _MOVING = 0.1  # of a stroke's top speed
 # One joint's movement shows at the other too: a bulging biceps turns its sensor by up to a third of the elbow's angle.
 # So a joint must make this share of the forearm's turn, or else be sure by its size alone.
@@ -39,7 +40,7 @@ def count(arm: Arm) -> tuple[Tally, Tally]:
 
 def _count(course: Course, arm: Arm, least_share: float) -> Tally:
     speeds = np.linalg.norm(np.gradient(course.pose_deg, axis=0), axis=1)
-    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(course.pose_deg))]
+    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(course.pose_deg, speeds))]
     firsts, lasts = np.array(strokes, dtype=int).reshape(-1, 2).T
     moves_deg = course.turn_deg[lasts] - course.turn_deg[firsts]
     sizes_deg = np.linalg.norm(moves_deg, axis=1)
@@ -65,7 +66,7 @@ def _way_deg(path_deg: Floats) -> float:
     return float(legs_deg.max())
 
 
-def _turning_points(path_deg: Floats) -> list[int]:
+def _turning_points(path_deg: Floats, speeds: Floats) -> list[int]:
     """Each is the farthest point from the one before, once the path has come back or gone off elsewhere."""
     points = path_deg.tolist()
     turns, farthest, reach = [0], 0, 0.0
@@ -77,9 +78,19 @@ def _turning_points(path_deg: Floats) -> list[int]:
             continue
         has_come_back = reach - away > max(_TURNING_BACK * reach, _SMALLEST_DEG / 2)
         if has_come_back or dist(points[at], points[farthest]) > max(reach, _SMALLEST_DEG):
+            if reach > _NEARLY_OPPOSITE_DEG:
+                farthest = _slowest_near(farthest, turns[-1] + 1, speeds)
             turns.append(farthest)
             at, reach = farthest, 0.0
     return [*turns, farthest] if reach > _SMALLEST_DEG / 2 else turns
+
+
+def _slowest_near(at: int, earliest: int, speeds: Floats) -> int:
+    """A limb that turns by over 180 degrees passes its farthest point, on the way out and again on the way back."""
+    for step in (1, -1):
+        while earliest <= at + step < len(speeds) and speeds[at + step] < speeds[at]:
+            at += step
+    return at
 
 
 def _trimmed(span: Span, speeds: Floats) -> Span:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._errors import RehabandError
 from ..._recordings.dataset import Recordings
-from ..inertial.samples import check_gravity, shared_stretches
+from ..inertial.samples import check_gravity, check_gyro, shared_stretches
 from ..inputs import check_choice, gather_pair
 from . import hall
 from .arm import Arm
@@ -28,6 +28,7 @@ _METHODS = {  # with the units of the elbow's and the shoulder's activity
     "hall-moments": (hall.moments, ("N m", "N m")),
 }
 _LOWEST_RATE_HZ = 10
+_MISPLACED = ("shank|ankle|foot|upper|shoulder", "shank|ankle|foot|wrist|forearm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,9 +77,10 @@ def measure_joints(recordings: Recordings, *, placement: Placement = "upper-arm"
     """
     check_choice("placement", placement, get_args(Placement))
     check_choice("method", method, get_args(Method))
-    wrist, upper = gather_pair(recordings, "the wrist's, then the other sensor's")
-    check_gravity(wrist)
-    check_gravity(upper)
+    wrist, upper = gather_pair(recordings, "the wrist's, then the upper arm's or the shoulder's", _MISPLACED)
+    for recording in (wrist, upper):
+        check_gravity(recording)
+        check_gyro(recording)
     pairs = shared_stretches(wrist, upper, "measuring joints", _LOWEST_RATE_HZ)
     if np.array_equal(wrist.accel_g, upper.accel_g):
         raise RehabandError(

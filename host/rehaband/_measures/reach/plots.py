@@ -50,11 +50,15 @@ def _draw(row: SubFigure, result: Reaches) -> None:
             timeline.annotate(str(number + 1), tuple(speed[speed[:, 1].argmax()]), ha="center", va="bottom")
             paths_cm[number] += paths_cm[number - 1][-1] if number else 0
         timeline.set_ylim(top=1.1 * timeline.get_ylim()[1])
-    wider = int(np.ptp(np.vstack(paths_cm)[:, :2], axis=0).argmax())
-    for axes, pair, view in zip(panels, ([0, 1], [wider, 2]), views, strict=False):
+    if result.method != "doshi":  # the heading is arbitrary, so x may as well lie along the movement
+        level_cm = np.vstack(paths_cm)[:, :2]
+        x, y = np.linalg.eigh(level_cm.T @ level_cm)[1][:, -1]
+        turn = np.copysign(1, level_cm.sum(axis=0) @ (x, y)) * np.array([[x, -y], [y, x]])
+        paths_cm = [np.column_stack([path_cm[:, :2] @ turn, path_cm[:, 2]]) for path_cm in paths_cm]
+    for axes, pair, view in zip(panels, ([0, 1], [0, 2]), views, strict=False):
         axes.add_collection(LineCollection([path_cm[:, pair] for path_cm in paths_cm], colors=colours, linewidths=1.2))
         axes.scatter(*np.array([path_cm[-1, pair] for path_cm in paths_cm]).T, s=12, c=colours, zorder=3)
         axes.plot(0, 0, "k+", markersize=10)
         axes.set_aspect("equal", "datalim")
         axes.set(xlabel=f"{'xyz'[pair[0]]} (cm)", ylabel=f"{'xyz'[pair[1]]} (cm)")
-        axes.set_title(f"{view},\n{'end to end' if chained else 'each'} from +", fontsize="small")
+        axes.set_title(f"{view}\n{'the first' if chained else 'each'} starts at the cross", fontsize="small")

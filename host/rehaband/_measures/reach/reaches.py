@@ -12,7 +12,7 @@ from ..._progress import notes, track
 from ..._recordings.dataset import Recordings, gather_recordings
 from ..._recordings.recording import Recording
 from ..inertial.integration import integral
-from ..inertial.samples import Floats, Samples, Span, check_gravity, stretches, without_gyro
+from ..inertial.samples import Floats, Samples, Span, check_gravity, check_gyro, stretches, without_gyro
 from ..inputs import check_choice
 from . import doshi
 from .ends import Ends, checked, spans_by_stretch
@@ -94,6 +94,8 @@ def _stretches(recording: Recording, method: Method) -> list[Samples]:
             f"{name} has no gyroscope readings (gx_dps, gy_dps, gz_dps), which reach needs to follow a turning wrist. "
             "Record with one, or give --method doshi if the sensor slid without turning."
         )
+    else:
+        check_gyro(recording)
     parts = stretches(recording, "reach", _LOWEST_RATE_HZ[method], shortest_s=0.5)
     if not parts:
         raise RehabandError(f"{name} has no half second without a gap. Record for longer.")
