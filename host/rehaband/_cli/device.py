@@ -33,9 +33,7 @@ def export(
     else:
         size = sum(path.stat().st_size for path in files if path.suffix == ".mpy")
         print(f"Wrote {output / 'source'}, and {output / 'mpy'} for the board {board} ({size / 1024:.0f} KiB)")
-        print(
-            "To install by hand, run `mpremote cp -r . : + reset` in either. A virtual band runs only the source."
-        )
+        print("To install by hand, run `mpremote cp -r . : + reset` in either. A virtual band runs only the source.")
         print(f"Rounding moves a score by at most {loaded.score_error_bound:.3g}, for features inside their clamps")
 
 
