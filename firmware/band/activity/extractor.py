@@ -50,7 +50,7 @@ class Extractor:
         self.orientation.update(block)
         if self._uses_thermal:
             frames.take_zones(block.pixels, self._zones, self._mirror)
-        sample = 0
+        sample = 0  # a range takes more of the call's frame, which over 11 words goes on the heap
         while sample + frames.SAMPLES <= block.count:
             at = self.cutter.place()
             movement = self._make_frame(sample * fusion.ROW, at)

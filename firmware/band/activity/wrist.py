@@ -31,7 +31,7 @@ class Wrist:
         """Take a block of fusion's rows."""
         if doshi.advance(self._ticks, self._ring, self.use.sums, rows, count):
             self.progress.add_window(self._ticks)
-        first = 0
+        first = 0  # a range takes more of the call's frame, which over 11 words goes on the heap
         while first + posture.STEP <= count:
             posture.smooth(rows, self._filter, first, self._point)
             self.use.add(self._point)
