@@ -1,6 +1,5 @@
 """export, flash, verify and log."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -93,20 +92,15 @@ def verify(
     Example: rehaband verify model.json session.csv --port virtual --junit parity.xml
     """
     if junit:
+        from .._device.parity import forget_junit
+
         refuse_overwriting(junit, [model, *recordings])
-        _forget_result(junit)
+        forget_junit(junit)
     result = rehaband.verify(model, recordings, port=port, board=board, side=side.value if side else None)
     (print_json if json else print_parity)(result)
     if junit:
         result.write_junit(junit)
     raise Exit(1 if result.mismatches else 0)
-
-
-def _forget_result(junit: Path) -> None:
-    """An earlier run's passes must not stand for a run that ends in an error."""
-    with suppress(OSError):
-        if junit.is_file() and b'classname="rehaband.verify"' in junit.read_bytes():
-            junit.unlink()
 
 
 def log(

@@ -1,6 +1,7 @@
 """Host against device, stage by stage."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,6 +19,7 @@ from .._runtime.native import band
 from .comparison import Mismatch, Window, differences, split_windows
 from .targets import Target, open_target, trace_in_process
 
+_JUNIT_CLASS = "rehaband.verify"
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -53,13 +55,20 @@ class Parity:
         counts = {"tests": str(len(self.recordings)), "failures": str(failures), "errors": "0"}
         suite = ElementTree.SubElement(root, "testsuite", counts, name=f"rehaband verify on {self.device}")
         for result in self.recordings:
-            case = ElementTree.SubElement(suite, "testcase", classname="rehaband.verify", name=result.file)
+            case = ElementTree.SubElement(suite, "testcase", classname=_JUNIT_CLASS, name=result.file)
             if result.mismatches:
                 failure = ElementTree.SubElement(case, "failure", message=str(result.first_mismatch))
                 failure.text = f"{result.mismatches} mismatches in {result.windows} windows"
         ElementTree.indent(root)
         text = ElementTree.tostring(root, "unicode")
         write_whole(Path(path), '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_XML.sub("\ufffd", text) + "\n")
+
+
+def forget_junit(path: Path) -> None:
+    """An earlier run's passes must not stand for a run that ends in an error."""
+    with suppress(OSError):
+        if path.is_file() and f'classname="{_JUNIT_CLASS}"'.encode() in path.read_bytes():
+            path.unlink()
 
 
 def verify(
