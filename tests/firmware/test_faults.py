@@ -169,5 +169,9 @@ def test_empty_or_damaged_files_do_not_stop_the_boot(virtual, model, unseen, tmp
     result = rehaband.sync(port=virtual.port, database=tmp_path / "a.db")
     assert (len(result.sets), ["calibration file is damaged" in fault for fault in result.faults]) == (1, [True])
     assert result.sets[0].start
+    with Link(virtual.port) as link:
+        kept = link.list_folder("/journal")
+    assert "0000000099" not in kept
+    assert f"{result.blocks:010d}" in kept  # it carries the numbering on
     assert rehaband.sync(port=virtual.port, database=tmp_path / "a.db").clock_error_s is not None
     assert not any(entry.bout for entry in rehaband.read_log(port=virtual.port))

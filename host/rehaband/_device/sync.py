@@ -48,8 +48,7 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
         files = copy_journal(link)
         journal = parse_journal(files)
         intake = store(db, band, journal, installed_settings(link)[0].patient, zone)
-        # The newest segment stays: it carries the numbering on, and says when the clock was set.
-        for name in sorted(name for name in files if name.isdigit())[:-1]:
+        for name in _spent_segments(files):
             link.run(f"os.remove({f'{FOLDER}/{name}'!r})")
         if not logged_clock and not set_clock(link):
             notes.warning("The band's clock could not be set. Run `rehaband flash` to repair its firmware.")
@@ -68,6 +67,13 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
         )
     found = (intake.patients, intake.blocks, intake.sets, intake.minutes, intake.faults)
     return SyncResult(band, str(database), *found, _clock_error(journal.blocks) if logged_clock else None)
+
+
+def _spent_segments(files: dict[str, bytes]) -> list[str]:
+    """All but the newest that holds a block: that one carries the numbering on, and says when the clock was set."""
+    names = sorted(name for name in files if name.isdigit())
+    kept = next((name for name in reversed(names) if parse_journal({name: files[name]}).blocks), None)
+    return [name for name in names if name != kept]
 
 
 def _clock_error(blocks: list[Block]) -> int | None:
