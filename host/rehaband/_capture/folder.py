@@ -113,5 +113,4 @@ class Folder:
 
 
 def _place(row: Listed) -> Place:
-    placement = row.cells.get("placement", "")
-    return Place(row.side, "wrist" if is_wrist(placement) else placement.casefold())
+    return Place(row.side, "wrist" if is_wrist(row.placement) else row.placement.casefold())

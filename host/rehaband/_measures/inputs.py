@@ -8,8 +8,7 @@ from pathlib import Path
 from .._errors import RehabandError
 from .._files import PathLike
 from .._progress import notes
-from .._recordings.dataset import Recordings, as_list, gather_recordings, is_wrist, list_recordings
-from .._recordings.index import find_index, read_index
+from .._recordings.dataset import Recordings, as_list, is_wrist, list_recordings, read_listed
 from .._recordings.reader import Reader
 from .._recordings.recording import Recording, read_recording
 
@@ -28,20 +27,19 @@ def gather_pair(recordings: Recordings, order: str, misplaced: tuple[str, str]) 
 
     `order` is for a refusal. `misplaced` has a pattern for each, of the placements in an index that it cannot have.
     """
-    items = as_list(recordings)
+    items: list[PathLike | Recording] = as_list(recordings)
     listed = list_recordings(items)
     if len(listed) != 2:
         raise RehabandError(
             f"This takes two recordings, not {len(listed)}. Give {order}, or a folder that lists only those."
         )
-    first, second = _on_one_clock(gather_recordings(items, None), [item for item, _ in listed])
-    if len(items) == 1 and not isinstance(folder := items[0], Recording):
-        rows = read_index(find_index(folder))
-        places = [row.cells.get("placement", "") for row in rows]
-        if (not is_wrist(places[1]), rows[1].side) < (not is_wrist(places[0]), rows[0].side):
+    first, second = _on_one_clock(read_listed(listed, None), [one.source for one in listed])
+    if len(items) == 1:  # a folder
+        places = [one.placement for one in listed]
+        if (not is_wrist(places[1]), listed[1].side) < (not is_wrist(places[0]), listed[0].side):
             first, second, places = second, first, places[::-1]
         if any(re.search(pattern, place, re.IGNORECASE) for pattern, place in zip(misplaced, places, strict=True)):
-            raise RehabandError(f"{folder} lists the placements {places[0]!r} and {places[1]!r}. Give {order}.")
+            raise RehabandError(f"{items[0]} lists the placements {places[0]!r} and {places[1]!r}. Give {order}.")
     return first, second
 
 

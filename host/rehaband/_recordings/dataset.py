@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .._errors import RehabandError
 from .._files import PathLike
@@ -34,6 +34,14 @@ class Entry:
     placement: str = ""
 
 
+class Given(NamedTuple):
+    """A Recording, or a file that is not yet read. Only a dataset's index tells the `placement`."""
+
+    source: Recording | Path
+    side: Side
+    placement: str = ""
+
+
 Datasets = PathLike | Iterable[PathLike | Entry]
 Recordings = PathLike | Recording | Iterable[PathLike | Recording]
 
@@ -52,7 +60,7 @@ def read_dataset(folder: PathLike) -> list[Entry]:
             subject=row.cells.get("subject", ""),
             label=clean_label(row.cells["label"]),
             trial=row.cells.get("trial", ""),
-            placement=row.cells.get("placement", ""),
+            placement=row.placement,
         )
         for row in track(read_index(index), f"Reading {index.parent.resolve().name}")
     ]
@@ -64,7 +72,7 @@ def is_wrist(placement: str) -> bool:
 
 def gather_entries(datasets: Datasets) -> list[Entry]:
     """To learn from: a model is for the wrist, so what was recorded elsewhere is left out."""
-    items = datasets if isinstance(datasets, Iterable) and not isinstance(datasets, str) else [datasets]
+    items: list[PathLike | Entry] = as_list(datasets)
     entries = [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
     return _at_wrists(entries, [entry.placement for entry in entries])
 
@@ -81,29 +89,26 @@ def _at_wrists(items: list[_Item], placements: list[str]) -> list[_Item]:
     return wrists
 
 
-def as_list(recordings: Recordings) -> list[PathLike | Recording]:
-    return list(recordings) if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
+def as_list(given: PathLike | _Item | Iterable[PathLike | _Item]) -> list[PathLike | _Item]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[tuple[Recording | Path, Side]]:
-    """Each Recording or file with its side. Files that hold the sensors of one recording count once.
-
-    Only a dataset's index tells where a sensor was worn.
-    """
-    items = as_list(recordings)
+def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[Given]:
+    """Files that hold the sensors of one recording count once."""
+    items: list[PathLike | Recording] = as_list(recordings)
     files = {Path(item) for item in items if not isinstance(item, Recording)}
-    found: list[tuple[Recording | Path, Side]] = []
+    found: list[Given] = []
     joined: set[Path] = set()
     for item in items:
         if isinstance(item, Recording):
-            found.append((item, item.side))
+            found.append(Given(item, item.side))
         elif (path := Path(item)).is_dir() or path.name.casefold() == "index.csv":
             rows = read_index(find_index(item))
             if wrists_only:
-                rows = _at_wrists(rows, [row.cells.get("placement", "") for row in rows])
-            found += [(row.path, row.side) for row in rows]
+                rows = _at_wrists(rows, [row.placement for row in rows])
+            found += [Given(row.path, row.side, row.placement) for row in rows]
         elif path not in joined:
-            found.append((path, "left"))
+            found.append(Given(path, "left"))
             if files.intersection(companions(path)):
                 joined |= set(Reader(path, is_quiet=True).paths) - {path}
     if not found:
@@ -115,9 +120,12 @@ def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> lis
 
 def gather_recordings(recordings: Recordings, side: Side | None, *, wrists_only: bool = False) -> list[Recording]:
     """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
-    listed = list_recordings(recordings, wrists_only=wrists_only)
-    files = sum(isinstance(item, Path) for item, _ in listed)
+    return read_listed(list_recordings(recordings, wrists_only=wrists_only), side)
+
+
+def read_listed(listed: list[Given], side: Side | None) -> list[Recording]:
+    files = sum(isinstance(one.source, Path) for one in listed)
     return [
         read_recording(item, side=side or own) if isinstance(item, Path) else replace(item, side=side) if side else item
-        for item, own in (track(listed, "Reading") if files > 9 else listed)
+        for item, own, _ in (track(listed, "Reading") if files > 9 else listed)
     ]

@@ -26,6 +26,10 @@ class Listed(NamedTuple):
     cells: dict[str, str]  # every column, by its name in lower case
     line: int
 
+    @property
+    def placement(self) -> str:
+        return self.cells.get("placement", "")
+
 
 def find_index(folder: PathLike) -> Path:
     path = Path(folder)

@@ -52,4 +52,4 @@ class Source:
 
 def gather_sources(recordings: Recordings, side: Side | None) -> list[Source]:
     """Files, dataset folders and Recordings as one list of wrists, with no samples read. `side` overrides their own."""
-    return [Source(recording, side or own) for recording, own in list_recordings(recordings, wrists_only=True)]
+    return [Source(one.source, side or one.side) for one in list_recordings(recordings, wrists_only=True)]

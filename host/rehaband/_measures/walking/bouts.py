@@ -64,7 +64,7 @@ def measure_walking(
     """
     check_choice("method", method, get_args(Method))
     listed, example = list_recordings(recordings), read_template(template)
-    return [_measure(as_recording(item), example, method, correct) for item, _ in track(listed, "Finding walking")]
+    return [_measure(as_recording(one.source), example, method, correct) for one in track(listed, "Finding walking")]
 
 
 def _measure(recording: Recording, template: Recording, method: Method, correct: bool) -> Walking:
