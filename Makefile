@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # A folder of the public datasets that docs/results.md lists.
 DATA ?= ../shared/data
 # The virtual band's inner side runs on either interpreter, so its types are checked apart.
-GUEST := host/rehaband/_virtual/guest
+GUEST := host/rehaband/_simulation/band/guest
 ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
 
 .PHONY: demo test lint bench figures background clean
@@ -25,11 +25,11 @@ lint: $(VENV)/.dev $(VENV)/.stubs
 	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases --config-file firmware/mypy.ini $(ON_MICROPYTHON)
 
 bench: $(VENV)/.dev
-	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.benchmarks.run
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.evaluation.benchmarks.run
 
 # The accuracy tables of the docs.
 figures: $(VENV)/.dev
-	set -e; for script in tests/figures/*.py; do REHABAND_DATA=$(DATA) $(BIN)/python -m tests.figures.$$(basename $$script .py); done
+	set -e; for script in tests/evaluation/figures/*.py; do REHABAND_DATA=$(DATA) $(BIN)/python -m tests.evaluation.figures.$$(basename $$script .py); done
 
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed

@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, settings
 import rehaband
 from rehaband._learning import examples
 from rehaband._learning.windows import extract
-from rehaband._virtual.band import Simulation
-from rehaband._virtual.runtime import find_runtime
+from rehaband._simulation.band.runtime import find_runtime
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support import synthetic
 from tests.support.data import DATA
 

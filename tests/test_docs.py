@@ -10,7 +10,7 @@ from typer.main import get_command
 import rehaband
 from rehaband._cli.app import app, main
 from rehaband._device import connection
-from rehaband._virtual.tumbling import tumbling
+from rehaband._simulation.band.tumbling import tumbling
 from tests.support.bands import session
 from tests.support.data import ROOT
 

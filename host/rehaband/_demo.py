@@ -8,25 +8,25 @@ from pathlib import Path
 
 import numpy as np
 
+from ._build.boards import DEFAULT_BOARD, load_board
+from ._build.export import export
+from ._clinic.database.intake import LoggedSet
+from ._clinic.database.patients import remove_patient
+from ._clinic.report import write_report
 from ._device.connection import CORTEX_M0
 from ._device.flash import flash
-from ._device.parity import Parity, verify
 from ._device.sync import sync
+from ._device.verify.parity import Parity, verify
 from ._errors import RehabandError
-from ._files import PathLike, write_whole
-from ._firmware.boards import DEFAULT_BOARD, load_board
-from ._firmware.export import export
+from ._io.dataset import Entry
+from ._io.files import PathLike, write_whole
+from ._io.shoulder import shoulder_sets
+from ._io.stream import Stream, imu_as_left, to_counts, to_streams
 from ._learning.evaluation import evaluate
 from ._learning.training import train
 from ._progress import track
-from ._recordings.dataset import Entry
-from ._recordings.shoulder import shoulder_sets
-from ._recordings.stream import Stream, imu_as_left, to_counts, to_streams
-from ._records.intake import LoggedSet
-from ._records.patients import remove_patient
-from ._records.report import write_report
-from ._virtual.band import Simulation
-from ._virtual.hardware import Hardware
+from ._simulation.band.hardware import Hardware
+from ._simulation.band.virtual_band import Simulation
 
 _LEFT_OUT, _PATIENT = "s10", "demo"
 _PLANNED = ("abduction", "external_rotation", "upright_row")

@@ -15,7 +15,7 @@ from _rehaband_codegen.linker.constants import fold_constants
 from _rehaband_codegen.linker.names import shorten_names
 from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.portable import without_viper
-from rehaband._firmware.export import package_sources
+from rehaband._build.export import package_sources
 
 VALUES = st.integers(-(2**29), 2**29) | st.integers(-3, 3)
 

@@ -22,9 +22,9 @@ from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimato
 from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import build_table
+from rehaband._build.boards import load_board
+from rehaband._build.compiler import compile_source
 from rehaband._device.identity import Identity
-from rehaband._firmware.boards import load_board
-from rehaband._firmware.compiler import compile_source
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import ZERO32
 from rehaband._runtime.native import band

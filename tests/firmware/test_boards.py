@@ -8,13 +8,13 @@ import pytest
 import serial
 
 import rehaband
+from rehaband._build.boards import known_boards, load_board
+from rehaband._build.compiler import compile_source
 from rehaband._device.link import Link
-from rehaband._firmware.boards import known_boards, load_board
-from rehaband._firmware.compiler import compile_source
-from rehaband._journal.records import Fault
+from rehaband._io.stream import to_streams
+from rehaband._journal.events import Fault
 from rehaband._paths import FIRMWARE
-from rehaband._recordings.stream import to_streams
-from rehaband._virtual.band import Simulation
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support import synthetic
 from tests.support.bands import at, live, records_of
 

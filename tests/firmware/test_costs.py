@@ -8,7 +8,7 @@ from rehaband._learning.model import design_of
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import extract
 from rehaband._runtime.native import band
-from tests.benchmarks import float_band, peers, processor
+from tests.evaluation.benchmarks import float_band, peers, processor
 from tests.support import synthetic
 from tests.support.bands import installed, session
 

@@ -7,9 +7,9 @@ import pytest
 
 import rehaband
 from rehaband._device.link import BoardError
+from rehaband._io.stream import Stream
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import Stream
-from rehaband._virtual.chips.d6t import checksum
+from rehaband._simulation.band.chips.d6t import checksum
 from tests.support import synthetic
 from tests.support.bands import installed, wear, when
 

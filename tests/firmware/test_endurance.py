@@ -8,20 +8,20 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._build.boards import load_board
+from rehaband._build.export import compiled, firmware_sources
+from rehaband._build.settings import Settings
 from rehaband._device import sync as syncing
-from rehaband._device.journal import copy_journal
 from rehaband._device.link import Link
-from rehaband._firmware.boards import load_board
-from rehaband._firmware.export import compiled, firmware_sources
-from rehaband._firmware.settings import Settings
-from rehaband._journal.records import Bout, Fault, Minute
+from rehaband._device.log import copy_journal
+from rehaband._io.stream import Stream, to_streams
+from rehaband._journal.events import Bout, Fault, Minute
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import Stream, to_streams
-from rehaband._virtual.band import Simulation
-from rehaband._virtual.guest import wire
-from rehaband._virtual.hardware import Hardware
-from rehaband._virtual.mpy_file import viper_functions
-from tests.host.records.checker import check_page
+from rehaband._simulation.band.guest import wire
+from rehaband._simulation.band.hardware import Hardware
+from rehaband._simulation.band.virtual_band import Simulation
+from rehaband._simulation.mpy_file import viper_functions
+from tests.host.clinic.checker import check_page
 from tests.support.bands import at, files_of, live, on_host, records_of, session
 
 HOUR, DAY = 3600, 86_400

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 import rehaband
+from rehaband._build.boards import load_board
 from rehaband._device.link import Link
-from rehaband._firmware.boards import load_board
-from rehaband._journal.records import Bout
+from rehaband._io.stream import to_streams
+from rehaband._journal.events import Bout
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import to_streams
-from rehaband._virtual.band import Simulation
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support import synthetic
 from tests.support.bands import at, live, on_host, records_of, session, wear, when
 

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from scipy import fft, ndimage, signal
 from scipy.spatial.transform import Rotation
 
+from rehaband._io.stream import Stream, to_counts
 from rehaband._learning.gate import upside_down
 from rehaband._learning.recipe import CHANNELS, Recipe
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import ZERO16, ZERO32, extract
-from rehaband._recordings.stream import Stream, to_counts
 from rehaband._runtime.native import band
 from tests.support import synthetic
 

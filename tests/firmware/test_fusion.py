@@ -4,7 +4,7 @@ from ahrs.filters import Mahony
 from scipy.spatial.transform import Rotation
 
 import rehaband
-from tests.figures.classification import tilt_errors
+from tests.evaluation.figures.classification import tilt_errors
 from tests.support.synthetic import still
 
 EARTH_UT = np.array([0, 16, -41])

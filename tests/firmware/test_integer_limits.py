@@ -3,8 +3,8 @@
 import pytest
 from hypothesis import example, given, settings
 
+from rehaband._io.stream import to_streams
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import to_streams
 from tests.support import synthetic
 from tests.support.bands import installed, session
 from tests.support.checked import CheckedFirmware

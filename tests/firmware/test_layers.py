@@ -5,7 +5,7 @@ import ast
 import pytest
 
 from _rehaband_codegen.linker.modules import imported_by
-from rehaband._firmware.export import package_sources
+from rehaband._build.export import package_sources
 
 PURE = {"array", "binascii", "collections", "micropython", "struct"}
 HARDWARE = {"esp32", "gc", "json", "machine", "os", "random", "sys", "time"}

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._clinic.database.connection import open_database
 from rehaband._device.link import Link
-from rehaband._journal.records import Hour, Minute, Sampling
+from rehaband._io.stream import Stream, to_streams
+from rehaband._journal.events import Hour, Minute, Sampling
 from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import Stream, to_streams
-from rehaband._records.database import open_database
-from rehaband._virtual.guest import wire
-from rehaband._virtual.splice import splice
+from rehaband._simulation.band.guest import wire
+from rehaband._simulation.band.splice import splice
 from tests.support import synthetic
 from tests.support.bands import at, installed, live, on_host, records_of, session, wait_until, wear
 

@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._build.boards import load_board
 from rehaband._device.link import Link
-from rehaband._firmware.boards import load_board
+from rehaband._io.stream import to_streams
 from rehaband._journal import blocks
 from rehaband._journal.blocks import parse_journal
-from rehaband._journal.records import Boot, Bout, Minute
-from rehaband._recordings.stream import to_streams
-from rehaband._virtual.band import Simulation
-from rehaband._virtual.chips.flash import BLOCK_BYTES
-from rehaband._virtual.hardware import Hardware
+from rehaband._journal.events import Boot, Bout, Minute
+from rehaband._simulation.band.chips.flash import BLOCK_BYTES
+from rehaband._simulation.band.hardware import Hardware
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support.bands import files_of, records_of
 
 BOARD = replace(load_board("pico"), filesystem_kib=448)

@@ -8,14 +8,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from rehaband._firmware.compiler import compile_source
+from rehaband._build.compiler import compile_source
+from rehaband._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._measures.repetitions import Repetition, without_strays
 from rehaband._paths import FIRMWARE
-from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._runtime.native import band
-from rehaband._virtual.cortex_m0 import CortexM0
-from tests.figures import counting as figures
-from tests.figures.counting import CHANGES, repetitions, with_tremor
+from rehaband._simulation.cortex_m0 import CortexM0
+from tests.evaluation.figures import counting as figures
+from tests.evaluation.figures.counting import CHANGES, repetitions, with_tremor
 
 ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it

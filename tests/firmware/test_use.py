@@ -8,12 +8,12 @@ from hypothesis import example, given, settings
 from scipy import ndimage, signal
 from scipy.spatial.transform import Rotation
 
+from rehaband._io.stream import COUNTS_PER_G, to_counts
 from rehaband._measures.acceleration import Stretch
 from rehaband._measures.histograms import DOSHI, STEADY
-from rehaband._recordings.stream import COUNTS_PER_G, to_counts
 from rehaband._runtime.native import band
-from rehaband._virtual.cortex_m0 import CortexM0
-from tests.figures.use import instructions_a_sample
+from rehaband._simulation.cortex_m0 import CortexM0
+from tests.evaluation.figures.use import instructions_a_sample
 from tests.support import forearm, synthetic
 from tests.support.bands import installed
 from tests.support.checked import CheckedFirmware

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 import rehaband
-from rehaband._device.journal import copy_journal
 from rehaband._device.link import Link
+from rehaband._device.log import copy_journal
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import extract
 from rehaband._paths import BOARDS
-from rehaband._virtual.tumbling import tumbling
+from rehaband._simulation.band.tumbling import tumbling
 from tests.support import synthetic
 
 PLAN = 'version = 1\n\n[[exercise]]\nname = "lift"\nsets = 2\nrepetitions = 10\n'

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import rehaband
-from rehaband._body.people import make_person, minimum_jerk
-from rehaband._body.skeleton import JOINTS, Placement, torso_attitude
+from rehaband._simulation.body.people import make_person, minimum_jerk
+from rehaband._simulation.body.skeleton import JOINTS, Placement, torso_attitude
 
 STEP_S = 1e-3  # of the differences that give rate and acceleration
 

@@ -9,20 +9,20 @@ import serial
 from littlefs import LittleFS, UserContext
 
 import rehaband
+from rehaband._build.boards import load_board
+from rehaband._build.export import compiled, firmware_sources
+from rehaband._build.settings import Settings
 from rehaband._device.flash import install
 from rehaband._device.identity import identify
 from rehaband._device.link import Link
 from rehaband._device.slots import live_slot
-from rehaband._device.targets import PREPARE_DRIVERS
-from rehaband._firmware.boards import load_board
-from rehaband._firmware.export import compiled, firmware_sources
-from rehaband._firmware.settings import Settings
+from rehaband._device.verify.targets import PREPARE_DRIVERS
+from rehaband._io.stream import to_streams
 from rehaband._journal.blocks import parse_journal
 from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import to_streams
-from rehaband._virtual.port import TerminalPort
-from rehaband._virtual.splice import splice
+from rehaband._simulation.band.port import TerminalPort
+from rehaband._simulation.band.splice import splice
 
 
 @contextmanager

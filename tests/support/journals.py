@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from rehaband._clinic.database import intake
+from rehaband._clinic.database.connection import open_database
 from rehaband._journal.blocks import parse_journal
-from rehaband._records import intake
-from rehaband._records.database import open_database
 
 UNIX_2000 = 946_684_800
 LONDON = "Europe/London"

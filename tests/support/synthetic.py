@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import rehaband
-from rehaband._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, Stream
+from rehaband._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, Stream
 
 
 def recording(kind, take=0, seconds=10.0, sensors=True, rate_hz=50):

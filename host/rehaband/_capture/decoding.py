@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import RehabandError
-from .._files import BLOCK_BYTES, PathLike
+from .._io.files import BLOCK_BYTES, PathLike
+from .._io.pieces import FIELDS, Piece, concatenate
+from .._io.recording import Recording
 from .._progress import notes
-from .._recordings.pieces import FIELDS, Piece, concatenate
-from .._recordings.recording import Recording
 from .frames import BandDecoder, Decoder
 from .original import OriginalDecoder
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import RehabandError
-from .._files import read_text, write_whole
-from .._recordings.dataset import clean_label, is_wrist
-from .._recordings.index import Listed, read_index
-from .._recordings.names import key
-from .._recordings.pieces import Piece
-from .._recordings.table import SEPARATORS, split
+from .._io.dataset import clean_label, is_wrist
+from .._io.files import read_text, write_whole
+from .._io.importing.names import key
+from .._io.importing.table import SEPARATORS, split
+from .._io.index import Listed, read_index
+from .._io.pieces import Piece
 from .decoding import to_recording
 from .protocol import Trial
 from .wearing import Place

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import RehabandError
-from .._recordings.pieces import Piece
-from .._recordings.recording import Side
-from .._recordings.stream import COUNTS_PER_C, COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT, RATE_HZ
+from .._io.pieces import Piece
+from .._io.recording import Side
+from .._io.stream import COUNTS_PER_C, COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT, RATE_HZ
 from .._runtime.loader import Firmware
 
 

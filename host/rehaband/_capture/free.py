@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import RehabandError
-from .._recordings.stream import RATE_HZ
+from .._io.stream import RATE_HZ
 from .folder import Folder, Take
 from .performer import free_movement
 from .rig import Track, catch_up

@@ -8,7 +8,7 @@ import struct
 
 import numpy as np
 
-from .._recordings.pieces import Piece
+from .._io.pieces import Piece
 from .frames import Decoder
 
 _IMU = struct.Struct(">11H")

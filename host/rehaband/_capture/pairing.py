@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._recordings.dataset import OTHER
-from .._recordings.pieces import Piece, longest_step_s, usual_step_s
+from .._io.dataset import OTHER
+from .._io.pieces import Piece, longest_step_s, usual_step_s
 from .folder import Take
 from .prompter import Incomplete, is_moving
 from .protocol import Trial

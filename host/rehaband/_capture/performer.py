@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .._recordings.dataset import Entry
-from .._recordings.recording import Side
-from .._recordings.shoulder import shoulder_sets
-from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
-from .._virtual.chips.wrist import Wrist
+from .._io.dataset import Entry
+from .._io.recording import Side
+from .._io.shoulder import shoulder_sets
+from .._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
+from .._simulation.band.chips.wrist import Wrist
 from .protocol import Exercise, Trial
 
 _LEAD_S = 0.6  # how far the band may run ahead of the host: enough for one frame

@@ -1,6 +1,6 @@
 """A protocol's trials: the bands, the prompter, a screen and a folder, put together."""
 
-from .._recordings.pieces import Piece
+from .._io.pieces import Piece
 from .folder import Folder, Take
 from .pairing import pair
 from .performer import performance

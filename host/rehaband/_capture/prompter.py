@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._recordings.pieces import Piece, concatenate, longest_step_s, usual_step_s
-from .._recordings.stream import COUNTS_PER_DPS
+from .._io.pieces import Piece, concatenate, longest_step_s, usual_step_s
+from .._io.stream import COUNTS_PER_DPS
 from .._runtime.native import band
 from .protocol import Trial
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import RehabandError
-from .._files import PathLike, read_toml
-from .._recordings.dataset import clean_label
+from .._io.dataset import clean_label
+from .._io.files import PathLike, read_toml
 
 MOST_ROUNDS = 100
 LONGEST_NAME_BYTES = 64

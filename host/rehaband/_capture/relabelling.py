@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
-from .._files import read_text, refuse_overwriting, write_whole
-from .._recordings import formats
-from .._recordings.layout import Layout
-from .._recordings.pieces import FIELDS
-from .._recordings.reader import Reader
-from .._recordings.recording import read_recording
+from .._io.files import read_text, refuse_overwriting, write_whole
+from .._io.importing import vendors
+from .._io.importing.layout import Layout
+from .._io.importing.reader import Reader
+from .._io.pieces import FIELDS
+from .._io.recording import read_recording
 from .stretches import row_labels
 
 _LARGEST_BYTES = 200 * 10**6
@@ -36,7 +36,7 @@ class LabelFile:
         self.backup: Path | None = None
         if (np.diff(self.recording.t_s) < 0).any():
             raise RehabandError(f"{path}: the time steps backwards. Split the file there, or state a --rate.")
-        is_ours = self._sheet.format is formats.OURS and reader.layout == Layout() and len(reader.tracks) == 1
+        is_ours = self._sheet.format is vendors.OURS and reader.layout == Layout() and len(reader.tracks) == 1
         self._is_editable = is_ours and path.is_file() and self._can_edit()
         if output:
             refuse_overwriting(output, [path])

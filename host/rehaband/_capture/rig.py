@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 
 from .._errors import RehabandError
-from .._files import PathLike
-from .._recordings.pieces import Piece, concatenate, take
+from .._io.files import PathLike
+from .._io.pieces import Piece, concatenate, take
 from .clock import Clock
 from .sources import Arrival, Source, open_source
 from .virtual import open_virtual

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import RehabandError
-from .._files import PathLike
+from .._io.dataset import clean_label
+from .._io.files import PathLike
+from .._io.recording import Side
 from .._progress import notes
-from .._recordings.dataset import clean_label
-from .._recordings.recording import Side
 from .folder import Folder
 from .free import record_freely
 from .prompted import Prompted

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import serial
 
-from .._device.bench import Bench
+from .._build.boards import load_board
+from .._device.chips import Bench
 from .._device.connection import VIRTUAL
 from .._device.link import BoardError, Link
 from .._device.ports import explain_refusal, find_port
 from .._device.slots import live_slot
 from .._errors import RehabandError
-from .._files import PathLike
-from .._firmware.boards import load_board
+from .._io.files import PathLike
+from .._io.pieces import Piece
+from .._io.stream import Stream
 from .._progress import notes
-from .._recordings.pieces import Piece
-from .._recordings.stream import Stream
 from .decoding import Receiver
 from .frames import Decoder, stream
 

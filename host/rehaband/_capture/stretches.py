@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
-from .._recordings.dataset import clean_label
-from .._recordings.recording import Recording
+from .._io.dataset import clean_label
+from .._io.recording import Recording
 from .protocol import check_name
 
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .._recordings.pieces import Piece
+from .._io.pieces import Piece
 from .frames import Decoder
 from .prompter import Prompter
 from .protocol import Exercise

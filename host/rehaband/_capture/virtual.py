@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._files import PathLike
-from .._firmware.boards import DEFAULT_BOARD, Board, load_board
-from .._recordings.pieces import Piece
-from .._recordings.stream import RATE_HZ, Stream
-from .._virtual.band import Simulation
-from .._virtual.guest import wire
-from .._virtual.hardware import Hardware
+from .._build.boards import DEFAULT_BOARD, Board, load_board
+from .._io.files import PathLike
+from .._io.pieces import Piece
+from .._io.stream import RATE_HZ, Stream
+from .._simulation.band.guest import wire
+from .._simulation.band.hardware import Hardware
+from .._simulation.band.virtual_band import Simulation
 from .frames import stream
 from .performer import Performer
 from .sources import Source, StreamingLink

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from .._device.connection import VIRTUAL
 from .._errors import RehabandError
-from .._recordings.recording import Side, check_side
+from .._io.recording import Side, check_side
 
 Placement = Literal["wrist", "upper-arm", "shank", "foot"]
 

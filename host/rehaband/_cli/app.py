@@ -1,8 +1,8 @@
 """The `rehaband` command."""
 
-import io
 import logging
 import sys
+from io import TextIOWrapper
 from typing import Annotated, Any
 
 from typer import Exit, Option, Typer
@@ -12,17 +12,17 @@ from .._progress import display, notes
 from . import (
     capture,
     care,
+    clinic,
     device,
-    files,
     gait,
+    io,
     joints,
     learning,
     measures,
     reach,
-    records,
     research,
+    simulation,
     use,
-    virtual,
     walking,
 )
 from .layout import with_layout_options
@@ -38,13 +38,13 @@ _STYLE: dict[str, Any] = {
 app = Typer(**_STYLE)
 measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: rehaband measure orientation a.csv")
 for command in (
-    *(virtual.demo, learning.train, learning.evaluate, learning.classify),
+    *(simulation.demo, learning.train, learning.evaluate, learning.classify),
     *(capture.record, capture.label),
-    *(device.export, device.flash, device.verify, virtual.virtual),
+    *(device.export, device.flash, device.verify, simulation.virtual),
     *(care.doctor, care.calibrate, care.sync, device.log),
-    *(records.report, records.export_records, records.remove_patient),
+    *(clinic.report, clinic.export_records, clinic.remove_patient),
     *(research.adapt, research.study, research.simulate),
-    *(files.convert, files.inspect),
+    *(io.convert, io.inspect),
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))
 app.add_typer(measure, name="measure")
@@ -81,7 +81,7 @@ class _Notes(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     handler, token = _Notes(), display.set(show_progress)
     notes.addHandler(handler)

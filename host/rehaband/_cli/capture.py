@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 import rehaband
 
 from .._errors import RehabandError
-from .._files import refuse_overwriting
+from .._io.files import refuse_overwriting
 from . import options
 from .output import note, print_json, print_table, printable
 

@@ -7,7 +7,7 @@ from typer import Exit, Option
 
 import rehaband
 
-from .._files import refuse_overwriting
+from .._io.files import refuse_overwriting
 from . import options
 from .options import BOARD_HELP, Side
 from .output import note, print_json, print_parity, print_table
@@ -92,7 +92,7 @@ def verify(
     Example: rehaband verify model.json session.csv --port virtual --junit parity.xml
     """
     if junit:
-        from .._device.parity import forget_junit
+        from .._device.verify.parity import forget_junit
 
         refuse_overwriting(junit, [model, *recordings])
         forget_junit(junit)

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from .._errors import RehabandError
-from .._files import opened
+from .._io.files import opened
 
 _INPUTS = {"recording", "recordings", "datasets"}
 
@@ -44,7 +44,7 @@ def with_layout_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def run(*arguments: Any, **options: Any) -> Any:
-        from .._recordings.layout import Layout, stated
+        from .._io.importing.layout import Layout, stated
 
         given = {name: options.pop(f"layout_{name}", None) for name in _OPTIONS}
         given["columns"] = _parse_columns(given["columns"] or [])

@@ -7,7 +7,7 @@ from typer import Option
 
 import rehaband
 
-from .._files import refuse_overwriting
+from .._io.files import refuse_overwriting
 from . import options
 from .options import Classifier, Features, Split, Unit
 from .output import note, print_bouts, print_json, print_table, printable

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import rehaband
 
-from .._files import refuse_overwriting, write_whole
+from .._io.files import refuse_overwriting, write_whole
 from . import options
 from .output import print_json, print_table
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import rehaband
 
-from .._files import refuse_overwriting
+from .._io.files import refuse_overwriting
 from . import options
 from .learning import ModelOutput, print_model
 from .options import Unit

@@ -9,7 +9,7 @@ from typer import Option
 import rehaband
 
 from .._errors import RehabandError
-from .._files import refuse_overwriting
+from .._io.files import refuse_overwriting
 from . import options
 from .measures import OneRecording, WuMethod, WuOption, cell
 from .output import print_json, print_table, printable

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from .._build.boards import load_board
 from .._errors import RehabandError
-from .._files import PathLike
-from .._firmware.boards import load_board
-from .._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT
+from .._io.files import PathLike
+from .._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT
 from .._runtime.native import band
-from .._virtual.band import Simulation
-from .._virtual.tumbling import tumbling
-from .bench import Bench, Reading
+from .._simulation.band.tumbling import tumbling
+from .._simulation.band.virtual_band import Simulation
+from .chips import Bench, Reading
 from .connection import VIRTUAL, connect
 from .link import BoardError, Link
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from .._build.boards import Board
 from .._errors import RehabandError
-from .._firmware.boards import Board
-from .._virtual.band import Simulation
+from .._simulation.band.virtual_band import Simulation
 from .link import Link
 from .ports import find_port
 

@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
+from .._build.boards import load_board
 from .._errors import RehabandError
-from .._files import PathLike
-from .._firmware.boards import load_board
+from .._io.files import PathLike
+from .._io.stream import COUNTS_PER_G
 from .._journal.faults import explain_fault
-from .._recordings.stream import COUNTS_PER_G
 from .._runtime.native import band
-from .bench import Bench
 from .calibration import stored_calibration
+from .chips import Bench
 from .connection import connect
 from .contact import host_time
 from .link import BoardError

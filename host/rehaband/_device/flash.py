@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from .._build.boards import Board, load_board
+from .._build.export import compiled, firmware_sources
+from .._build.settings import Settings, read_plan
 from .._errors import RehabandError
-from .._files import PathLike
-from .._firmware.boards import Board, load_board
-from .._firmware.export import compiled, firmware_sources
-from .._firmware.settings import Settings, read_plan
+from .._io.files import PathLike
+from .._io.recording import Side
 from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
-from .._recordings.recording import Side
 from .._runtime.native import band
 from .connection import connect
 from .contact import set_clock

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from .._build.boards import ARCHITECTURES, Board, known_boards, load_board
+from .._build.compiler import MPY_VERSION
 from .._errors import RehabandError
-from .._firmware.boards import ARCHITECTURES, Board, known_boards, load_board
-from .._firmware.compiler import MPY_VERSION
 from .link import Link
 from .ports import install_advice
 

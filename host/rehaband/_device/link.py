@@ -12,8 +12,8 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from .._build.boards import Board
 from .._errors import RehabandError
-from .._firmware.boards import Board
 from .ports import explain_refusal, install_advice
 
 _READ_TIMEOUT_S = 1

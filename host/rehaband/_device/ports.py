@@ -5,8 +5,8 @@ import errno
 import serial
 from serial.tools import list_ports
 
+from .._build.boards import DEFAULT_BOARD, Board, known_boards, load_board
 from .._errors import RehabandError
-from .._firmware.boards import DEFAULT_BOARD, Board, known_boards, load_board
 
 
 def install_advice(board: Board | None) -> str:

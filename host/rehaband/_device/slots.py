@@ -6,8 +6,8 @@ Replacing /boot.py by a rename is the only step of an install that changes what 
 import ast
 from typing import Any
 
-from .._firmware.settings import Settings
-from .._recordings.recording import Side
+from .._build.settings import Settings
+from .._io.recording import Side
 from .link import BoardError, Link
 
 SLOTS = ("/rehaband_a", "/rehaband_b")

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from .._clinic.database.connection import DEFAULT_DATABASE, check_zone, open_database
+from .._clinic.database.intake import LoggedSet, store
 from .._errors import RehabandError
-from .._files import PathLike
+from .._io.files import PathLike
 from .._journal.blocks import FOLDER, UNSET_CLOCK, Block, parse_journal
-from .._journal.records import Contact
+from .._journal.events import Contact
 from .._progress import notes
-from .._records.database import DEFAULT_DATABASE, check_zone, open_database
-from .._records.intake import LoggedSet, store
 from .connection import VIRTUAL, connect
 from .contact import set_clock
-from .journal import copy_journal
+from .log import copy_journal
 from .slots import installed_settings
 
 

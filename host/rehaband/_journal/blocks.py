@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .._errors import RehabandError
 from .._runtime.native import band
-from .records import RATE_HZ, UNIX_2000, Record, decode
+from .events import RATE_HZ, UNIX_2000, Record, decode
 
 _records = band["records"]
 FOLDER = "/journal"

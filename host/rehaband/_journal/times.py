@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .blocks import UNSET_CLOCK, Block
-from .records import Contact, Stop
+from .events import Contact, Stop
 
 # A watch crystal is good to about 0.005 %. Beyond this, the band's clock or a host's was plainly wrong.
 _MOST_DRIFT = 0.001

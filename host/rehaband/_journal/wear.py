@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from .records import Minute
+from .events import Minute
 
 # A wrist can lie still for a while, and the thermal array can face away from the body meanwhile.
 _LONGEST_STILL_MINUTES = 30

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from _rehaband_codegen.linear import ConversionError, LinearModel
 
 from .._errors import RehabandError
-from .._files import PathLike
+from .._io.dataset import OTHER, Datasets, gather_entries
+from .._io.files import PathLike
 from .._progress import notes
-from .._recordings.dataset import OTHER, Datasets, gather_entries
 from .advice import FOLDS, hold_out
 from .background import load_background, pool
 from .discriminant import SHRINKAGE, Discriminant, discriminant

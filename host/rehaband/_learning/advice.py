@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._recordings.dataset import OTHER
+from .._io.dataset import OTHER
 from .discriminant import SHRINKAGE, fit_and_predict
 from .examples import Examples
 from .folds import Fold, own_folds

@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
-from .._files import write_whole
+from .._io.dataset import Entry, read_dataset
+from .._io.files import write_whole
+from .._io.stream import COUNTS_PER_DPS, Stream, to_streams
 from .._progress import track
-from .._recordings.dataset import Entry, read_dataset
-from .._recordings.stream import COUNTS_PER_DPS, Stream, to_streams
 from .recipe import GATE_RECIPE, Recipe, Unit
 from .windows import GATE_FEATURES, extract
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from .._files import PathLike
-from .._journal.records import RATE_HZ, Bout, Hour, Minute, Record, decode
+from .._io.dataset import Recordings
+from .._io.files import PathLike
+from .._io.recording import Side
+from .._io.sources import gather_sources
+from .._io.stream import Stream
+from .._journal.events import RATE_HZ, Bout, Hour, Minute, Record, decode
 from .._journal.wear import settle_wear
 from .._progress import track
-from .._recordings.dataset import Recordings
-from .._recordings.recording import Side
-from .._recordings.sources import gather_sources
-from .._recordings.stream import Stream
 from .._runtime.native import band
 from .model import Design, Model, design_of
 from .wearing import Wearer

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from _rehaband_codegen.table import build_table
 
 from .._errors import RehabandError
+from .._io.dataset import Datasets, gather_entries
 from .._progress import notes, track
-from .._recordings.dataset import Datasets, gather_entries
 from .examples import Examples, choose_recipe, collect
 from .folds import Fold, time_folds
 from .model import band_scores

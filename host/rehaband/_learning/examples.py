@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
+from .._io.dataset import OTHER, Entry, clean_label
+from .._io.stream import Stream
 from .._progress import notes, track
-from .._recordings.dataset import OTHER, Entry, clean_label
-from .._recordings.stream import Stream
 from .recipe import FeatureSet, Recipe, Unit
 from .variations import variations
 from .windows import extract

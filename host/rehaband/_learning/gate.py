@@ -11,7 +11,7 @@ from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import LinearModel
 
 from .._errors import RehabandError
-from .._recordings.dataset import OTHER
+from .._io.dataset import OTHER
 from .._runtime.native import band
 from .background import Background, pool
 from .examples import Examples

@@ -17,8 +17,8 @@ from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import Table, build_table
 
 from .._errors import RehabandError
-from .._files import PathLike, read_text, write_whole
-from .._recordings.dataset import OTHER
+from .._io.dataset import OTHER
+from .._io.files import PathLike, read_text, write_whole
 from .._runtime.native import band
 from .advice import Advice, advise
 from .moments import Statistics

@@ -5,8 +5,8 @@ from itertools import combinations
 from typing import Any, Literal, get_args
 
 from .._errors import RehabandError
-from .._recordings.recording import Recording
-from .._recordings.stream import Stream, to_streams
+from .._io.recording import Recording
+from .._io.stream import Stream, to_streams
 
 Unit = Literal["set", "motion"]
 FeatureSet = Literal["default", "thesis"]

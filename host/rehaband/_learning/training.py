@@ -11,8 +11,8 @@ import numpy as np
 from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimator
 
 from .._errors import RehabandError
+from .._io.dataset import OTHER, Datasets, Entry, gather_entries
 from .._progress import notes
-from .._recordings.dataset import OTHER, Datasets, Entry, gather_entries
 from .advice import hold_out_of_training
 from .background import Background, everyday_examples, load_background, pool
 from .discriminant import SHRINKAGE

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .._io.stream import Stream, interpolate, join_streams, to_counts
 from .._measures.orientation import upward_vectors
-from .._recordings.stream import Stream, interpolate, join_streams, to_counts
 from .recipe import Unit
 
 _REST_SAMPLES = 250

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, Stream, join_streams
+from .._io.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, Stream, join_streams
 from .._runtime.native import band
 
 _block, _summaries, _records = band["activity.block"], band["activity.summaries"], band["records"]

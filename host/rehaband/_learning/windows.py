@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._recordings.stream import FRAME_SAMPLES, Stream
+from .._io.stream import FRAME_SAMPLES, Stream
 from .._runtime.native import band
 from .recipe import GATE_RECIPE, Recipe
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import RehabandError
+from .._io.recording import Recording
+from .._io.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, interpolate, to_counts, to_streams
 from .._progress import notes
-from .._recordings.recording import Recording
-from .._recordings.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, interpolate, to_counts, to_streams
 from .._runtime.native import band
 
 _FULL_RATE_HZ = 9.5

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._errors import RehabandError
-from .._files import PathLike
+from .._io.dataset import Recordings, as_list, is_wrist, list_recordings, read_listed
+from .._io.files import PathLike
+from .._io.importing.reader import Reader
+from .._io.recording import Recording, read_recording
 from .._progress import notes
-from .._recordings.dataset import Recordings, as_list, is_wrist, list_recordings, read_listed
-from .._recordings.reader import Reader
-from .._recordings.recording import Recording, read_recording
 
 
 def check_choice(name: str, given: str, known: Collection[str]) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._files import PathLike
-from .._recordings.recording import Recording
-from .._recordings.stream import RATE_HZ, Stream, to_streams
+from .._io.files import PathLike
+from .._io.recording import Recording
+from .._io.stream import RATE_HZ, Stream, to_streams
 from .._runtime.native import band
 from .inputs import as_recording
 

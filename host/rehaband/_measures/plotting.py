@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .._plots import literal
+from .._io.plots import literal
 
 BLUE, ORANGE, GREY = "#0072b2", "#e69f00", "#bbbbbb"  # apart in lightness too
 

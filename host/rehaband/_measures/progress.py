@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._io.dataset import Recordings, gather_recordings
+from .._io.recording import Recording, Side
 from .._progress import notes, track
-from .._recordings.dataset import Recordings, gather_recordings
-from .._recordings.recording import Recording, Side
 from .._runtime.native import band
 from .acceleration import Stretch, recorded_s, to_stretches
 from .histograms import DOSHI, STEADY, averages

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from .._recordings.stream import RATE_HZ
+from .._io.stream import RATE_HZ
 
 _RAISED_DEG = 10
 _LOWERED_DEG = -30

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from statistics import mean
 
+from .._io.dataset import Recordings, gather_recordings
+from .._io.recording import Side
+from .._io.stream import FRAME_S, Stream, to_streams
 from .._progress import track
-from .._recordings.dataset import Recordings, gather_recordings
-from .._recordings.recording import Side
-from .._recordings.stream import FRAME_S, Stream, to_streams
 from .._runtime.native import band
 
 

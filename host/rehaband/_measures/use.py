@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._io.dataset import Recordings, gather_recordings
+from .._io.recording import Recording, Side
+from .._io.stream import COUNTS_PER_G, RATE_HZ
 from .._progress import track
-from .._recordings.dataset import Recordings, gather_recordings
-from .._recordings.recording import Recording, Side
-from .._recordings.stream import COUNTS_PER_G, RATE_HZ
 from .._runtime.native import band
 from .acceleration import recorded_s, to_stretches
 from .published_gmac import published_gmac

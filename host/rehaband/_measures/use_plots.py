@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._plots import new_figure
+from .._io.plots import new_figure
 from .histograms import DOSHI, STEADY, Histogram, Scale
 from .plotting import BLUE, GREY, ORANGE, file_label
 from .progress import Progress, ProgressPeriod

@@ -13,7 +13,7 @@ import rehaband
 from rehaband._capture.performer import performance
 from rehaband._capture.protocol import load_protocol
 from rehaband._capture.web.labelling import label
-from rehaband._virtual.splice import splice
+from rehaband._simulation.band.splice import splice
 from tests.host.capture.conftest import logged
 from tests.support import bands, synthetic
 

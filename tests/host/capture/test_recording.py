@@ -10,15 +10,15 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._build.boards import load_board
 from rehaband._capture import sources
 from rehaband._capture.performer import performance
 from rehaband._capture.protocol import load_protocol
 from rehaband._capture.terminal import keyboard
 from rehaband._device.link import Link
-from rehaband._firmware.boards import load_board
 from rehaband._paths import BOARDS
-from rehaband._virtual.port import TerminalPort
-from rehaband._virtual.splice import splice
+from rehaband._simulation.band.port import TerminalPort
+from rehaband._simulation.band.splice import splice
 from tests.host.capture.conftest import logged
 from tests.host.capture.streams import original_stream
 from tests.support import bands

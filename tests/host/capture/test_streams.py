@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import rehaband
 from rehaband._capture.decoding import Receiver
-from rehaband._recordings.pieces import concatenate
+from rehaband._io.pieces import concatenate
 from tests.host.capture.streams import band_stream, frame, original_stream
 
 

@@ -15,10 +15,10 @@ from rehaband._capture.folder import Folder, Take
 from rehaband._capture.frames import BandDecoder
 from rehaband._capture.protocol import load_protocol
 from rehaband._capture.wearing import Place, Wearing
-from rehaband._recordings.dataset import gather_entries
-from rehaband._recordings.index import read_index
-from rehaband._virtual.port import TerminalPort
-from tests.figures import alignment
+from rehaband._io.dataset import gather_entries
+from rehaband._io.index import read_index
+from rehaband._simulation.band.port import TerminalPort
+from tests.evaluation.figures import alignment
 from tests.host.capture.streams import band_stream, frame
 
 TWO = ("--port", "virtual", "--port", "virtual")

@@ -10,9 +10,9 @@ import rehaband
 from rehaband import RehabandError
 from rehaband._device import calibration
 from rehaband._device.link import Link
-from rehaband._device.targets import PREPARE_DRIVERS
-from rehaband._recordings.stream import to_counts
-from rehaband._virtual.tumbling import as_sensed, tumbling
+from rehaband._device.verify.targets import PREPARE_DRIVERS
+from rehaband._io.stream import to_counts
+from rehaband._simulation.band.tumbling import as_sensed, tumbling
 
 ACCEL_G, GAINS, GYRO_DPS, FIELD_UT = [0.06, -0.04, 0.08], [1.03, 0.97, 1.01], [4.0, -9.0, 1.5], [150, -40, 90]
 

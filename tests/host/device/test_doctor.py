@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import rehaband
-from rehaband._device import bench
+from rehaband._device import chips
 from rehaband._device.identity import Identity
 from rehaband._device.link import Link
 
@@ -46,7 +46,7 @@ def test_each_fault_of_a_blank_board_gets_its_advice(virtual, spoil, name, statu
 
 def test_a_real_board_must_see_usb_and_should_have_a_recent_micropython(virtual, monkeypatch):
     pico = Identity("micropython", (1, 24), "Raspberry Pi Pico W with RP2040", 0, "")
-    monkeypatch.setattr(bench, "identify", lambda link: pico)
+    monkeypatch.setattr(chips, "identify", lambda link: pico)
     found = findings(virtual)
     assert ("RPI_PICO_W" in found["board"][1], "not on the cell" in found["supply"][1]) == (True, True)
     pico, virtual.hardware.supply_mv = replace(pico, version=(1, 26)), 4700

@@ -7,16 +7,16 @@ import serial
 
 import rehaband
 from rehaband import RehabandError
+from rehaband._build.boards import ARCHITECTURES, load_board
 from rehaband._device import flash as flashing
 from rehaband._device import link as linking
 from rehaband._device import ports
 from rehaband._device.identity import Identity, choose_board, identify
 from rehaband._device.link import Link
-from rehaband._firmware.boards import ARCHITECTURES, load_board
-from rehaband._journal.records import Boot, Bout
-from rehaband._recordings.stream import to_streams
-from rehaband._virtual.band import Simulation
-from rehaband._virtual.hardware import Hardware
+from rehaband._io.stream import to_streams
+from rehaband._journal.events import Boot, Bout
+from rehaband._simulation.band.hardware import Hardware
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support import synthetic
 from tests.support.bands import cable, files_of, records_of, session, silent_port, wear
 

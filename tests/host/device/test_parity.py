@@ -7,13 +7,13 @@ from hypothesis import example, given, settings
 
 import rehaband
 from rehaband._device.link import Link
-from rehaband._device.targets import open_target, trace_in_process
+from rehaband._device.verify.targets import open_target, trace_in_process
 from rehaband._learning.model import Design, Model, design_of
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import extract
 from rehaband._paths import FIRMWARE
 from rehaband._runtime.native import band
-from rehaband._virtual.splice import splice
+from rehaband._simulation.band.splice import splice
 from tests.support import bands, synthetic
 from tests.support.bands import session
 

@@ -7,12 +7,12 @@ import pytest
 
 import rehaband
 from rehaband import RehabandError
+from rehaband._build.boards import load_board
+from rehaband._clinic.database.connection import open_database
 from rehaband._device.link import Link
-from rehaband._firmware.boards import load_board
-from rehaband._recordings.stream import to_streams
-from rehaband._records.database import open_database
-from rehaband._virtual.band import Simulation
-from rehaband._virtual.hardware import Hardware
+from rehaband._io.stream import to_streams
+from rehaband._simulation.band.hardware import Hardware
+from rehaband._simulation.band.virtual_band import Simulation
 from tests.support.bands import at, cable, live, session
 
 
@@ -109,7 +109,7 @@ def test_nothing_is_deleted_before_the_commit_or_after_a_garbled_copy(virtual, m
         raise sqlite3.OperationalError("database or disk is full")
 
     with monkeypatch.context() as patch:
-        patch.setattr("rehaband._records.intake._keep", full_disk)
+        patch.setattr("rehaband._clinic.database.intake._keep", full_disk)
         with pytest.raises(RehabandError, match="disk is full"):
             rehaband.sync(port=virtual.port, database=database)
     assert rows(database, "SELECT count(*) FROM sets") == [(0,)]

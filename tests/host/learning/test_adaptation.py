@@ -9,13 +9,13 @@ from sklearn.preprocessing import StandardScaler
 
 import rehaband
 from rehaband import RehabandError
+from rehaband._io.stream import to_streams
 from rehaband._learning.background import pool
 from rehaband._learning.discriminant import discriminant
 from rehaband._learning.examples import collect
 from rehaband._learning.model import design_of
 from rehaband._learning.moments import Moments
 from rehaband._learning.variations import at_speed
-from rehaband._recordings.stream import to_streams
 from tests.support import synthetic
 
 
@@ -47,7 +47,7 @@ def test_the_discriminant_is_scikit_learns():
 
 
 def test_one_repetition_a_motion_gives_97_percent(data):
-    """With a small general model, for speed. tests/benchmarks/learning.py has the full size."""
+    """With a small general model, for speed. tests/evaluation/benchmarks/learning.py has the full size."""
 
     def read(pattern):
         for file in sorted((data / "single-motions").glob(f"{pattern}.csv.gz")):

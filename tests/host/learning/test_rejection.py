@@ -1,4 +1,4 @@
-"""Sets and motions in continuous streams. tests/figures/wear.py has the methods."""
+"""Sets and motions in continuous streams. tests/evaluation/figures/wear.py has the methods."""
 
 from dataclasses import replace
 
@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._io.stream import to_streams
 from rehaband._learning.background import load_background, summarise
 from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
-from rehaband._recordings.stream import to_streams
-from tests.figures import wear as figures
-from tests.figures.counting import with_tremor
+from tests.evaluation.figures import wear as figures
+from tests.evaluation.figures.counting import with_tremor
 from tests.support import synthetic
 from tests.support.bands import on_host, session
 

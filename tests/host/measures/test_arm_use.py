@@ -7,11 +7,11 @@ import pytest
 from monalysa.ulfunc.uluse import from_gmac
 
 import rehaband
+from rehaband._io.stream import COUNTS_PER_G, to_streams
 from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
-from rehaband._recordings.stream import COUNTS_PER_G, to_streams
 from rehaband._runtime.native import band
-from tests.figures import use as use_figures
+from tests.evaluation.figures import use as use_figures
 from tests.support import forearm, synthetic
 
 

@@ -11,8 +11,8 @@ from rehaband import RehabandError
 from rehaband._measures.gait.drift import drift
 from rehaband._measures.gait.leg import follow
 from rehaband._measures.inertial.samples import stretches
-from tests.figures import gait as figures
-from tests.figures.gait import measure
+from tests.evaluation.figures import gait as figures
+from tests.evaluation.figures.gait import measure
 from tests.support.recordings import rows_of
 from tests.support.walker import ERRAND, footfalls, stride, walk
 

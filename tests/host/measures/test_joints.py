@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import rehaband
-from tests.figures import joints as figures
-from tests.figures.joints import ELBOW, EXERCISES, simulated
+from tests.evaluation.figures import joints as figures
+from tests.evaluation.figures.joints import ELBOW, EXERCISES, simulated
 from tests.support import arms
 from tests.support.recordings import between, rows_of
 

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import rehaband
 from rehaband._measures.walking.harmonics import nearest_rotation
-from tests.figures import walking as figures
+from tests.evaluation.figures import walking as figures
 from tests.support.limb import TEMPLATE, UP, moving, recording, resting, worn
 
 TURN = [100, -60, 40]

@@ -7,10 +7,10 @@ from scipy.constants import g
 from scipy.spatial.transform import Rotation
 
 import rehaband
-from rehaband._body.people import minimum_jerk
 from rehaband._measures.reach import doshi, velocity
 from rehaband._measures.reach.smoothness import sparc
-from tests.figures import reach as figures
+from rehaband._simulation.body.people import minimum_jerk
+from tests.evaluation.figures import reach as figures
 from tests.support.recordings import rows_of
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rehaband
-from tests.figures import walking as figures
+from tests.evaluation.figures import walking as figures
 from tests.support.limb import TEMPLATE, moving, recording, resting, worn
 
 OTHER = moving(40, shape=1)

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..._errors import RehabandError
-from ..._files import PathLike
+from ..._io.files import PathLike
+from ..._io.pieces import longest_step_s, usual_step_s
+from ..._io.recording import Side
 from ..._learning.classification import classify
 from ..._learning.model import load_model
-from ..._recordings.pieces import longest_step_s, usual_step_s
-from ..._recordings.recording import Side
 from ..relabelling import LabelFile
 from ..stretches import Stretch, labels_at, parse_stretches, stretches_of
 from .server import Page, number

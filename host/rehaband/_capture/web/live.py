@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import RehabandError
-from ..._recordings.pieces import Piece
-from ..._recordings.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
+from ..._io.pieces import Piece
+from ..._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
 from ..frames import Decoder, interpreted_firmware
 from ..prompter import COMMANDS, Prompter
 from ..terminal import call_to_go

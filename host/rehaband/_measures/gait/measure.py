@@ -7,9 +7,9 @@ from typing import get_args
 import numpy as np
 
 from ..._errors import RehabandError
+from ..._io.dataset import Recordings, gather_recordings
+from ..._io.recording import Recording
 from ..._progress import notes, track
-from ..._recordings.dataset import Recordings, gather_recordings
-from ..._recordings.recording import Recording
 from ..inertial.samples import check_gravity, check_gyro, stretches
 from ..inputs import check_choice
 from . import foot, shank, wu

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..._plots import new_figure
+from ..._io.plots import new_figure
 from ..plotting import BLUE, ORANGE, file_label
 from .steps import GaitPair
 from .strides import Gait

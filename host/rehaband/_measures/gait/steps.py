@@ -6,9 +6,9 @@ from typing import get_args
 import numpy as np
 
 from ..._errors import RehabandError
+from ..._io.dataset import Recordings
+from ..._io.recording import Side
 from ..._progress import notes
-from ..._recordings.dataset import Recordings
-from ..._recordings.recording import Side
 from ..inertial.samples import shared_stretches
 from ..inputs import check_choice, gather_pair
 from .measure import LOWEST_RATE_HZ, known_levers, measure_leg

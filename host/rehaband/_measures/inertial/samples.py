@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from scipy.constants import g as GRAVITY_MPS2
 
 from ..._errors import RehabandError
-from ..._recordings.evidence import fits, turning_scale
-from ..._recordings.pieces import longest_step_s, usual_step_s
-from ..._recordings.recording import Recording, pieces_of
-from ..._recordings.resampling import interpolate
-from ..._recordings.units import UNITS
+from ..._io.importing.unit_inference import fits, turning_scale
+from ..._io.importing.units import UNITS
+from ..._io.pieces import longest_step_s, usual_step_s
+from ..._io.recording import Recording, pieces_of
+from ..._io.resampling import interpolate
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..._errors import RehabandError
-from ..._recordings.dataset import Recordings
+from ..._io.dataset import Recordings
 from ..inertial.samples import check_gravity, check_gyro, shared_stretches
 from ..inputs import check_choice, gather_pair
 from . import hall

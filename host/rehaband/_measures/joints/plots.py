@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..._plots import new_figure
+from ..._io.plots import new_figure
 from ..plotting import BLUE, ORANGE, file_label
 from .measure import Joint, Joints
 

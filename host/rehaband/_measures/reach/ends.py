@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from ..._errors import RehabandError
-from ..._recordings.recording import Recording
+from ..._io.recording import Recording
 from ..inertial.samples import Samples, Span
 
 Ends = list[tuple[float, float]]

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, SubFigure
 
-from ..._plots import new_figure
+from ..._io.plots import new_figure
 from ..plotting import file_label
 from .reaches import Reaches
 

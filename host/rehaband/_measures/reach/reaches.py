@@ -8,9 +8,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..._errors import RehabandError
+from ..._io.dataset import Recordings, gather_recordings
+from ..._io.recording import Recording
 from ..._progress import notes, track
-from ..._recordings.dataset import Recordings, gather_recordings
-from ..._recordings.recording import Recording
 from ..inertial.integration import integral
 from ..inertial.samples import Floats, Samples, Span, check_gravity, check_gyro, stretches, without_gyro
 from ..inputs import check_choice

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._recordings.resampling import interpolate
+from ..._io.resampling import interpolate
 from ..inertial.attitude import Attitude, attitude
 from ..inertial.samples import Flags, Floats, Samples, Span
 from .drift import Drift

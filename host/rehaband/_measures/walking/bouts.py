@@ -5,10 +5,10 @@ from typing import get_args
 
 import numpy as np
 
-from ..._files import PathLike
+from ..._io.dataset import Recordings, list_recordings
+from ..._io.files import PathLike
+from ..._io.recording import Recording
 from ..._progress import track
-from ..._recordings.dataset import Recordings, list_recordings
-from ..._recordings.recording import Recording
 from ..inputs import as_recording, check_choice
 from .detector import confirmed, detect, runs
 from .harmonics import angle_deg

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import RehabandError
-from ..._files import PathLike
+from ..._io.files import PathLike
+from ..._io.importing.layout import in_force
+from ..._io.recording import Recording, read_recording
 from ..._progress import notes
-from ..._recordings.layout import in_force
-from ..._recordings.recording import Recording, read_recording
 from .template import Template, learn
 from .windows import FEWEST_WINDOWS, RATE_HZ, Windows, to_signal
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..._errors import RehabandError
-from ..._files import PathLike
+from ..._io.files import PathLike
+from ..._io.recording import Recording
 from ..._progress import notes
-from ..._recordings.recording import Recording
 from ..inertial.samples import Flags, Floats, Indices
 from ..inputs import as_recording, check_choice
 from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, SURE_LIKENESS, runs

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import RehabandError
-from ..._plots import new_figure
+from ..._io.plots import new_figure
 from ..plotting import BLUE, GREY, ORANGE, file_label
 from .bouts import Walking
 from .harmonics import ORDERS

@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.constants import g as GRAVITY_MPS2
 from scipy.signal import butter, sosfiltfilt
 
-from ..._recordings.recording import Recording
-from ..._recordings.resampling import interpolate
+from ..._io.recording import Recording
+from ..._io.resampling import interpolate
 from ..inertial.samples import Floats, Indices, check_gravity, stretches, without_gyro
 
 RATE_HZ = 20

@@ -1,0 +1,91 @@
+"""The firmware for one model and one board, as source and as .mpy files."""
+
+import re
+from pathlib import Path
+
+from _rehaband_codegen.linker import link
+from _rehaband_codegen.portable import without_viper
+
+from .._errors import RehabandError
+from .._io.files import PathLike, write_whole
+from .._io.recording import Side
+from .._learning.model import Design, Model, design_of
+from .._learning.recipe import Recipe
+from .._paths import FIRMWARE
+from .boards import DEFAULT_BOARD, Board, known_boards, load_board
+from .compiler import compile_source
+from .settings import Settings
+
+# A board looks for the first two by name, and a host reads the third back.
+_KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
+_OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
+_LISTING = "files.txt"
+
+
+def package_sources(recipe: Recipe | None = None) -> dict[str, str]:
+    """By path, without the modules that `recipe` has no use for."""
+    unused = []
+    if recipe:
+        unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
+        unused += ["thesis"] * (recipe.features != "thesis")
+        unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
+    paths = (path for path in sorted(FIRMWARE.rglob("*.py")) if path.stem not in unused)
+    return {path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+
+
+def firmware_sources(design: Design, board: Board, settings: Settings, *, viper: bool = True) -> dict[str, str]:
+    weights = design.table.weight_count
+    if weights > board.most_weights:
+        larger = " or ".join(known.name for known in known_boards() if known.most_weights >= weights)
+        raise RehabandError(
+            f"The model is too large for the {board.title}: {weights} weights, where {board.most_weights} fit. "
+            f"Train it on fewer labels{f', or use a {larger}' if larger else ''}."
+        )
+    sources = package_sources(design.recipe)
+    if not viper:
+        sources = {name: without_viper(source) for name, source in sources.items()}
+    return sources | {"model.py": design.source(), "settings.py": settings.source(board)}
+
+
+def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:
+    files = {
+        name.removesuffix(".py") + ".mpy": compile_source(source, name, architecture)
+        for name, source in link(sources).items()
+        if name not in _KEPT_AS_SOURCE
+    }
+    return files | {name: sources[name].encode() for name in _KEPT_AS_SOURCE}
+
+
+def export(
+    model: Model | PathLike,
+    folder: PathLike,
+    *,
+    board: PathLike = DEFAULT_BOARD,
+    side: Side = "left",
+    float_model: bool = False,
+) -> list[Path]:
+    """Write the firmware to `folder`/source and `folder`/mpy, and return the files written.
+
+    `float_model` adds model_float.py, m2cgen's stock Python.
+    """
+    design, target, folder = design_of(model), load_board(board), Path(folder)
+    sources = firmware_sources(design, target, Settings(side=side))
+    files: dict[str, str | bytes] = {f"source/{name}": source for name, source in sources.items()}
+    files |= {f"mpy/{name}": data for name, data in compiled(sources, target.architectures[0]).items()}
+    if float_model:
+        files["model_float.py"] = design.float_source()
+
+    listing = folder / _LISTING
+    ours = set(listing.read_text(encoding="utf-8", errors="replace").splitlines()) if listing.is_file() else set()
+    if ours and "source/model.py" not in ours:
+        raise RehabandError(f"{listing} is not from an earlier export. Choose an empty folder.")
+    for name in files.keys() - ours:
+        if (folder / name).exists():
+            raise RehabandError(f"{folder / name} is not from an earlier export. Choose an empty folder.")
+    write_whole(listing, "".join(f"{name}\n" for name in sorted(ours | files.keys())))
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    for name in ours - files.keys():  # they are another model's
+        if _OUR_NAME.fullmatch(name):
+            (folder / name).unlink(missing_ok=True)
+    return [folder / name for name in files]

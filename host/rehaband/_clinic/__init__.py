@@ -1,0 +1,1 @@
+"""What a clinic keeps and reads: the patient database and the report."""

@@ -1,0 +1,78 @@
+"""Opening the one SQLite file that holds every band's and every patient's records."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
+
+from ..._errors import RehabandError
+from ..._io.files import PathLike
+
+DEFAULT_DATABASE = "rehaband.db"
+_APPLICATION_ID = int.from_bytes(b"RHBD")
+_VERSION = 1
+_BUSY_S = 30
+
+
+@contextmanager
+def open_database(path: PathLike, *, create: bool = False) -> Iterator[sqlite3.Connection]:
+    """A new file is readable by its owner only. Changes need `transaction`."""
+    path = Path(path)
+    if path.is_dir():
+        raise RehabandError(f"{path} is a folder. Give the database's file.")
+    if not path.exists():
+        if not create:
+            raise RehabandError(f"There is no database at {path}. Give it with --db, or run `rehaband sync` first.")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+        except OSError as error:
+            raise RehabandError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
+    try:
+        with closing(sqlite3.connect(path.resolve(), timeout=_BUSY_S, isolation_level=None)) as db:
+            db.row_factory = sqlite3.Row
+            for setting in ("foreign_keys = ON", "synchronous = EXTRA", "secure_delete = ON"):
+                db.execute(f"PRAGMA {setting}")
+            _check_format(db, path, create)
+            yield db
+    except sqlite3.Error as error:
+        raise RehabandError(
+            f"Cannot use the database {path}: {error}. Nothing was changed. "
+            "Check the path and the free space, and close other programs that have it open."
+        ) from None
+
+
+@contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    with db:
+        yield
+
+
+def check_zone(zone: str) -> ZoneInfo:
+    if zone not in available_timezones():
+        alike = sorted(name for name in available_timezones() if zone and name.casefold().endswith(zone.casefold()))
+        raise RehabandError(
+            f"There is no time zone {zone!r}. Give one such as {alike[0] if alike else 'Europe/London'}."
+        )
+    return ZoneInfo(zone)
+
+
+def _check_format(db: sqlite3.Connection, path: Path, create: bool) -> None:
+    def is_blank() -> bool:
+        return not db.execute("SELECT 1 FROM sqlite_master").fetchone()
+
+    if create and is_blank():
+        path.chmod(0o600)
+        with transaction(db):
+            if is_blank():  # another sync may have been quicker
+                for statement in (Path(__file__).parent / "schema.sql").read_text(encoding="utf-8").split(";\n"):
+                    db.execute(statement)
+                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                db.execute(f"PRAGMA user_version = {_VERSION}")
+    if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise RehabandError(f"{path} is not a Rehaband database. Give another file with --db.")
+    if (version := db.execute("PRAGMA user_version").fetchone()[0]) > _VERSION:
+        raise RehabandError(f"{path} was made by a newer Rehaband (format {version}). Upgrade to read it.")

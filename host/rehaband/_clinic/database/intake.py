@@ -1,0 +1,160 @@
+"""A journal into the database: all that is new in it, or nothing."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from ..._journal.blocks import Block, Journal
+from ..._journal.events import Boot, Bout, Contact, Fault, Hour, Minute, Planned, Record
+from ..._journal.faults import explain_fault
+from ..._journal.times import block_times
+from ..._journal.wear import settle_wear
+from ..._progress import notes
+from .connection import transaction
+
+
+@dataclass(frozen=True)
+class LoggedSet:
+    """A set or a single motion. `start` is in the patient's zone, or None where it cannot be known."""
+
+    patient: str
+    start: datetime | None
+    label: str
+    reps: int
+    duration_s: float
+    confidence: float
+    range_deg: int | None
+    rep_s: float
+
+
+@dataclass
+class Intake:
+    patients: list[str] = field(default_factory=list)
+    blocks: int = 0
+    sets: list[LoggedSet] = field(default_factory=list)
+    minutes: int = 0
+    untimed_minutes: int = 0
+    elsewhere: bool = False  # the band's last sync was into another database
+    faults: list[str] = field(default_factory=list)
+
+
+def store(db: sqlite3.Connection, band: str, journal: Journal, patient_now: str, zone: str | None) -> Intake:
+    """A band that was flashed with no patient's id stands for a patient itself."""
+    intake, unnamed = Intake(), f"band-{band}"
+    # Where a boot's own record is damaged, the boot before says who wore the band.
+    boots = [record for block in journal.blocks for record in block.records if isinstance(record, Boot)]
+    wearer = boots[0] if boots else Boot(0, "", "", True, patient_now)
+    with transaction(db):
+        if zone:
+            sql = "INSERT INTO patients VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET zone = excluded.zone"
+            db.execute(sql, (patient_now or unnamed, zone))
+        if journal.blocks:  # a sync leaves its last block on the band
+            first = journal.blocks[0]
+            intake.elsewhere = first.number > 1 and not journal.damage and not _is_stored(db, band, first.data)
+        timed = zip(journal.blocks, block_times(journal.blocks), strict=True)
+        boot_id = None
+        for _, group in groupby(timed, key=lambda pair: pair[0].boot):
+            pairs = list(group)
+            records = [record for block, _ in pairs for record in block.records]
+            wearer = next((one for one in records if isinstance(one, Boot)), replace(wearer, model_id=""))
+            new = [(block, time) for block, time in pairs if not _is_stored(db, band, block.data)]
+            if new and not any(isinstance(record, Contact) for record in records):
+                named = replace(wearer, patient=wearer.patient or unnamed)
+                boot_id = _store_boot(db, band, named, _zone_of(db, named.patient, zone), new, intake)
+            for block, _ in new:
+                _keep(db, band, boot_id, block.number, block.data)
+            intake.blocks += len(new)
+        for stretch in journal.damage:
+            _keep(db, band, boot_id, None, stretch)
+    return intake
+
+
+def _store_boot(
+    db: sqlite3.Connection,
+    band: str,
+    wearer: Boot,
+    zone: ZoneInfo,
+    new: list[tuple[Block, float | None]],
+    intake: Intake,
+) -> int | None:
+    # Each record is timed from its own block, so the processor's drift cannot add up over a long boot.
+    origins = [None if time is None else time - block.uptime_s for block, time in new]
+    timed: list[tuple[Record, float | None]] = [
+        (record, None if origin is None else round(origin + record.start_s, 2))
+        for (block, _), origin in zip(new, origins, strict=True)
+        for record in block.records
+    ]
+    boot = db.execute(
+        "INSERT INTO boots VALUES (NULL, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?)",
+        (wearer.patient, band, new[0][0].boot, wearer.model_id, wearer.side, wearer.affected, origins[0], new[-1][1]),
+    ).lastrowid
+    settled = iter(settle_wear([record for record, _ in timed if isinstance(record, Minute)]))
+
+    def insert(table: str, values: Iterable[Any]) -> None:
+        row = (boot, *values)
+        db.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+
+    for one, utc in timed:
+        match one:
+            case Planned():
+                insert("plans", (one.label, one.sets, one.reps))
+            case Bout():
+                duration_s, unit = round(one.end_s - one.start_s, 2), "motion" if one.range_deg is None else "set"
+                figures = (one.confidence, one.range_deg, one.rep_s)
+                insert("sets", (utc, one.start_s, duration_s, unit, one.label, one.reps, *figures))
+                start = None if utc is None else datetime.fromtimestamp(round(utc), zone)
+                intake.sets.append(LoggedSet(wearer.patient, start, one.label, one.reps, duration_s, *figures))
+            case Minute():
+                worn = next(settled).worn
+                insert(
+                    "minutes", (utc, one.start_s, one.awake_s, one.asleep_s, worn, one.use_s, one.active_s, one.bursts)
+                )
+                intake.minutes += 1
+                intake.untimed_minutes += utc is None
+            case Hour():
+                insert("hours", (utc, one.start_s, json.dumps(one.doshi), json.dumps(one.steady)))
+            case Fault():
+                insert("faults", (utc, one.start_s, one.code, one.detail))
+                intake.faults.append(explain_fault(one.code, one.detail))
+    if wearer.patient not in intake.patients:
+        intake.patients.append(wearer.patient)
+    return boot
+
+
+def _zone_of(db: sqlite3.Connection, patient: str, given: str | None) -> ZoneInfo:
+    if known := db.execute("SELECT zone FROM patients WHERE id = ?", (patient,)).fetchone():
+        return ZoneInfo(known["zone"])
+    zone = given or _own_zone()
+    if not given:
+        notes.warning("Days for the new patient %s are in the zone %s. `sync --zone` changes that.", patient, zone)
+    db.execute("INSERT INTO patients VALUES (?, ?)", (patient, zone))
+    return ZoneInfo(zone)
+
+
+def _own_zone() -> str:
+    from tzlocal import get_localzone_name
+
+    try:
+        name = get_localzone_name()
+    except (KeyError, ValueError):
+        name = None
+    return name if name and name in available_timezones() else "UTC"
+
+
+def _digest(band: str, data: bytes) -> bytes:
+    """Not the block's number: those start again on a band whose flash was wiped."""
+    return hashlib.sha256(band.encode() + data).digest()[:16]
+
+
+def _is_stored(db: sqlite3.Connection, band: str, data: bytes) -> bool:
+    return bool(db.execute("SELECT 1 FROM blocks WHERE digest = ?", (_digest(band, data),)).fetchone())
+
+
+def _keep(db: sqlite3.Connection, band: str, boot: int | None, number: int | None, data: bytes) -> None:
+    db.execute("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?)", (_digest(band, data), boot, number, data))

@@ -1,0 +1,32 @@
+"""Writing files that hold patients' data."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..._errors import RehabandError
+from ..._io.files import whole_file
+
+_SQLITE = b"SQLite format 3\0"
+
+
+@contextmanager
+def private_file(path: Path) -> Iterator[BinaryIO]:
+    """Readable by its owner only, whole or not at all, and never in the place of a database."""
+    if _is_database(path):
+        raise RehabandError(f"{path} is a database. Give the output another name.")
+    with whole_file(path) as file:
+        draft = Path(file.name)
+        if draft.is_file():
+            with suppress(PermissionError):  # a FAT memory stick has no owners
+                draft.chmod(0o600)
+        yield file
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(_SQLITE)) == _SQLITE
+    return False

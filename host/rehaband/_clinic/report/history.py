@@ -1,0 +1,138 @@
+"""One patient's boots and sets, laid on their calendar."""
+
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ..database.days import Calendar, local_time
+from ..database.patients import Patient
+
+RECENT_DAYS = 14
+AFFECTED, OTHER = "affected", "other"
+
+
+class Target(NamedTuple):
+    sets: int
+    reps: int
+
+
+@dataclass(frozen=True)
+class Boot:
+    """One whose time is known. `model` is None where its first record, and with it the plan, was damaged."""
+
+    band: str
+    arm: str
+    model: str | None
+    side: str | None
+    start_utc: float
+    end_utc: float
+    plan: dict[str, Target] = field(default_factory=dict)
+
+
+class Bout(NamedTuple):
+    start_utc: float
+    label: str
+    reps: int
+    is_motion: bool
+    range_deg: int | None
+    rep_s: float
+
+
+@dataclass(frozen=True)
+class History:
+    """`boots` are all of the patient's, in order. `bouts` are the affected arm's, by day."""
+
+    db: sqlite3.Connection
+    patient: Patient
+    calendar: Calendar
+    boots: list[Boot]
+    bouts: list[list[Bout]]
+
+    def select(self, table: str, columns: str, arm: str, days: range | None = None) -> sqlite3.Cursor:
+        """Plain tuples from one arm's rows of those days, or of the whole calendar."""
+        days = range(len(self.calendar)) if days is None else days
+        start, end = self.calendar.edges[days.start], self.calendar.edges[days.stop]
+        cursor = self.db.cursor()
+        cursor.row_factory = None
+        return cursor.execute(
+            f"""SELECT {columns} FROM {table} WHERE start_utc >= :start AND start_utc < :end AND boot IN
+                (SELECT id FROM boots WHERE patient = :patient AND affected = :affected
+                 AND start_utc < :end + 3600 AND end_utc > :start - 3600)""",  # a boot's ends are not exact
+            {"start": start, "end": end, "patient": self.patient.id, "affected": arm == AFFECTED},
+        )
+
+    def span(self, arm: str) -> tuple[float, float]:
+        """From the arm's first boot to its last sync. With no band on it, the other arm's."""
+        boots = [boot for boot in self.boots if boot.arm == arm] or self.boots
+        return boots[0].start_utc, max(boot.end_utc for boot in boots)
+
+    def finished_days(self, arm: str) -> int:
+        """How many of the calendar's days were over by the arm's last sync."""
+        return max(0, self.calendar.day_of(self.span(arm)[1]))
+
+    @property
+    def recent(self) -> range:
+        """The last two weeks, and the day of the last sync after them."""
+        finished = self.finished_days(AFFECTED)
+        return range(max(0, finished - RECENT_DAYS), min(finished + 1, len(self.calendar)))
+
+    @property
+    def setups(self) -> list[Boot]:
+        """The boots that say how the affected arm's band was set up."""
+        return [boot for boot in self.boots if boot.arm == AFFECTED and boot.model]
+
+    def changes(self, *of: str) -> list[int]:
+        """The days on which one of these attributes of the affected arm's band changed."""
+        times = [
+            after.start_utc
+            for before, after in pairwise(self.setups)
+            if any(getattr(before, name) != getattr(after, name) for name in of)
+        ]
+        return sorted({self.calendar.day_of(utc) for utc in times if self.calendar.holds(utc)})
+
+
+def read_boots(db: sqlite3.Connection, patient: Patient) -> list[Boot]:
+    boots: dict[int, Boot] = {}
+    for row in db.execute(
+        """SELECT * FROM boots LEFT JOIN plans ON boot = id
+           WHERE patient = ? AND start_utc IS NOT NULL AND end_utc IS NOT NULL ORDER BY start_utc, id""",
+        (patient.id,),
+    ):
+        if row["id"] not in boots:
+            arm = AFFECTED if row["affected"] else OTHER
+            boots[row["id"]] = Boot(row["band"], arm, row["model"], row["side"], row["start_utc"], row["end_utc"])
+        if row["label"] is not None and row["sets"] and row["reps"]:
+            boots[row["id"]].plan[row["label"]] = Target(row["sets"], row["reps"])
+    return list(boots.values())
+
+
+def recorded_dates(boots: Sequence[Boot], patient: Patient) -> tuple[date, date]:
+    first, last = boots[0].start_utc, max(boot.end_utc for boot in boots)
+    return local_time(first, patient.zone).date(), local_time(last, patient.zone).date()
+
+
+def choose_days(
+    boots: Sequence[Boot], patient: Patient, since: date | None, until: date | None, most: int
+) -> Calendar | None:
+    """The recorded days within those limits; without `since`, the last `most` of them."""
+    if not boots:
+        return None
+    first, last = recorded_dates(boots, patient)
+    last = min(last, until or last)
+    if last < first:
+        return None
+    first = max(first, since or last - timedelta(most - 1))
+    return Calendar(patient.zone, first, last) if first <= last else None
+
+
+def read_history(db: sqlite3.Connection, patient: Patient, boots: list[Boot], calendar: Calendar) -> History:
+    history = History(db, patient, calendar, boots, [[] for _ in calendar.dates])
+    rows: list[Any] = history.select(
+        "sets", "start_utc, label, reps, unit = 'motion', range_deg, rep_s", AFFECTED
+    ).fetchall()
+    for bout in map(Bout._make, sorted(rows, key=lambda row: row[0])):
+        history.bouts[calendar.day_of(bout.start_utc)].append(bout)
+    return history

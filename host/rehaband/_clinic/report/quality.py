@@ -1,0 +1,136 @@
+"""What a reader should know before trusting the figures."""
+
+import sqlite3
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._journal.faults import explain_fault
+from ..database.patients import Patient
+from .history import AFFECTED, OTHER, History
+from .wear import Minutes, WearDay
+
+_LEAST_GAP_S = 600  # a sync or a restart takes less
+
+
+@dataclass(frozen=True)
+class Fault:
+    code: int
+    text: str
+    count: int
+    last_utc: float | None
+
+
+@dataclass(frozen=True)
+class Undated:
+    """What is on no day, from all of the patient's records. `work` is the affected arm's repetitions by label."""
+
+    minutes: int
+    work: dict[str, int]
+    faults: list[Fault]
+    damaged_stretches: int
+
+    @property
+    def issues(self) -> list[str]:
+        found = {
+            "records of unknown time": self.minutes or self.work,
+            "band faults": self.faults,
+            "damaged records": self.damaged_stretches,
+        }
+        return [name for name, present in found.items() if present]
+
+
+@dataclass(frozen=True)
+class Gaps:
+    count: int
+    total_h: float
+    longest_h: float
+    longest_from: int  # a day
+
+
+@dataclass(frozen=True)
+class Quality:
+    """The lists of numbers are days."""
+
+    gaps: dict[str, Gaps]
+    short_days: int
+    faults: list[Fault]
+    model_changes: list[int]
+    side_changes: list[int]
+    plan_changes: list[int]
+    clock_changes: list[int]
+    doubled: bool  # two bands at once that say they are on the same arm
+    other_sets: int
+
+    @property
+    def issues(self) -> list[str]:
+        found = {
+            "two bands set to one arm": self.doubled,
+            "gaps in the data": self.gaps,
+            "days of little wear": self.short_days,
+            "band faults": self.faults,
+            "a change of model": self.model_changes,
+            "a change of wrist": self.side_changes,
+        }
+        return [name for name, present in found.items() if present]
+
+
+def read_undated(db: sqlite3.Connection, patient: Patient) -> Undated:
+    def select(columns: str, table: str, condition: str = "t.start_utc IS NULL") -> list[Any]:
+        sql = f"SELECT {columns} FROM {table} AS t JOIN boots ON boot = id WHERE patient = ? AND {condition}"
+        return [tuple(row) for row in db.execute(sql, (patient.id,))]
+
+    return Undated(
+        select("count(*)", "minutes")[0][0],
+        dict(select("label, sum(reps)", "sets", "t.start_utc IS NULL AND affected GROUP BY label")),
+        _faults(select("t.start_utc, code, detail", "faults")),
+        select("count(*)", "blocks", "t.number IS NULL")[0][0],
+    )
+
+
+def assess_quality(history: History, minutes: dict[str, Minutes], wear: list[WearDay]) -> Quality:
+    calendar = history.calendar
+    faults = [row for arm in (AFFECTED, OTHER) for row in history.select("faults", "start_utc, code, detail", arm)]
+    return Quality(
+        gaps={arm: gaps for arm, own in minutes.items() if (gaps := _gaps(history, arm, own))},
+        short_days=sum(day.is_short and day.logged_s > 0 for day in wear),
+        faults=_faults(sorted(faults)),
+        model_changes=history.changes("model"),
+        side_changes=history.changes("side"),
+        plan_changes=history.changes("plan"),
+        clock_changes=[day for day in range(len(calendar)) if calendar.length_s(day) != 86_400],
+        doubled=is_doubled(history),
+        other_sets=history.select("sets", "count(*)", OTHER).fetchone()[0],
+    )
+
+
+def is_doubled(history: History) -> bool:
+    edges = history.calendar.edges
+    ends: dict[tuple[str, str], float] = {}
+    for boot in history.boots:
+        for (arm, band), end in ends.items():
+            overlap_s = min(end, boot.end_utc, edges[-1]) - max(boot.start_utc, edges[0])
+            if arm == boot.arm and band != boot.band and overlap_s > _LEAST_GAP_S:
+                return True
+        ends[boot.arm, boot.band] = boot.end_utc
+    return False
+
+
+def _faults(rows: list[Any]) -> list[Fault]:
+    """Each kind once, in the words of its latest."""
+    counts = Counter(code for _, code, _ in rows)
+    latest = {code: Fault(code, explain_fault(code, detail), counts[code], utc) for utc, code, detail in rows}
+    return [latest[code] for code, _ in counts.most_common()]
+
+
+def _gaps(history: History, arm: str, minutes: Minutes) -> Gaps | None:
+    (start, end), edges = history.span(arm), history.calendar.edges
+    starts = np.append(max(start, edges[0]), minutes["start_utc"] + minutes["logged_s"])
+    starts = np.maximum.accumulate(starts)
+    lengths = np.append(minutes["start_utc"], min(end, edges[-1])) - starts
+    long = lengths[lengths >= _LEAST_GAP_S]
+    if not len(long):
+        return None
+    return Gaps(len(long), long.sum() / 3600, long.max() / 3600, history.calendar.day_of(starts[lengths.argmax()]))

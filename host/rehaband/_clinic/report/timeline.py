@@ -1,0 +1,107 @@
+"""The last few days, hour by hour."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from itertools import groupby
+
+import numpy as np
+
+from ..database.days import local_time
+from .exercises import mean_of_reps
+from .history import Bout, History
+from .wear import Minutes
+
+_DAYS = 7
+_STEP_S = 900
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """`start` and `length` are shares of the day, and the others shares of the stretch. What is left is no data."""
+
+    start: float
+    length: float
+    use: float
+    worn: float
+    logged: float
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A set, or all of a day's single motions with one label."""
+
+    start: datetime
+    label: str
+    reps: int
+    range_deg: float | None
+    rep_s: float | None
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Positions are shares of the day, however long it was. `spans` say when each arm could have had data."""
+
+    day: int
+    hours: dict[int, float]
+    spans: dict[str, tuple[float, float]]
+    stretches: dict[str, list[Stretch]]
+    marks: list[float]
+    entries: list[Entry]
+
+
+def timelines(history: History, minutes: Mapping[str, Minutes]) -> list[Timeline]:
+    days = range(len(history.calendar))[-_DAYS:]
+    return [_timeline(history, day, minutes) for day in days if history.calendar.length_s(day)]
+
+
+def _timeline(history: History, day: int, minutes: Mapping[str, Minutes]) -> Timeline:
+    calendar = history.calendar
+    start, length = calendar.edges[day], calendar.length_s(day)
+
+    def place(utc: float) -> float:
+        return min(max((utc - start) / length, 0), 1)
+
+    clock = {hour: datetime.combine(calendar.dates[day], time(hour), calendar.zone) for hour in range(0, 24, 3)}
+    return Timeline(
+        day,
+        {hour: place(moment.timestamp()) for hour, moment in clock.items()},
+        {arm: (place(history.span(arm)[0]), place(history.span(arm)[1])) for arm in minutes},
+        {arm: _stretches(own, start, length) for arm, own in minutes.items()},
+        sorted({round(place(bout.start_utc), 3) for bout in history.bouts[day]}),
+        _entries(history, history.bouts[day]),
+    )
+
+
+def _stretches(minutes: Minutes, start: float, length: float) -> list[Stretch]:
+    first, last = np.searchsorted(minutes["start_utc"], [start - 60, start + length])
+    own = minutes[first:last]
+    edges = np.linspace(start, start + length, round(length / _STEP_S) + 1)
+    # A minute is shared between the steps that it straddles, or a drifting clock would show as gaps.
+    overlap = np.diff(np.clip((edges[:, None] - own["start_utc"]) / 60, 0, 1), axis=0)
+    seconds = np.column_stack([own["use_s"], own["logged_s"] * own["worn"], own["logged_s"]])
+    shares = np.minimum(overlap @ seconds / _STEP_S, 1).round(2).tolist()
+    stretches, at = [], 0
+    for (use, worn, logged), same in groupby(shares):
+        count = len(list(same))
+        if logged:
+            stretches.append(Stretch(at / len(shares), count / len(shares), use, worn, logged))
+        at += count
+    return stretches
+
+
+def _entries(history: History, bouts: Sequence[Bout]) -> list[Entry]:
+    groups: dict[int | str, list[Bout]] = defaultdict(list)
+    for number, bout in enumerate(bouts):
+        groups[bout.label if bout.is_motion else number].append(bout)
+    return [
+        Entry(
+            local_time(group[0].start_utc, history.patient.zone),
+            group[0].label,
+            sum(bout.reps for bout in group),
+            mean_of_reps(group, "range_deg"),
+            mean_of_reps(group, "rep_s"),
+        )
+        for group in groups.values()
+    ]

@@ -1,0 +1,1 @@
+"""`verify`: runs the same samples on the host and on a device, and compares every stage."""

@@ -1,0 +1,1 @@
+"""Reads other devices' files: header, columns, units, timestamps, vendors and joining."""

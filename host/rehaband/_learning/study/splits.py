@@ -1,0 +1,84 @@
+"""Which rows each person's figure is trained and tested on."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..examples import Examples
+from ..folds import Fold, own_folds, rounds, time_folds
+from ..recipe import Unit
+
+Folds = dict[str, list[tuple[NDArray[np.intp], NDArray[np.intp]]]]  # by person: rows to train on, rows to test
+
+_PERSONAL_FOLDS = 10
+_TESTED_ROUNDS = 3
+_MOST_POINTS = 10
+
+
+def personal(examples: Examples, unit: Unit) -> Folds:
+    return _usable(examples, {name: own_folds(examples, own, unit, _PERSONAL_FOLDS) for name, own in _people(examples)})
+
+
+def unseen(examples: Examples) -> Folds:
+    return _usable(examples, {name: [(~own, own & examples.recorded)] for name, own in _people(examples)})
+
+
+def by_people(examples: Examples) -> dict[int, Folds]:
+    """Each person is tested with a model of the 1, 2, ... people after them in the list, which wraps round."""
+    names, number = np.unique(examples.subject, return_inverse=True)
+    places = {name: (number - at) % len(names) for at, name in enumerate(names)}
+    curve = {
+        count: {name: [((place > 0) & (place <= count), place == 0)] for name, place in places.items()}
+        for count in _points(len(names) - 1)
+    }
+    return _comparable(examples, curve)
+
+
+def by_own_data(examples: Examples, unit: Unit) -> dict[int, Folds]:
+    """The first 1, 2, ... rounds against the last three, or the last one of under six. Of sets, fifths instead."""
+    parts: dict[str, tuple[list[NDArray[np.bool_]], NDArray[np.bool_]]] = {}
+    for name, own in _people(examples):
+        if unit == "set":
+            *earlier, (allowed, last) = time_folds(examples, own)
+            parts[name] = [fifth & allowed for _, fifth in earlier], last
+        else:
+            round_ = rounds(examples, own)
+            count = (
+                int(np.median([round_[own & (examples.label == one)].max() for one in set(examples.label[own])])) + 1
+            )
+            taught = count - (_TESTED_ROUNDS if count >= 2 * _TESTED_ROUNDS else 1)
+            parts[name] = [own & (round_ == at) for at in range(taught)], own & (round_ >= taught)
+    most = int(np.median([len(earlier) for earlier, _ in parts.values()]))
+    full = {name: part for name, part in parts.items() if len(part[0]) >= most}
+    curve = {
+        count: {name: [(np.logical_or.reduce(earlier[:count]), last)] for name, (earlier, last) in full.items()}
+        for count in _points(most)
+    }
+    return _comparable(examples, curve)
+
+
+def _people(examples: Examples) -> list[tuple[str, NDArray[np.bool_]]]:
+    return [(name, examples.subject == name) for name in sorted(set(examples.subject))]
+
+
+def _points(most: int) -> list[int]:
+    return [int(count) for count in np.linspace(1, most, min(most, _MOST_POINTS)).round()]
+
+
+def _usable(examples: Examples, folds: dict[str, list[Fold]]) -> Folds:
+    """Without folds that have fewer than two recorded labels to learn, and without people who then have none."""
+    kept = {
+        name: [
+            (np.flatnonzero(training), np.flatnonzero(testing))
+            for training, testing in own
+            if testing.any() and len(set(examples.label[training & examples.recorded])) > 1
+        ]
+        for name, own in folds.items()
+    }
+    return {name: own for name, own in kept.items() if own}
+
+
+def _comparable(examples: Examples, curve: dict[int, dict[str, list[Fold]]]) -> dict[int, Folds]:
+    """Every point of a curve is of the same people."""
+    usable = {count: _usable(examples, folds) for count, folds in curve.items()}
+    people = [name for name in usable.get(1, {}) if all(name in folds for folds in usable.values())]
+    return {count: {name: folds[name] for name in people} for count, folds in usable.items() if people}

@@ -1,1 +1,0 @@
-"""Files and dataset folders in, one Recording type out."""

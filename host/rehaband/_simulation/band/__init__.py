@@ -1,0 +1,1 @@
+"""The virtual band: real MicroPython, with modelled chips, flash and clock."""

@@ -1,0 +1,121 @@
+"""One run of the virtual band's interpreter, from a reset to the next, and its requests to the hardware."""
+
+import os
+import signal
+import site
+import struct
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from ..._errors import RehabandError
+from .channel import Loopback, Pipes
+from .guest import wire
+from .hardware import Hardware, Restart
+from .runtime import Runtime
+
+_BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
+_REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
+_STAND_IN_KIB = 14  # less than the guest's `machine` and `time` take; on a board they are in ROM
+_BOOT_S = 20
+_PATIENCE_S = 0.3
+
+
+class Interpreter:
+    def __init__(self, runtime: Runtime, hardware: Hardware, folder: Path, run_main: bool) -> None:
+        self.hard_reset = False
+        self.at_prompt = False
+        self._hardware = hardware
+        self._interrupt = threading.Event()
+        self._heard_s: float | None = time.monotonic()  # None during a request
+        channel = self._channel = Pipes() if runtime.is_micropython else Loopback()
+        options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
+        image = [hardware.flash.file.fileno()] * runtime.is_micropython
+        arguments = [channel.address, image[0] if image else folder / "files", hardware.board.name]
+        arguments += [int(hardware.is_esp32), int(run_main), int(not runtime.has_raw_repl)]
+        self._process = subprocess.Popen(
+            [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            bufsize=0,
+            pass_fds=image + channel.inherited,
+            env=os.environ | {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},  # for its REPL history
+            start_new_session=True,  # the user's own Ctrl-C is not for the band
+        )
+        if not channel.accept(_BOOT_S):
+            channel.close()
+            self._process.kill()
+            said = self._process.communicate()[0].decode(errors="replace").strip()
+            raise RehabandError(f"{runtime.name} did not start: {said}. Try REHABAND_RUNTIME=cpython.")
+        self._server = threading.Thread(target=self._serve, daemon=True)
+        self._server.start()
+
+    def read(self) -> bytes:
+        """What it prints; empty once it has ended."""
+        assert self._process.stdout
+        data = self._process.stdout.read(65536) or b""
+        self.at_prompt = data.endswith((b">", b">>> "))
+        if self.at_prompt:
+            self._interrupt.clear()
+        return bytes(data)
+
+    def write(self, data: bytes) -> None:
+        """Type at its console. On a pipe, Ctrl-C is only a byte, so a running program is stopped from here."""
+        assert self._process.stdin
+        if b"\x03" in data and not self.at_prompt:
+            self._interrupt.set()
+            timer = threading.Timer(_PATIENCE_S, self._signal_if_busy)
+            timer.daemon = True
+            timer.start()
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(data)
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._interrupt.set()
+
+    def close(self) -> None:
+        self.kill()
+        self._process.wait()
+        self._server.join()
+        for stream in (self._process.stdin, self._process.stdout, self._channel):
+            assert stream
+            stream.close()
+
+    def _signal_if_busy(self) -> None:
+        """A signal could land in the middle of a request, so it is kept for code that makes none."""
+        while self._interrupt.is_set() and self._process.poll() is None and os.name == "posix":
+            if self._heard_s is not None and time.monotonic() - self._heard_s > _PATIENCE_S:
+                self._interrupt.clear()
+                self._process.send_signal(signal.SIGINT)
+            time.sleep(0.05)
+
+    def _serve(self) -> None:
+        hardware, read, reply = self._hardware, self._channel.requests.read, self._channel.reply
+        with suppress(OSError, struct.error):
+            while True:
+                fed, operation, unit, size, count, value = _REQUEST.unpack(read(_REQUEST.size))
+                self._heard_s, self.at_prompt = None, False
+                if fed:
+                    hardware.feed_watchdog()
+                status, data = self._answer(operation, unit, count, value, read(size))
+                reply(_REPLY.pack(status, hardware.ticks_ms, hardware.adc) + data)
+                self._heard_s = time.monotonic()
+
+    def _answer(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> tuple[int, bytes]:
+        if operation in (wire.SLEEP, wire.LIGHT_SLEEP) and self._hardware.wrist.played.is_set():
+            self._interrupt.wait(value / 1000)  # with nothing to play, time passes at its real pace
+        if operation >= wire.SLEEP and self._interrupt.is_set():
+            self._interrupt.clear()
+            return wire.INTERRUPT, b""
+        try:
+            return 0, self._hardware.serve(operation, unit, count, value, payload)
+        except Restart:
+            self.hard_reset = True
+            self._process.kill()
+            return 1, b""
+        except OSError as error:
+            return error.errno or 1, b""

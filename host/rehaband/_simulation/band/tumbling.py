@@ -1,0 +1,24 @@
+"""What someone does with a band during `rehaband calibrate`, for a virtual band to sense. It is made up."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
+
+from ..._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT, RATE_HZ, Stream, to_counts
+
+_FACES = [(0, 0), (90, 0), (180, 0), (-90, 0), (0, 90), (0, -90)]  # degrees about x, then y
+_EARTH_UT = np.array([0, 16, -41])
+
+
+def tumbling() -> Stream:
+    """Five seconds on each of its six faces, then two minutes of turning every way."""
+    faces = Rotation.from_euler("xy", np.repeat(_FACES, 2, axis=0), degrees=True)
+    poses = Rotation.concatenate([faces, Rotation.random(60, np.random.default_rng(0))])
+    times = np.cumsum([0, *[5, 2] * 6, *[2] * 59])
+    return as_sensed(Slerp(times, poses)(np.arange(times[-1] * RATE_HZ) / RATE_HZ))
+
+
+def as_sensed(attitudes: Rotation) -> Stream:
+    rate_dps = (attitudes[:-1].inv() * attitudes[1:]).as_rotvec(degrees=True) * RATE_HZ
+    inwards = attitudes[1:].inv()
+    imu = np.hstack([inwards.apply([0, 0, COUNTS_PER_G]), rate_dps * COUNTS_PER_DPS])
+    return Stream(to_counts(imu), to_counts(inwards.apply(_EARTH_UT) * COUNTS_PER_UT))
