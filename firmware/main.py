@@ -9,8 +9,8 @@ from band.loop import Loop
 from settings import AFFECTED_ARM, BOARD, PATIENT, PLAN, RIGHT_WRIST
 
 if "uart_on" in BOARD and Pin(BOARD["uart_on"], Pin.IN, Pin.PULL_DOWN).value():
-    from band.stream import over_uart
+    from band.remote.bluetooth import stream_over_uart
 
-    over_uart(BOARD, MODEL, RIGHT_WRIST)
+    stream_over_uart(BOARD)
 
 Loop(MODEL, BOARD, RIGHT_WRIST, AFFECTED_ARM, PATIENT, PLAN).run()

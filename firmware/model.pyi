@@ -1,3 +1,3 @@
-from band.activity.model import Model
+from band.recognition.model import Model
 
 MODEL: Model

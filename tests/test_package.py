@@ -1,5 +1,6 @@
 """The wheel, away from the checkout."""
 
+import compileall
 import json
 import os
 import shutil
@@ -7,13 +8,15 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import rehaband
 from tests.support.data import ROOT
 
 
 def lend_compiled_kernels(site):
     """numba takes a cached kernel only if its source has the same size and time."""
-    ours, theirs = ROOT / "firmware/band/kernels", site / "rehaband/_data/firmware/band/kernels"
+    ours, theirs = ROOT / "firmware/band/kernels", site / "rehaband/_band/kernels"
     (theirs / "__pycache__").mkdir()
     for cached in ours.glob("__pycache__/*.nb[ci]"):
         shutil.copy(cached, theirs / "__pycache__")
@@ -21,11 +24,45 @@ def lend_compiled_kernels(site):
         shutil.copystat(ours / source.name, source)
 
 
+def build_wheel(checkout, folder):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=checkout, check=True)
+    return next(folder.glob("*.whl"))
+
+
+def test_a_checkout_without_links_imports_the_firmware_and_builds_the_same_wheel(tmp_path):
+    """Git on Windows writes a link as a small text file."""
+    checkout = tmp_path / "checkout"
+    for name in ("host", "codegen", "firmware", "boards"):
+        shutil.copytree(ROOT / name, checkout / name, ignore=shutil.ignore_patterns("__pycache__", "_band"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, checkout)
+    (checkout / "host/rehaband/_band").write_text("../../firmware/band")
+    code = "from rehaband._band import pipeline; print(pipeline.__file__)"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(str(checkout / name) for name in ("host", "codegen"))}
+    found = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert found.strip() == str(checkout / "firmware/band/pipeline.py")
+    wheels = (zipfile.ZipFile(build_wheel(one, tmp_path / str(at))) for at, one in enumerate((ROOT, checkout)))
+    linked, plain = (sorted(wheel.namelist()) for wheel in wheels)
+    assert linked == plain
+    assert [name for name in plain if name.endswith("/pipeline.py")] == ["rehaband/_band/pipeline.py"]
+
+
+def test_mypy_catches_a_wrong_argument_to_a_firmware_class(tmp_path):
+    if not (ROOT / "host/rehaband/_band").is_dir():
+        pytest.skip("this checkout has no links")
+    planted = "from rehaband._band.recognition.model import Scorer\n\nScorer(8, 2, (0,))\nScorer(8, 'two', (0,))\n"
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "--follow-imports", "silent", "-c", planted]
+    lines = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.splitlines()
+    assert [line.split(" has ")[0] for line in lines if ": error:" in line] == [
+        '<string>:4: error: Argument 2 to "Scorer"'
+    ]
+
+
 def test_the_demo_runs_from_the_wheel_alone(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(build_wheel(ROOT, tmp_path)) as wheel:
         wheel.extractall(site)
+    compileall.compile_dir(site, quiet=1)  # as pip does
     assert {path.name for path in site.iterdir() if not path.suffix} == {"rehaband", "_rehaband_codegen"}
     lend_compiled_kernels(site)
 

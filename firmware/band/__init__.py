@@ -1,1 +1,1 @@
-"""The band: drivers, integer kernels, activity recognition and the journal."""
+"""The band's firmware. `pipeline` leads from sample to record, and `loop` connects it to the hardware."""

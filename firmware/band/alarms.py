@@ -1,17 +1,18 @@
-"""Faults and a low battery: logged, printed, and shown to the wearer, without flooding any of them."""
+"""Logs, prints and shows the wearer faults and a low battery, without flooding any of the three."""
 
 import struct
 
 from micropython import const
 
-from . import faults, feedback, records
-from .activity.summaries import MINUTE
+from . import faults, feedback
 from .faults import Fault
+from .journal import records
+from .summaries.minutes import MINUTE
 from .watchdog import LOW_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .journal import Journal
+    from .journal.writer import Journal
     from .power import Power
 
 FLAT_MV = const(3250)  # stop before a flash write can brown the board out
@@ -20,6 +21,8 @@ _RECORDS_AN_HOUR = const(12)  # a loose wire must not fill the flash; the minute
 
 
 class Alarms:
+    """Watches the supply and the journal. Times are in samples since boot."""
+
     def __init__(self, journal: "Journal", power: "Power", signals: feedback.Feedback) -> None:
         self.fault = 0  # the one that keeps the band from sampling
         self._journal = journal
@@ -27,11 +30,12 @@ class Alarms:
         self._signals = signals
         self._low = False
         self._told_full = False
-        self._felt = False
-        self._next = 0
+        self._has_buzzed = False
+        self._next_check = 0
         self._hour = self._records = 0
 
     def may_log(self, now: int) -> bool:
+        """Count one more record about faults, and return whether this hour still has room for it."""
         if now // (60 * MINUTE) != self._hour:
             self._hour, self._records = now // (60 * MINUTE), 0
         self._records += 1
@@ -47,13 +51,13 @@ class Alarms:
         return self._power.on_battery() and self._power.supply_mv < limit_mv
 
     def check(self, now: int, awake: bool) -> None:
-        """Once a minute the LED repeats what is wrong. The motor does so once, and never wakes the band."""
+        """Show what is wrong: on the LED once a minute, and on the motor once, while the band is awake."""
         if self._journal.full and not self._told_full:
             self._told_full = True
             print("rehaband: fault", faults.FLASH_FULL, 0)
-        if now < self._next:
+        if now < self._next_check:
             return
-        self._next = now + MINUTE
+        self._next_check = now + MINUTE
         supply_mv = self._power.supply_mv
         if self.is_flat():
             raise Fault(faults.BATTERY_FLAT, supply_mv)
@@ -63,7 +67,7 @@ class Alarms:
         self._low = low
         if self.fault or self._journal.full or low:
             signal = feedback.FAULT if self.fault or self._journal.full else feedback.LOW_BATTERY
-            self._signals.show(signal, awake and not self._felt)
-            self._felt = self._felt or awake
+            self._signals.show(signal, awake and not self._has_buzzed)
+            self._has_buzzed = self._has_buzzed or awake
         else:
-            self._felt = False
+            self._has_buzzed = False

@@ -3,7 +3,7 @@
 import json
 from array import array
 
-from .activity.block import Block
+from .block import Block
 from .kernels import ZERO16
 from .kernels.fusion import correct
 
@@ -15,30 +15,33 @@ _LARGEST_GAIN = ONE * 3 // 2
 
 
 class Calibration:
-    """corrected = (counts - offset) * gain / ONE. A sensor that the file leaves out stays as it reads."""
+    """Corrects counts as (counts - offset) * gain / ONE, by the `text` of a calibration file, if there is one.
 
-    def __init__(self) -> None:
+    A sensor that the file leaves out stays as it reads.
+    """
+
+    def __init__(self, text: "bytes | None") -> None:
         self.damaged = False
         self._field: list[int] = []
         self._imu = None
+        if text is None:
+            return
         try:
-            with open(PATH) as file:
-                content = json.loads(file.read())
+            content = json.loads(text)
             if content["version"] != VERSION:
                 raise ValueError
             imu = _axes(content, "accelerometer") + _axes(content, "gyro")
             self._field = _axes(content, "magnetometer") if "magnetometer" in content else []
             self._imu = array("H", (ZERO16 + value for value in imu))
-        except OSError:
-            pass
         except (ValueError, KeyError, TypeError, IndexError):
             self.damaged = True
 
     def has_field(self) -> bool:
-        """Uncorrected, a magnetometer's offset can be several times the Earth's field."""
+        """Whether the magnetometer is calibrated. Its offset can be several times the Earth's field."""
         return bool(self._field)
 
     def apply(self, block: Block) -> None:
+        """Correct a block in place."""
         if self._imu:
             correct(block.fifo, block.count, self._imu)
         field = block.field
@@ -48,8 +51,17 @@ class Calibration:
                 field[axis] = max(-32767, min(32767, value))
 
 
+def read_calibration() -> Calibration:
+    """Read the band's own calibration file."""
+    try:
+        with open(PATH, "rb") as file:
+            return Calibration(file.read())
+    except OSError:
+        return Calibration(None)
+
+
 def _axes(content: "dict[str, dict[str, list[int]]]", sensor: str) -> "list[int]":
-    """Offset and gain of each axis in turn."""
+    """Return the offset and gain of each axis in turn."""
     part = content.get(sensor, {"offsets": [0] * 3, "gains": [ONE] * 3})
     values = []
     for axis in range(3):

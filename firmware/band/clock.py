@@ -5,9 +5,9 @@ from time import gmtime, ticks_add, ticks_diff, ticks_ms, time
 from machine import I2C, RTC
 from micropython import const
 
-from . import records
-from .activity.block import RATE_HZ, SAMPLE_MS
+from .block import RATE_HZ, SAMPLE_MS
 from .drivers.pcf8563 import PCF8563
+from .journal import records
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _FIRST_YEAR = const(2025)  # after a reset a Pico's own clock starts in 2021, an
 
 
 def seconds_since_2000(moment: "Sequence[int]") -> int:
-    """From year to second. The ports' own functions do not agree on an epoch."""
+    """Convert a moment, year to second, to seconds. The ports' own functions do not agree on an epoch."""
     year, month = moment[0] - 2000, moment[1]
     days = year * 365 + (year + (4 if month > 2 else 3)) // 4 + (367 * month - 362) // 12 + moment[2] - 1
     if month > 2:
@@ -25,7 +25,7 @@ def seconds_since_2000(moment: "Sequence[int]") -> int:
     return max(0, ((days * 24 + moment[3]) * 60 + moment[4]) * 60 + moment[5])
 
 
-def _set_own(moment: "tuple[int, ...]") -> None:
+def _set_board_clock(moment: "tuple[int, ...]") -> None:
     RTC().datetime(moment[:3] + (0,) + moment[3:6] + (0,))
 
 
@@ -37,17 +37,17 @@ class Clock:
         self._began = time()
 
     def uptime(self) -> int:
-        """In samples. Call it at least every six days, half the ticks' period."""
+        """Return the samples since boot. Call it at least every six days, half the ticks' period."""
         samples = ticks_diff(ticks_ms(), self._ticks) // SAMPLE_MS
         self._ticks = ticks_add(self._ticks, samples * SAMPLE_MS)
         self._samples += samples
         return self._samples
 
     def read(self) -> "tuple[int, int]":
-        """The best clock there is, and its reading."""
+        """Return which clock is the best there is, and its reading in seconds since 2000."""
         now = self._began + self.uptime() // RATE_HZ
         if now > time() + 1:  # on rp2 the board's own clock can stand still in light sleep, while the ticks go on
-            _set_own(gmtime(now))
+            _set_board_clock(gmtime(now))
         try:
             moment = self._chip.read()
         except OSError:
@@ -59,7 +59,7 @@ class Clock:
         return which, seconds_since_2000(own[:3] + own[4:7])
 
     def set(self, moment: "tuple[int, ...]") -> None:
-        _set_own(moment)
+        _set_board_clock(moment)
         self._began = 0
         try:
             self._chip.write(moment)

@@ -14,10 +14,10 @@ FAULT = (5, 60)
 
 
 class Feedback:
-    """One pulse a call to `pulse`, so that the FIFO never waits long."""
+    """Gives signals as pulses, one at each call of `pulse`, so that the FIFO never waits long."""
 
     def __init__(self, board: "dict[str, int]", power: Power, plan: "dict[str, tuple[int, int]]") -> None:
-        self.left = 0
+        self._pulses_left = 0
         self._led = Pin(board["led"], Pin.OUT, value=0)
         self._motor = Pin(board["motor"], Pin.OUT, value=0)
         self._power = power
@@ -28,12 +28,13 @@ class Feedback:
         self._reps = 0
 
     def show(self, signal: "tuple[int, int]", buzzing: bool = True) -> None:
-        if signal[0] > self.left:
-            self.left, self._length_ms = signal
+        """Queue a signal, unless a longer one is under way."""
+        if signal[0] > self._pulses_left:
+            self._pulses_left, self._length_ms = signal
             self._buzzing = buzzing
 
     def repetition(self, label: str, reps: int) -> None:
-        """`reps` is the set's count so far, or 0 for a single motion: those in a row make a set."""
+        """Signal a repetition. `reps` is the set's count so far, or 0 for a single motion: those in a row add up."""
         target = self._plan[label][1] if label in self._plan else 0
         before = self._reps if label == self._label else 0
         if not reps:
@@ -45,8 +46,8 @@ class Feedback:
         self.show(SET_DONE if before < target <= reps else REPETITION)
 
     def pulse(self) -> None:
-        if self.left:
-            self.left -= 1
+        if self._pulses_left:
+            self._pulses_left -= 1
             try:
                 self._led.value(1)
                 self._motor.value(self._buzzing)
@@ -56,7 +57,7 @@ class Feedback:
                 self._led.value(0)
 
     def finish(self) -> None:
-        """All that is left, for when no samples are waiting."""
-        while self.left:
+        """Give all the remaining pulses. It blocks, so call it only when no samples are waiting."""
+        while self._pulses_left:
             self.pulse()
             self._power.wait(200)

@@ -6,17 +6,18 @@ from binascii import unhexlify
 
 from micropython import const
 
-from . import faults, records
-from .activity.block import RATE_HZ, SAMPLE_MS
-from .activity.model import Model
-from .activity.monitor import Monitor
+from . import faults
 from .alarms import Alarms
+from .block import RATE_HZ, SAMPLE_MS
 from .clock import Clock
 from .drivers.d6t import WARM_UP_MS
 from .faults import Fault
 from .feedback import Feedback
-from .journal import Journal
+from .journal import records
+from .journal.writer import Journal
+from .pipeline import Pipeline
 from .power import Power
+from .recognition.model import Model
 from .sensors import Sensors
 from .watchdog import Watchdog
 
@@ -24,14 +25,9 @@ _RETRY_MS = const(2000)
 _LARGEST_LAG = RATE_HZ  # of the samples behind the clock; a full FIFO is less
 
 
-class _Monitor(Monitor):
-    signals: Feedback
-
-    def on_repetition(self, label: int, reps: int) -> None:
-        self.signals.repetition(self.model.labels[label], reps)
-
-
 class Loop:
+    """Feeds the pipeline from the sensors, and passes what it finds to the journal and the wearer."""
+
     def __init__(
         self,
         model: Model,
@@ -46,9 +42,9 @@ class Loop:
         self._sensors = Sensors(board, model.recipe, self._power)
         self._clock = Clock(self._sensors.bus)
         journal = self._journal = Journal(self._stamp)
-        self._monitor = _Monitor(model, right_wrist, journal.add, journal.hold)
-        self._summaries = self._monitor.summaries
-        self._signals = self._monitor.signals = Feedback(board, self._power, plan)
+        self._pipeline = Pipeline(model.recipe, right_wrist, model)
+        self._minutes = self._pipeline.minutes
+        self._signals = Feedback(board, self._power, plan)
         self._alarms = Alarms(journal, self._power, self._signals)
         boot = struct.pack(records.BOOT_FIELDS, 0, unhexlify(model.id), right_wrist, affected)
         journal.add(records.BOOT, boot + patient.encode())
@@ -75,17 +71,17 @@ class Loop:
         except KeyboardInterrupt:
             self._power.watchdog.stand_by()
             self._journal.add(records.STOP, struct.pack("<I", self._clock.uptime()))
-            self._monitor.finish()
-            self._summaries.close()
-            self._journal.commit()
+            self._pipeline.close()
+            self._commit()
             self._sensors.switch_off()
             print("rehaband: stopped")
         except Exception:
             self._alarms.report(self._clock.uptime(), faults.CRASH, 0)
-            self._journal.commit()
+            self._commit()
             raise
 
     def _wear(self) -> None:
+        """Start the sensors, and run until a fault."""
         sensors, alarms = self._sensors, self._alarms
         if alarms.is_flat():
             raise Fault(faults.BATTERY_FLAT, self._power.supply_mv)
@@ -101,39 +97,44 @@ class Loop:
         if not self._journal.full:
             print("rehaband: running", self._model.id)
         while True:
-            while not self._monitor.drowsy:
+            if self._pipeline.asleep:
+                self._sleep()
+            else:
                 self._step()
-            self._sleep()
 
     def _step(self) -> None:
-        self._monitor.feed(self._sensors.read())
+        """Take one block."""
+        self._pipeline.feed(self._sensors.read())
+        if self._pipeline.counted_label >= 0:
+            self._signals.repetition(self._model.labels[self._pipeline.counted_label], self._pipeline.counted)
         now = self._clock.uptime()
-        if abs(now - self._summaries.now) > _LARGEST_LAG:
-            self._monitor.correct_time(now - self._summaries.now)
+        if abs(now - self._minutes.now) > _LARGEST_LAG:
+            self._pipeline.correct_time(now - self._minutes.now)
         # The FIFO has just been drained, so it can cover a slow erase or a pulse, but not both.
         if not self._commit():
             self._signals.pulse()
         self._alarms.check(now, True)
 
     def _sleep(self) -> None:
-        sensors, summaries = self._sensors, self._summaries
-        self._monitor.finish()
+        """Sleep until the wrist moves, with one thermal frame at the end of each minute."""
+        sensors, minutes = self._sensors, self._minutes
         sensors.sleep()
-        while self._doze(summaries.minute_end - WARM_UP_MS // SAMPLE_MS - 1):
-            sensors.light_thermal()
-            if not self._doze(summaries.minute_end):
+        while self._doze(minutes.minute_end - WARM_UP_MS // SAMPLE_MS - 1):
+            sensors.power_thermal_on()
+            if not self._doze(minutes.minute_end):
                 break
-            wear = sensors.glance()
+            pixels = sensors.read_one_thermal_frame()
             if not sensors.imu.is_watching():
                 raise Fault(faults.IMU_STALLED, 0)
-            self._monitor.rest(summaries.minute_end - summaries.now, wear)
-            self._alarms.check(summaries.now, False)
+            self._pipeline.rest(minutes.minute_end - minutes.now, pixels, False)
+            self._take_records()
+            self._alarms.check(minutes.now, False)
             self._signals.finish()
         sensors.wake()
-        self._monitor.rest(max(0, self._clock.uptime() - summaries.now), records.UNSURE)
+        self._pipeline.rest(max(0, self._clock.uptime() - minutes.now), None, True)
 
     def _doze(self, until: int) -> bool:
-        """False if the wrist moves first."""
+        """Sleep until that time in samples. Returns False if the wrist moves first."""
         self._commit()
         while not self._sensors.imu.has_moved():
             left = until - self._clock.uptime()
@@ -143,8 +144,8 @@ class Loop:
         return False
 
     def _recover(self, code: int, detail: int) -> None:
+        """Log a fault, unless it is the last one again, and wait before the next try."""
         alarms = self._alarms
-        self._monitor.finish()
         now = self._skip_gap()
         repeated = code == alarms.fault
         alarms.fault = code
@@ -152,8 +153,8 @@ class Loop:
             alarms.report(now, code, detail)
         if code == faults.BATTERY_FLAT:
             if not repeated:
-                self._summaries.flush()
-                self._journal.commit()
+                self._minutes.flush()
+                self._commit()
             self._sensors.switch_off()
         else:
             self._journal.commit()
@@ -163,16 +164,27 @@ class Loop:
                 self._signals.finish()
             self._power.wait(_RETRY_MS)
 
+    def _take_records(self) -> None:
+        for kind, payload in self._pipeline.records:
+            self._journal.add(kind, payload)
+        self._pipeline.records.clear()
+
     def _commit(self) -> bool:
+        """Write what the pipeline has found to flash. Returns whether there was anything."""
+        if self._pipeline.records:
+            self._take_records()
+        self._journal.hold(self._pipeline.open_set)
         wrote = self._journal.commit()
         if wrote:
             gc.collect()
         return wrote
 
     def _skip_gap(self) -> int:
-        """Account for the time since the last sample."""
+        """End the stream, and account for the time since its last sample. Returns the time now."""
         now = self._clock.uptime()
-        self._summaries.pass_time(max(0, now - self._summaries.now), False, False)
+        self._pipeline.interrupt(max(0, now - self._minutes.now))
+        self._take_records()
+        self._journal.hold(self._pipeline.open_set)
         return now
 
     def _stamp(self) -> "tuple[int, int, int, int]":

@@ -53,6 +53,6 @@ class Power:
             self._hold(False)
 
     def _hold(self, held: bool) -> None:
-        """In light sleep an ESP32-S3 lets every output float that is not held."""
+        """Hold the thermal array's switch, since in light sleep an ESP32-S3 lets every other output float."""
         if self._held:
             self._held.init(hold=held)  # type: ignore[call-arg]

@@ -2,58 +2,45 @@
 
 from array import array
 
-from machine import I2C, Pin
+from machine import Pin
 from micropython import const
 
-from . import faults, records
-from .activity.block import BLOCK_SAMPLES, SAMPLE_BYTES, SAMPLE_MS, WAKE_DELAY_MS, WAKE_MG, Block
-from .activity.summaries import judge_warmth
-from .calibration import Calibration
+from . import faults
+from .block import BLOCK_SAMPLES, SAMPLE_BYTES, SAMPLE_MS, Block
+from .buses import open_imu_bus, open_thermal_bus
+from .calibration import read_calibration
 from .drivers import d6t
 from .drivers.ak8963 import AK8963
 from .drivers.mpu9250 import MPU9250
 from .faults import Fault
+from .sleep import WAKE_DELAY_MS, WAKE_MG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .activity.model import Recipe
     from .power import Power
+    from .recognition.model import Recipe
 
 _THERMAL_TRIES = const(5)  # in a row; until then the last good frame stands
 
 
-def open_imu_bus(board: "dict[str, int]") -> I2C:
-    """Resets the bus's controller, and frees a chip that was cut off in mid-byte and holds SDA low.
-
-    rp2 has no call for that, but it sends an empty write by hand, whatever SDA does: nine clocks, then a stop.
-    """
-    bus = I2C(board["imu_bus"], sda=Pin(board["imu_sda"]), scl=Pin(board["imu_scl"]), freq=400_000)
-    try:
-        bus.writeto(0x7F, b"")
-    except OSError:  # nothing has that address
-        pass
-    return bus
-
-
 class Sensors:
-    """Raises a Fault sooner than deliver a made-up value, and OSError when the IMU's bus fails."""
+    """Reads blocks. It raises a Fault sooner than deliver a made-up value, and OSError when the IMU's bus fails."""
 
     def __init__(self, board: "dict[str, int]", recipe: "Recipe", power: "Power") -> None:
         self.bus = open_imu_bus(board)
         self.block = Block()
         self.imu = MPU9250(self.bus)
         self.has_magnetometer = False
-        self.calibration = Calibration()
+        self.calibration = read_calibration()
         self._compass = AK8963(self.bus)
         self._board = board
         self._recipe = recipe
         self._power = power
-        sda, scl = Pin(board["thermal_sda"]), Pin(board["thermal_scl"])
-        self.thermal = d6t.D6T(I2C(board["thermal_bus"], sda=sda, scl=scl, freq=100_000, timeout=d6t.TIMEOUT_US))
+        self.thermal = d6t.D6T(open_thermal_bus(board))
         self._thermal_power = Pin(board["thermal_power"], Pin.OUT, value=0)
         self._thermal_misses = 0
         self._warming = False
-        self._glimpse = array("h", self.block.pixels)
+        self._pixels_asleep = array("h", self.block.pixels)
 
     def start(self) -> None:
         """Bring the chips up. `begin` then starts the samples."""
@@ -74,6 +61,7 @@ class Sensors:
                 self._power.wait(300)
 
     def begin(self) -> None:
+        """Start the samples, from an empty FIFO."""
         self.imu.restart_fifo()
 
     def read(self, count: int = BLOCK_SAMPLES) -> Block:
@@ -111,15 +99,15 @@ class Sensors:
         except OSError:
             pass
 
-    def light_thermal(self) -> None:
-        """While asleep: `glance` works d6t.WARM_UP_MS after this."""
+    def power_thermal_on(self) -> None:
+        """While asleep, get ready for `read_one_thermal_frame`, which works d6t.WARM_UP_MS later."""
         self._thermal_power.value(1)
 
-    def glance(self) -> int:
-        """Whether the band is worn, by one thermal frame."""
-        verdict = self.thermal.read_into(self._glimpse)
+    def read_one_thermal_frame(self) -> "array[int] | None":
+        """Return the pixels, or None if they cannot be read, and switch the thermal array off again."""
+        verdict = self.thermal.read_into(self._pixels_asleep)
         self._thermal_power.value(0)
-        return judge_warmth(self._glimpse) if verdict == d6t.GOOD else records.UNSURE
+        return self._pixels_asleep if verdict == d6t.GOOD else None
 
     def _wait_for(self, count: int) -> None:
         before = -1

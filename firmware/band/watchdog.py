@@ -39,16 +39,17 @@ class Watchdog:
         Watchdog.shared = self
 
     def stand_by(self) -> None:
+        """Let the timer feed the watchdog."""
         self.feed()
         self._timer.init(period=1000, callback=self._tick)
 
     def guard(self) -> None:
-        """From now on the caller feeds it."""
+        """Stop the timer: from now on the caller feeds the watchdog."""
         self._timer.deinit()
         self._plugged_in = False
 
     def _tick(self, _: Timer) -> None:
-        """A band that is unplugged while stopped goes unfed, restarts, and so logs again."""
+        """Feed the watchdog, unless the stopped band has been unplugged: it then restarts, and so logs again."""
         supply_mv = self.supply.read_mv()
         self._plugged_in = self._plugged_in or supply_mv >= USB_MV
         if not (self._plugged_in and UNWIRED_MV <= supply_mv < USB_MV - 150):

@@ -3,6 +3,10 @@
 The names in __init__.pyi are the whole public API; docs/python.md describes them.
 """
 
+from ._runtime import finder as _finder
+
+_finder.install()
+
 # Each is loaded on first use, so that `rehaband --help` does not wait for NumPy. So is their list: the command
 # cannot catch a Ctrl-C until this file has run.
 

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-_ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parents[1]
+_IS_WHEEL = (_PACKAGE / "_data").is_dir()
+_ROOT = _PACKAGE / "_data" if _IS_WHEEL else _PACKAGE.parents[1]
 
-FIRMWARE = _ROOT / "firmware"
+FIRMWARE = _ROOT / "firmware"  # boot.py, main.py and installed.py
+BAND = _PACKAGE / "_band" if _IS_WHEEL else FIRMWARE / "band"  # not through the checkout's link, which may be missing
 BOARDS = _ROOT / "boards"

@@ -19,15 +19,14 @@ from sklearn.tree import DecisionTreeClassifier
 
 from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import ConversionError, LinearModel, from_estimator
-from _rehaband_codegen.linker.packing import pack_model
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import build_table
+from rehaband._band.kernels import ZERO32
 from rehaband._build.boards import load_board
 from rehaband._build.compiler import compile_source
 from rehaband._device.identity import Identity
 from rehaband._learning.recipe import Recipe
-from rehaband._learning.windows import ZERO32
-from rehaband._runtime.native import band
+from rehaband._runtime.native import NATIVE
 from tests.support.bands import write_firmware
 from tests.support.checked import CheckedFirmware
 
@@ -64,7 +63,7 @@ def source_of(linear, gate_size=(3, 4)):
     )
 
 
-def run(linear, x, firmware=band):
+def run(linear, x, firmware=NATIVE):
     """Best rows, scores and confidences from the generated source."""
     model = firmware.run(source_of(linear))["MODEL"]
     results = []
@@ -178,7 +177,7 @@ def test_the_largest_model_that_a_pico_takes_loads_in_150_kb(micropython, model,
     if not (architecture := Identity("", (0, 0), "", mpy, "").architecture):
         pytest.skip("this MicroPython has no native emitter")
     write_firmware(tmp_path, model, board, architecture)
-    source = pack_model(source_of(linear, (20, 180)))
+    source = source_of(linear, (20, 180))
     (tmp_path / "model.mpy").write_bytes(compile_source(source, "model.py", None))
     assert int(run_micropython("from installed import MODEL; print(MODEL.scorer.rows)")) == rows
 

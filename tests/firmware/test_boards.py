@@ -112,7 +112,7 @@ def test_a_full_flash_is_logged_once_whatever_the_draft_ends_in(virtual, model):
     lookalike = b"\x04\x09" + struct.pack("<IBI", 0, 9, 0)
     with Link(virtual.port) as link:
         link.run(
-            "import band.loop\nfrom band import journal\n"
+            "from band.journal import writer as journal\n"
             "def boot(kind, payload):\n"
             " one = journal.Journal(lambda: (0, 0, 0, 0))\n one.add(kind, payload)\n one.commit()\n"
             f"boot(200, {lookalike})\n"

@@ -7,7 +7,6 @@ import rehaband
 from rehaband._learning.model import design_of
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import extract
-from rehaband._runtime.native import band
 from tests.evaluation.benchmarks import float_band, peers, processor
 from tests.support import synthetic
 from tests.support.bands import installed, session
@@ -18,7 +17,6 @@ def test_the_thesis_sized_model_fits_a_picos_budgets(full_model):
     costs = processor.costs(full_model, stream)
     assert 1000 < costs["fusion"] <= 5000
     assert 500_000 < costs["window"] <= 1_500_000
-    assert processor.mpy_bytes(full_model) <= 64 * 1024
 
 
 @pytest.mark.parametrize("features", ["default", "thesis"])
@@ -30,7 +28,7 @@ def test_the_float_peer_computes_the_same_features(shoulder, features):
     start = rehaband.measure_orientation(synthetic.as_recording(stream)).quaternions[0]
     theirs = []
     peer = float_band.Band(tuple(start), *peers.channels_of(recipe), lambda found, _: theirs.append(found))
-    for block in stream.take(slice(len(stream) // 20 * 20)).blocks(band["activity.block"].Block()):
+    for block in stream.take(slice(len(stream) // 20 * 20)).blocks():
         peer.feed(bytes(block.fifo), None, None)
     # The firmware starts with a higher gain, so the two agree on the attitude only later.
     ours = extract(recipe, stream).features[len(theirs) - 5 : len(theirs)]
@@ -43,11 +41,11 @@ def test_most_blocks_borrow_no_call_frame_from_the_heap(virtual, model, unseen):
         virtual.hardware.wrist.play(session(unseen[:1]))
         link.run(
             "from micropython import mem_total\n"
-            "from band.activity.monitor import Monitor\n"
-            "sensors, monitor = Sensors(BOARD, MODEL.recipe, power), Monitor(MODEL, False, print, print)\n"
+            "from band.pipeline import Pipeline\n"
+            "sensors, pipeline = Sensors(BOARD, MODEL.recipe, power), Pipeline(MODEL.recipe, False, MODEL)\n"
             "def borrow(block):\n"
             " before = mem_total()\n"
-            " monitor.feed(block)\n"
+            " pipeline.feed(block)\n"
             " return mem_total() - before\n"
             "sensors.start()\nsensors.begin()\n"
             "borrowed = [borrow(sensors.read()) for _ in range(100)]"

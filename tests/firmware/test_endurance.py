@@ -31,13 +31,13 @@ import gc
 from installed import MODEL
 from settings import BOARD
 from band.loop import Loop
-from band.activity.summaries import Summaries
-log_hour = Summaries._log_hour
+from band.summaries.minutes import Minutes
+log_hour = Minutes._log_hour
 def watched(self, start):
  log_hour(self, start)
  gc.collect()
  print('heap', gc.mem_alloc())
-Summaries._log_hour = watched
+Minutes._log_hour = watched
 Loop(MODEL, BOARD, False, True, '', {}).run()
 """
 

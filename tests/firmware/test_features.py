@@ -10,12 +10,17 @@ from hypothesis import strategies as st
 from scipy import fft, ndimage, signal
 from scipy.spatial.transform import Rotation
 
+from rehaband._band.kernels import ZERO16, ZERO32
+from rehaband._band.kernels.frames import flip
+from rehaband._band.recognition.features import DefaultFeatures
+from rehaband._band.recognition.frames import Frames
+from rehaband._band.recognition.orientation import Orientation
+from rehaband._band.recognition.thesis import ThesisFeatures
 from rehaband._io.stream import Stream, to_counts
 from rehaband._learning.gate import upside_down
 from rehaband._learning.recipe import CHANNELS, Recipe
 from rehaband._learning.variations import turned
-from rehaband._learning.windows import ZERO16, ZERO32, extract
-from rehaband._runtime.native import band
+from rehaband._learning.windows import extract
 from tests.support import synthetic
 
 
@@ -32,7 +37,7 @@ def windows(draw):
 
 def features_of(recipe, frames):
     thesis = recipe.features == "thesis"
-    kind = band["activity.thesis"].ThesisFeatures if thesis else band["activity.features"].DefaultFeatures
+    kind = ThesisFeatures if thesis else DefaultFeatures
     features = kind(recipe.arguments()["groups"], 256)
     features.compute(array("H", (frames + ZERO16).astype(np.uint16).tobytes()), len(frames))
     return dict(zip(recipe.feature_names, np.array(features.values) - ZERO32, strict=True))
@@ -84,13 +89,15 @@ def test_default_features(frames, unit):
 
 
 def frames_of(stream):
-    recipe = Recipe("set", "thesis", stream.field is not None, stream.pixels is not None)
-    extractor = band["activity.extractor"].Extractor(
-        band["activity.model"].Recipe(**recipe.arguments()), stream.mirrored
-    )
-    frames = []
-    extractor.on_frame = lambda at, _: frames.append(extractor.cutter.frames[at : at + len(CHANNELS)])
-    stream.play(extractor)
+    orientation = Orientation(stream.field is not None, stream.mirrored)
+    frame, frames = array("H", [0] * len(CHANNELS)), []
+    maker = Frames(orientation.rows, frame, stream.mirrored)
+    for block in stream.blocks():
+        orientation.update(block)
+        maker.take_pixels(block.pixels)
+        for sample in range(0, block.count - 3, 4):
+            maker.add(sample, 0)
+            frames.append(frame[:])
     return np.array(frames, dtype=float) - ZERO16
 
 
@@ -148,7 +155,7 @@ def test_flipping_frames_or_features_equals_turning_the_band_upside_down(unseen)
     (stream,) = recipe.streams(unseen[0].recording)
     inverted = turned(stream, 2, 180)
     cells = array("H", (frames_of(stream) + ZERO16).astype(np.uint16).tobytes())
-    band["kernels.frames"].flip(cells, len(cells) // len(CHANNELS))
+    flip(cells, len(cells) // len(CHANNELS))
     assert np.reshape(cells, (-1, len(CHANNELS))) - float(ZERO16) == pytest.approx(frames_of(inverted), abs=25)
     straight, expected = (extract(recipe, copy).features for copy in (stream, inverted))
     assert np.abs(straight @ upside_down() - expected).mean() < 0.02 * straight.std(axis=0).mean()

@@ -3,11 +3,41 @@
 import pytest
 from hypothesis import example, given, settings
 
+from rehaband._band.kernels import statistics
+from rehaband._band.pipeline import Pipeline
+from rehaband._band.recognition.model import Scorer
 from rehaband._io.stream import to_streams
 from rehaband._learning.model import design_of
 from tests.support import synthetic
-from tests.support.bands import installed, session
+from tests.support.bands import feed, installed, session
 from tests.support.checked import CheckedFirmware
+
+STEADY = """\
+from micropython import heap_lock, heap_unlock
+from band.pipeline import Pipeline
+sensors, pipeline = Sensors(BOARD, MODEL.recipe, power), Pipeline(MODEL.recipe, False, MODEL)
+def unlocked(owner, name):
+ function = getattr(owner, name)
+ def call(a=Pipeline, b=Pipeline):
+  heap_unlock()
+  function(*[one for one in (a, b) if one is not Pipeline])
+  heap_lock()
+ setattr(owner, name, call)
+if pipeline.sets:
+ unlocked(pipeline, '_log_sets')
+ unlocked(pipeline.sets, '_tell')
+def steady():
+ heap_lock()
+ try:
+  for _ in range({blocks}):
+   pipeline.feed(sensors.read())
+ finally:
+  heap_unlock()
+pipeline.classifier.accepts_motion = bool
+sensors.start()
+sensors.begin()
+steady()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -27,28 +57,24 @@ def any_model(request):
 @example(stream=synthetic.harsh_stream([("spike", 1010, 3)]))
 def test_every_integer_stays_in_range(checked, any_model, stream):
     model = checked.run(design_of(any_model).source())["MODEL"]
-    stream.play(checked["activity.monitor"].Monitor(model, stream.mirrored, lambda *_: None, lambda _: None))
+    feed(checked.own(Pipeline)(model.recipe, stream.mirrored, model), stream)
     assert checked.boxed == []
 
 
 def test_a_real_set_stays_in_range_after_200_days(checked, model, unseen):
-    logged = []
     band_model = checked.run(design_of(model).source())["MODEL"]
-    monitor = checked["activity.monitor"].Monitor(
-        band_model, False, lambda kind, _: logged.append(kind), lambda _: None
-    )
-    monitor.summaries.now = 200 * 86_400 * 50
-    monitor.summaries.minute_end += monitor.summaries.now
-    to_streams(unseen[4].recording)[0].play(monitor)
-    monitor.summaries.close()
-    assert (sorted(logged), checked.boxed) == ([5, 7, 8], [])
+    pipeline = checked.own(Pipeline)(band_model.recipe, False, band_model)
+    pipeline.minutes.now = 200 * 86_400 * 50
+    pipeline.minutes.minute_end += pipeline.minutes.now
+    feed(pipeline, to_streams(unseen[4].recording)[0])
+    assert (sorted(kind for kind, _ in pipeline.records), checked.boxed) == ([5, 7, 8], [])
 
 
 def test_the_checks_can_fail():
     checked = CheckedFirmware()
     with pytest.raises(AssertionError, match="overflows"):
-        checked["kernels.statistics"].describe([65535] * 8192, 8192, 0, 1, [0] * 5)
-    checked["activity.model"].Scorer(0, 1, (1 << 29,))
+        checked.own(statistics).describe([65535] * 8192, 8192, 0, 1, [0] * 5)
+    checked.own(Scorer)(0, 1, (1 << 29,))
     assert checked.boxed
 
 
@@ -62,22 +88,11 @@ def test_so_do_counting_and_joining_real_sets(virtual, model, unseen):
 
 
 def run_locked(virtual, model, stream):
+    """The heap is unlocked only while a record is being made."""
     with installed(virtual, model) as link:
         virtual.hardware.wrist.play(stream)
-        link.run(
-            "import micropython\n"
-            "from band.activity.recogniser import Recogniser\n"
-            "sensors, recogniser = Sensors(BOARD, MODEL.recipe, power), Recogniser(MODEL, False)\n"
-            "def steady():\n"
-            " micropython.heap_lock()\n"
-            " try:\n"
-            f"  for _ in range({len(stream) // 20 + 30}):\n"
-            "   recogniser.feed(sensors.read())\n"
-            " finally:\n"
-            "  micropython.heap_unlock()\n"
-            "sensors.start()\nsensors.begin()\nsteady()"
-        )
-        assert link.evaluate("recogniser.confidence") > 0
+        link.run(STEADY.format(blocks=len(stream) // 20 + 30))
+        assert link.evaluate("pipeline.classifier.confidence") > 0
 
 
 def test_so_does_the_whole_loop_between_two_records(virtual, full_model):

@@ -1,20 +1,28 @@
 """The firmware's imports run one way, and never to the host."""
 
 import ast
+from importlib.util import resolve_name
 
 import pytest
 
-from _rehaband_codegen.linker.modules import imported_by
 from rehaband._build.export import package_sources
 
-PURE = {"array", "binascii", "collections", "micropython", "struct"}
-HARDWARE = {"esp32", "gc", "json", "machine", "os", "random", "sys", "time"}
+PURE = {"array", "binascii", "collections", "micropython", "struct", "typing"}
+HARDWARE = {"esp32", "gc", "hashlib", "json", "machine", "os", "random", "sys", "time"}
+STAGE = PURE | {"band.block", "band.kernels", "band.journal.records"}  # no hardware, and never the pipeline
 MAY_IMPORT = {
     "band/kernels/": PURE | {"band.kernels"},
     "band/drivers/": PURE | HARDWARE | {"band.drivers"},
-    "band/activity/": PURE | {"band.kernels", "band.activity", "band.records"},
-    "band/": PURE | HARDWARE | {"band"},
+    "band/recognition/": STAGE | {"band.recognition"},
+    "band/summaries/": STAGE | {"band.summaries"},
+    "band/sleep.py": STAGE,
+    "band/pipeline.py": STAGE | {"band.recognition", "band.summaries", "band.sleep"},
+    "band/": PURE | HARDWARE | {"band", "installed", "settings"},
 }
+
+
+def origin_of(node, path):
+    return resolve_name("." * node.level + (node.module or ""), path.rpartition("/")[0].replace("/", "."))
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -23,7 +31,7 @@ def test_a_folder_imports_only_what_lies_below(folder):
     for path, source in package_sources().items():
         for node in ast.walk(ast.parse(source)) if path.startswith(folder) else ():
             if isinstance(node, ast.Import | ast.ImportFrom):
-                origin = f"{imported_by(node, path)}." if isinstance(node, ast.ImportFrom) else ""
+                origin = f"{origin_of(node, path)}." if isinstance(node, ast.ImportFrom) else ""
                 found |= {f"{origin}{alias.name}." for alias in node.names}
     assert found
     assert {name for name in found if not name.startswith(tuple(f"{one}." for one in MAY_IMPORT[folder]))} == set()

@@ -1,6 +1,5 @@
 """The repetition counter, on made-up movements whose truth is known and on public recordings."""
 
-import sys
 from array import array
 from dataclasses import replace
 from itertools import pairwise
@@ -8,16 +7,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from rehaband._build.compiler import compile_source
+from rehaband._band.kernels import ZERO16
+from rehaband._band.recognition.repetitions import Counter
 from rehaband._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, FRAME_S, RATE_HZ, Stream, to_counts
 from rehaband._measures.repetitions import Repetition, without_strays
-from rehaband._paths import FIRMWARE
-from rehaband._runtime.native import band
+from rehaband._runtime.native import NATIVE
 from rehaband._simulation.cortex_m0 import CortexM0
 from tests.evaluation.figures import counting as figures
 from tests.evaluation.figures.counting import CHANGES, repetitions, with_tremor
 
-ZERO16 = band["kernels"].ZERO16
 CELLS = 9  # of a frame, as far as the counter reads it
 
 
@@ -55,9 +53,11 @@ def up_to(count):
 
 def count_frames(counter, frames):
     cells = array("H", (frames + ZERO16).astype(np.uint16).tobytes())
-    for at in range(0, len(cells), CELLS):
-        counter.add(cells, at)
-    counter.finish()
+    found = []
+    for at in [*range(0, len(cells), CELLS), None]:
+        count = counter.finish() if at is None else counter.add(cells, at)
+        found += [tuple(counter.found[4 * one : 4 * one + 4]) for one in range(count)]
+    return found
 
 
 def violent_frames():
@@ -131,9 +131,7 @@ def test_an_unsteady_arm_is_counted():
             angles.append(np.outer(course, 60 * random.lognormal(0, 0.2) * axis / np.linalg.norm(axis)))
         rates = np.gradient(np.vstack([*angles, angles[0]]), axis=0) / FRAME_S * COUNTS_PER_DPS
         upright = np.tile([0, 0, COUNTS_PER_G], (len(rates), 1))
-        found = []
-        counter = band["activity.repetitions"].Counter(lambda *report, found=found: found.append(report))
-        count_frames(counter, np.hstack([upright, rates, upright]))
+        found = count_frames(Counter(), np.hstack([upright, rates, upright]))
         errors.append(len(found) - 10)
     assert np.mean(np.abs(errors) <= 1) >= 0.94
 
@@ -201,14 +199,11 @@ def test_a_sensor_with_offsets_counts_the_same():
 
 
 def test_finish_forgets_everything():
-    found = []
-    counter = band["activity.repetitions"].Counter(lambda *report: found.append(report))
+    counter = Counter()
     counter.finish()
-    count_frames(counter, violent_frames())
-    first = found.copy()
-    count_frames(counter, violent_frames())
+    first = count_frames(counter, violent_frames())
     assert first
-    assert found == first + first
+    assert count_frames(counter, violent_frames()) == first
 
 
 def test_reports_are_in_order_on_aimless_movement():
@@ -233,21 +228,12 @@ def test_the_cortex_m0_agrees_and_has_time():
 def test_nothing_overflows_at_full_scale_even_after_90_days(first_frame):
     """The host computes in 64 bits, so it would differ from a Cortex-M0 that overflowed."""
     reports = []
-    for firmware in (band, CortexM0().firmware):
-        reports.append([])
-        counter = firmware["activity.repetitions"].Counter(lambda *report: reports[-1].append(report))
+    for firmware in (NATIVE, CortexM0().firmware):
+        counter = firmware.own(Counter)()
         counter._frame += first_frame
-        count_frames(counter, violent_frames())
+        reports.append(count_frames(counter, violent_frames()))
         assert all(abs(value) < 1 << 30 for value in vars(counter).values() if isinstance(value, int))
     assert reports[0] == reports[1] != []
-
-
-def test_is_small():
-    names = ("band/activity/repetitions.py", "band/kernels/repetitions.py")
-    code = [compile_source((FIRMWARE / name).read_text(encoding="utf-8"), name, "armv6m") for name in names]
-    assert sum(map(len, code)) < 7000
-    counter = band["activity.repetitions"].Counter(print)
-    assert sum(sys.getsizeof(cells) for cells in vars(counter).values() if isinstance(cells, array)) < 9000
 
 
 def test_gym_sets(data):

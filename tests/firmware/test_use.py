@@ -1,32 +1,30 @@
 """The firmware's Use and Progress: against SciPy, on a simulated forearm, and at a 32-bit board's limits."""
 
-from array import array
-
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from scipy import ndimage, signal
 from scipy.spatial.transform import Rotation
 
+from rehaband._band.kernels.doshi import ACTIVE, BURSTS
+from rehaband._band.summaries.filters import WristFilters
 from rehaband._io.stream import COUNTS_PER_G, to_counts
 from rehaband._measures.acceleration import Stretch
 from rehaband._measures.histograms import DOSHI, STEADY
-from rehaband._runtime.native import band
+from rehaband._runtime.native import NATIVE
 from rehaband._simulation.cortex_m0 import CortexM0
 from tests.evaluation.figures.use import instructions_a_sample
 from tests.support import forearm, synthetic
 from tests.support.bands import installed
 from tests.support.checked import CheckedFirmware
 
-ACTIVE, BURSTS = band["kernels.doshi"].ACTIVE, band["kernels.doshi"].BURSTS
 
-
-def run(*stretches, firmware=band):
-    wrist = firmware["activity.wrist"].Wrist()
+def run(*stretches, firmware=NATIVE):
+    wrist = firmware.own(WristFilters)()
     for counts in stretches:
         wrist.restart()
         for _, rows, count in Stretch(0.0, counts).blocks():
-            wrist.add(array("H", rows.tobytes()), count)
+            wrist.add(rows, count)
     return wrist.use, wrist.progress
 
 
@@ -157,7 +155,7 @@ def test_a_restart_forgets_the_filters_and_keeps_the_sums(fidgets):
 
 
 def test_clearing_zeroes_the_sums_and_loses_no_sample(fidgets):
-    wrist = band["activity.wrist"].Wrist()
+    wrist = WristFilters()
     use, progress = wrist.use, wrist.progress
     total = 0
     for _, rows, count in Stretch(0.0, fidgets[:6000]).blocks():
@@ -169,7 +167,7 @@ def test_clearing_zeroes_the_sums_and_loses_no_sample(fidgets):
 
 
 def test_a_full_bin_stays_full():
-    wrist = band["activity.wrist"].Wrist()
+    wrist = WristFilters()
     progress = wrist.progress
     progress.doshi[-1] = 0xFFFE
     for _, rows, count in Stretch(0.0, WALKING).blocks():
@@ -206,8 +204,8 @@ def test_micropython_agrees_with_the_heap_locked(virtual, model):
     with installed(virtual, model) as link:
         link.run(
             "import micropython\nfrom array import array\n"
-            "from band.activity.wrist import Wrist\n"
-            f"blocks, wrist = [array('H', rows) for rows in {cells}], Wrist()\n"
+            "from band.summaries.filters import WristFilters\n"
+            f"blocks, wrist = [array('H', rows) for rows in {cells}], WristFilters()\n"
             "use, progress = wrist.use, wrist.progress\n"
             "def steady():\n"
             " micropython.heap_lock()\n"

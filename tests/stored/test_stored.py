@@ -88,13 +88,13 @@ def test_calibration_on_the_band(v1, virtual):
     stored = (v1 / "calibration.json").read_bytes()
     rehaband.flash(v1 / "model.json", port=virtual.port)
     with Link(virtual.port) as link:
-        link.run("import installed\nfrom band.calibration import Calibration")
+        link.run("import installed\nfrom band.calibration import read_calibration")
         link.replace_file("/calibration.json", stored)
         assert stored_calibration(link)["magnetometer"]["gains"] == [16378, 16383, 16391]
-        assert link.evaluate("(Calibration().damaged, Calibration().has_field())") == (False, True)
+        assert link.evaluate("(read_calibration().damaged, read_calibration().has_field())") == (False, True)
 
         link.replace_file("/calibration.json", stored.replace(b'"version": 1', b'"version": 2'))
-        assert link.evaluate("(Calibration().damaged, Calibration().has_field())") == (True, False)
+        assert link.evaluate("(read_calibration().damaged, read_calibration().has_field())") == (True, False)
         with pytest.raises(rehaband.RehabandError, match=NEWER):
             stored_calibration(link)
 

@@ -16,13 +16,19 @@ from rehaband._device.flash import install
 from rehaband._device.identity import identify
 from rehaband._device.link import Link
 from rehaband._device.slots import live_slot
-from rehaband._device.verify.targets import PREPARE_DRIVERS
 from rehaband._io.stream import to_streams
 from rehaband._journal.blocks import parse_journal
 from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
 from rehaband._simulation.band.port import TerminalPort
 from rehaband._simulation.band.splice import splice
+
+PREPARE_DRIVERS = """\
+from settings import BOARD
+from band.power import Power, Watchdog
+from band.sensors import Sensors
+power = Power(BOARD, Watchdog.shared)
+"""
 
 
 @contextmanager
@@ -37,6 +43,13 @@ def installed(virtual, model):
 
 def session(entries, rest_s=5):
     return splice([to_streams(entry.recording)[0] for entry in entries], rest_s)[0]
+
+
+def feed(pipeline, stream):
+    """Give a pipeline every block of a stream, even when it would sleep, and end it."""
+    for block in stream.blocks():
+        pipeline.feed(block)
+    pipeline.close()
 
 
 def on_host(model, stream):

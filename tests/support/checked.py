@@ -5,7 +5,7 @@ In a kernel, a value beyond 32 signed bits would wrap. Outside, one beyond 31, o
 
 import ast
 
-from rehaband._runtime.loader import Firmware
+from rehaband._runtime.loader import FirmwareCopy
 
 
 def _word(value):
@@ -62,9 +62,9 @@ class _Checks(ast.NodeTransformer):
         return node if self._kernels else _call("_small", node)
 
 
-class CheckedFirmware(Firmware):
+class CheckedFirmware(FirmwareCopy):
     def __init__(self):
-        super().__init__("checked", lambda kernel: kernel)
+        super().__init__(lambda kernel: kernel)
         self.boxed = []  # values that a board would have put on the heap
         self.builtins.update(_word=_word, _cell=_cell, _shift=_shift, _small=self._small)
 

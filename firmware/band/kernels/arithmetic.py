@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 @micropython.viper
 def root(value: int) -> int:
-    """The square root of 0 <= value < 2**30, rounded down."""
+    """Return the square root of 0 <= value < 2**30, rounded down."""
     bit = 1 << 14
     result = 0
     while bit:

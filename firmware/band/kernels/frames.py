@@ -17,14 +17,39 @@ _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)
 _ROW = const(13)
 
+_ACCEL = const(0)  # a row's cells, and a frame's first
+_RATE = const(3)
+_UP = const(6)
+
 SAMPLES = const(4)
 WIDTH = const(39)
 ZONES = const(12)
-DERIVED = const(14)
-HISTORY = const(3 * _ROW)
-_NORMS = const(4)
 # The channels that change sign when the band is turned upside down, by 180 degrees about z.
 ODD = const(0b110_0000_1110_0000_1100_1101_1011)
+
+# The history holds a row's cells three times: this frame smoothed, and the last two as they were.
+_LAST = const(_ROW)
+_BEFORE_LAST = const(2 * _ROW)
+HISTORY = const(3 * _ROW)
+
+# The derived channels, counted from the end of the row. The first four are norms.
+_W_ACROSS = const(0)
+_U_ACROSS = const(1)
+_TILT_RATE = const(2)  # |w x u|
+_LEVEL_ACCELERATION = const(3)  # |l x u|
+_NORMS = const(4)
+_W_CROSS_U = const(4)  # the x part, as for the next two
+_L_CROSS_U = const(5)
+_L_CROSS_W = const(6)
+_W_DOT_U_ACROSS = const(7)
+_W_DOT_U = const(8)
+_L_DOT_U_ACROSS = const(9)
+_L_DOT_U = const(10)
+_L_DOT_W_ACROSS = const(11)
+_L_ALONG = const(12)
+_W_ALONG = const(13)
+DERIVED = const(14)
+
 _STILL_ACCELERATION = const(123)  # 0.03 g
 _STILL_RATE = const(49)  # 3 deg/s
 _LARGEST_PIXEL = const(4 * 2000)  # 200 C, so that a zone fits 16 bits
@@ -32,11 +57,10 @@ _LIMIT = const(23000)  # 5.6 g and 1400 deg/s, so that a sum of three products s
 
 
 @micropython.viper
-def average(rows: ptr16, history: ptr16, row: int, frame: ptr16, at: int, fresh: int):
-    """Begin the frame at cell `at` with the means of the four rows from cell `row` on.
+def average(rows: ptr16, history: ptr16, row: int, frame: ptr16, at: int, number: int):
+    """Begin the stream's frame `number`, at cell `at`, with the means of the four rows from cell `row` on.
 
-    `history` holds a row's cells three times: this frame smoothed, and the last two as they were.
-    Weights of 1, 2, 1 leave a tenth of a 5 Hz tremor and 0.94 of a movement at 1 Hz.
+    It also smooths them into `history`. Weights of 1, 2, 1 leave a tenth of a 5 Hz tremor and 0.94 of 1 Hz.
     """
     rows = ptr16(uint(rows) + (row << 1))
     frame = ptr16(uint(frame) + (at << 1))
@@ -44,11 +68,11 @@ def average(rows: ptr16, history: ptr16, row: int, frame: ptr16, at: int, fresh:
     while cells:
         value = (rows[0] + rows[_ROW] + rows[2 * _ROW] + rows[3 * _ROW] + 2) >> 2
         frame[0] = value
-        if fresh:
-            history[_ROW] = history[2 * _ROW] = value
-        history[0] = ((history[_ROW] << 1) + value + history[2 * _ROW] + 2) >> 2
-        history[2 * _ROW] = history[_ROW]
-        history[_ROW] = value
+        if not number:
+            history[_LAST] = history[_BEFORE_LAST] = value
+        history[0] = ((history[_LAST] << 1) + value + history[_BEFORE_LAST] + 2) >> 2
+        history[_BEFORE_LAST] = history[_LAST]
+        history[_LAST] = value
         rows = ptr16(uint(rows) + 2)
         history = ptr16(uint(history) + 2)
         frame = ptr16(uint(frame) + 2)
@@ -56,77 +80,79 @@ def average(rows: ptr16, history: ptr16, row: int, frame: ptr16, at: int, fresh:
 
 
 @micropython.viper
-def derive(scratch: ptr32, frame: ptr16, at: int, smooth: ptr16, zones: ptr16) -> int:
-    """Complete the frame at cell `at`.
+def derive(scratch: ptr32, smooth: ptr16, frame: ptr16, at: int, zones: ptr16) -> int:
+    """Complete the frame at cell `at`, from the smoothed row and the thermal zones.
 
     Returns how much the wrist moves, in the rate's counts: the sum of |w| and |l| / 2 over the axes.
     """
-    ux = smooth[6] - _ZERO16
-    uy = smooth[7] - _ZERO16
-    uz = smooth[8] - _ZERO16
-    movement = ly = lz = wx = wy = wz = 0
-    axes = 0b1000_111  # the first three are l
-    while axes >> 1:
-        lx = ly  # after six turns, each has its own
-        ly = lz
-        lz = wx
-        wx = wy
-        wy = wz
-        wz = smooth[0] - _ZERO16
-        if axes & 1:
-            wz = smooth[0] - smooth[6]
-        sign = wz >> 31 | 1
-        if wz * sign > _LIMIT:
-            wz = sign * _LIMIT
-        movement += (wz * sign) >> (axes & 1)
-        smooth = ptr16(uint(smooth) + 2)
-        axes >>= 1
+    movement = cell = 0
+    while cell < _UP:  # l and w, clamped, go to the scratch cells of the same numbers
+        value = smooth[cell] - (smooth[cell + _UP] if cell < _RATE else _ZERO16)
+        size = value if value > 0 else 0 - value
+        if size > _LIMIT:
+            size = _LIMIT
+        movement += size >> 1 if cell < _RATE else size
+        scratch[cell] = _ZERO16 + size if value > 0 else _ZERO16 - size
+        cell += 1
+    lx = scratch[_ACCEL] - _ZERO16
+    ly = scratch[_ACCEL + 1] - _ZERO16
+    lz = scratch[_ACCEL + 2] - _ZERO16
+    wx = scratch[_RATE] - _ZERO16
+    wy = scratch[_RATE + 1] - _ZERO16
+    wz = scratch[_RATE + 2] - _ZERO16
+    ux = smooth[_UP] - _ZERO16
+    uy = smooth[_UP + 1] - _ZERO16
+    uz = smooth[_UP + 2] - _ZERO16
 
-    scratch[0] = wy * wy + wz * wz  # |w across|
-    scratch[1] = uy * uy + uz * uz  # |u across|
-    a = (wy * uz - wz * uy) >> 12
-    b = (wz * ux - wx * uz) >> 12
-    c = (wx * uy - wy * ux) >> 12
-    scratch[2] = a * a + b * b + c * c  # |w x u|, the rate of tilting
-    scratch[4] = a + _ZERO32
-    a = (ly * uz - lz * uy) >> 12
-    b = (lz * ux - lx * uz) >> 12
-    c = (lx * uy - ly * ux) >> 12
-    scratch[3] = a * a + b * b + c * c  # |l x u|, the level acceleration
-    scratch[5] = a + _ZERO32
-    scratch[6] = ((ly * wz - lz * wy) >> 12) + _ZERO32
-    a = wy * uy + wz * uz
-    scratch[7] = (a >> 12) + _ZERO32
-    scratch[8] = ((wx * ux + a) >> 12) + _ZERO32
-    a = ly * uy + lz * uz
-    scratch[9] = (a >> 12) + _ZERO32
-    scratch[10] = ((lx * ux + a) >> 12) + _ZERO32
-    scratch[11] = ((ly * wy + lz * wz) >> 12) + _ZERO32
-    scratch[12] = lx + _ZERO32
-    scratch[13] = wx + _ZERO32
+    scratch[_W_ACROSS] = wy * wy + wz * wz
+    scratch[_U_ACROSS] = uy * uy + uz * uz
+    x = (wy * uz - wz * uy) >> 12
+    y = (wz * ux - wx * uz) >> 12
+    z = (wx * uy - wy * ux) >> 12
+    scratch[_TILT_RATE] = x * x + y * y + z * z
+    scratch[_W_CROSS_U] = x + _ZERO32
+    x = (ly * uz - lz * uy) >> 12
+    y = (lz * ux - lx * uz) >> 12
+    z = (lx * uy - ly * ux) >> 12
+    scratch[_LEVEL_ACCELERATION] = x * x + y * y + z * z
+    scratch[_L_CROSS_U] = x + _ZERO32
+    scratch[_L_CROSS_W] = ((ly * wz - lz * wy) >> 12) + _ZERO32
+    across = wy * uy + wz * uz
+    scratch[_W_DOT_U_ACROSS] = (across >> 12) + _ZERO32
+    scratch[_W_DOT_U] = ((wx * ux + across) >> 12) + _ZERO32
+    across = ly * uy + lz * uz
+    scratch[_L_DOT_U_ACROSS] = (across >> 12) + _ZERO32
+    scratch[_L_DOT_U] = ((lx * ux + across) >> 12) + _ZERO32
+    scratch[_L_DOT_W_ACROSS] = ((ly * wy + lz * wz) >> 12) + _ZERO32
+    scratch[_L_ALONG] = lx + _ZERO32
+    scratch[_W_ALONG] = wx + _ZERO32
 
-    frame = ptr16(uint(frame) + ((at + _ROW) << 1))
-    cells = DERIVED
-    while cells:
-        if cells > DERIVED - _NORMS:
-            a = 0
-            b = 1 << 14
-            while b:
-                c = a | b
-                a |= ((c * c - scratch[0] - 1) >> 31) & b  # if c * c is no more than the square
-                b >>= 1
-            a += _ZERO16
+    at += _ROW
+    cell = 0
+    while cell < DERIVED:
+        if cell < _NORMS:  # its square root
+            value = 0
+            bit = 1 << 14
+            while bit:
+                trial = value | bit
+                if trial * trial <= scratch[0]:
+                    value = trial
+                bit >>= 1
+            value += _ZERO16
         else:
-            a = scratch[0] - _ZERO32 + _ZERO16
-            if (a - 1 | a) >> 16:  # clip it to 1 or 0xFFFF
-                a = ((a - 1) >> 31 & -0xFFFE) + 0xFFFF
-        frame[0] = a
+            value = scratch[0] - _ZERO32 + _ZERO16
+            if value < 1:
+                value = 1
+            elif value > 0xFFFF:
+                value = 0xFFFF
+        frame[at + cell] = value
         scratch = ptr32(uint(scratch) + 4)
-        frame = ptr16(uint(frame) + 2)
-        cells -= 1
-    while cells - ZONES:
-        frame[cells] = zones[cells]
-        cells += 1
+        cell += 1
+    at += DERIVED
+    cell = 0
+    while cell < ZONES:
+        frame[at + cell] = zones[cell]
+        cell += 1
     return movement
 
 
@@ -145,39 +171,43 @@ def flip(frames: ptr16, count: int):
 
 
 @micropython.viper
-def take_zones(pixels: ptr16, zones: ptr16, mirror: int):
-    """Row, column and quadrant means of the driver's signed pixels, 160 counts a degree. `mirror` is 0 or 3."""
+def take_zones(pixels: ptr16, zones: ptr16, column_mask: int):
+    """Write the row, column and quadrant means of the driver's signed pixels, 160 counts a degree.
+
+    A `column_mask` of 3 mirrors the picture, and 0 leaves it.
+    """
     at = 0
-    while at - ZONES:
+    while at < ZONES:
         zones[at] = _ZERO16
         at += 1
     at = 0
-    while at - 16:
-        value = (((pixels[at ^ mirror] + _ZERO16) & 0xFFFF) - _ZERO16) << 2
-        sign = value >> 31 | 1
-        if value * sign > _LARGEST_PIXEL:
-            value = sign * _LARGEST_PIXEL
-        zone = at >> 2
-        zones[zone] = zones[zone] + value
-        zone = (at & 3) + 4
-        zones[zone] = zones[zone] + value
-        zone = (at >> 2 & 2) + (at >> 1 & 1) + 8
-        zones[zone] = zones[zone] + value
+    while at < 16:
+        value = (((pixels[at ^ column_mask] + _ZERO16) & 0xFFFF) - _ZERO16) << 2
+        if value > _LARGEST_PIXEL:
+            value = _LARGEST_PIXEL
+        elif value < -_LARGEST_PIXEL:
+            value = -_LARGEST_PIXEL
+        row = at >> 2
+        column = (at & 3) + 4
+        quadrant = (row & 2) + (at >> 1 & 1) + 8
+        zones[row] = zones[row] + value
+        zones[column] = zones[column] + value
+        zones[quadrant] = zones[quadrant] + value
         at += 1
 
 
 @micropython.viper
-def has_stirred(smooth: ptr16, pose: ptr16, fresh: int) -> int:
-    """Whether acceleration or rate has left `pose`. If so, or if it is `fresh`, this is the new pose."""
-    slack = 0
-    cell = 0
-    while cell - 6:
+def has_stirred(smooth: ptr16, pose: ptr16, is_first: int) -> int:
+    """Return 1 if acceleration or rate has left `pose`. They then become the new pose, as a stream's first do."""
+    stirred = cell = 0
+    while cell < _UP and not is_first:
         change = smooth[cell] - pose[cell]
-        tolerance = _STILL_ACCELERATION if cell < 3 else _STILL_RATE
-        slack |= tolerance - change | tolerance + change
+        tolerance = _STILL_ACCELERATION if cell < _RATE else _STILL_RATE
+        if change > tolerance or change < 0 - tolerance:
+            stirred = 1
         cell += 1
-    stirred = slack >> 31 & 1
-    while (stirred | fresh) * cell:
-        cell -= 1
+    cell = 0
+    while cell < _UP and (stirred or is_first):
         pose[cell] = smooth[cell]
-    return stirred & (fresh ^ 1)
+        cell += 1
+    return stirred

@@ -15,12 +15,17 @@ _ZERO16 = const(1 << 15)
 _ZERO32 = const(1 << 29)
 
 ROW = const(13)
+_ACCEL = const(0)
 RATE = const(3)
 UP = const(6)
 QUATERNION = const(9)
 MIRRORED = const(0b110001)  # the axes whose sign makes a right wrist a left one: ax, gy and gz
 
-# The state, 32-bit cells. 0 to 3 hold the quaternion in Q28.
+# The state, 32-bit cells. A vector has three.
+W = const(0)  # the quaternion, Q28
+X = const(1)
+Y = const(2)
+Z = const(3)
 AGE = const(4)  # samples fused, up to _SETTLED
 _OWED = const(5)  # half angle not yet turned, Q24 rad
 _PREVIOUS = const(8)  # the last sample's rate
@@ -31,8 +36,13 @@ _ANCHOR = const(20)  # the first sample of the present rest
 _REST_SUM = const(26)
 _REST_AGE = const(29)
 _RESTED = const(30)
-MEAN = const(31)  # the acceleration in the world's frame less 1 g upwards, averaged once and then twice
-STATE = const(37)
+MEAN = const(31)  # the acceleration in the world's frame less 1 g upwards, averaged
+_SMOOTH_MEAN = const(34)  # and averaged again
+_TURN = const(37)  # this sample's half angles, Q16 rad
+STATE = const(40)
+
+_OFFSET = const(0)  # an axis's two cells in the table of `correct`
+_SCALE = const(1)
 
 _HALF_TURN_PER_COUNT = const(22854)  # of a sum of two rates: pi / 180 / 16.4 / 50 / 4 in Q32
 _LARGEST_STEP = const(24000)  # Q16 rad; a full-scale rate needs 22854
@@ -58,10 +68,12 @@ def correct(fifo: ptr8, count: int, table: ptr16):
     while count:
         axis = 6
         while axis:
-            value = (((fifo[0] << 8) | fifo[1]) ^ _ZERO16) - table[0]
-            value = ((table[1] - _ZERO16) * value + 8192) >> 14
-            if (value + _ZERO16) >> 16:  # clip it
-                value = (value >> 31) ^ 32767
+            value = (((fifo[0] << 8) | fifo[1]) ^ _ZERO16) - table[_OFFSET]
+            value = ((table[_SCALE] - _ZERO16) * value + 8192) >> 14
+            if value > 32767:
+                value = 32767
+            elif value < -32768:
+                value = -32768
             fifo[0] = (value >> 8) & 255
             fifo[1] = value & 255
             fifo = ptr8(uint(fifo) + 2)
@@ -73,19 +85,19 @@ def correct(fifo: ptr8, count: int, table: ptr16):
 
 @micropython.viper
 def unpack(fifo: ptr8, rows: ptr16, count: int, negated: int):
-    """Big-endian FIFO frames into rows. Each bit of `negated` changes the sign of an axis."""
+    """Copy big-endian FIFO frames into rows. Each bit of `negated` changes the sign of an axis."""
     while count:
-        axes = negated | 64
-        while axes >> 1:
+        axis_bit = 1
+        while axis_bit < 1 << 6:
             cell = ((fifo[0] << 8) | fifo[1]) ^ _ZERO16
             if not cell:  # -32768 has no opposite
                 cell = 1
-            if axes & 1:
+            if negated & axis_bit:
                 cell = 0x10000 - cell
             rows[0] = cell
             fifo = ptr8(uint(fifo) + 2)
             rows = ptr16(uint(rows) + 2)
-            axes >>= 1
+            axis_bit <<= 1
         rows = ptr16(uint(rows) + 2 * (ROW - 6))
         count -= 1
 
@@ -100,45 +112,48 @@ def remove_bias(rows: ptr16, state: ptr32, count: int):
         age = state[_REST_AGE] - _ZERO32
         tolerance = _REST_ACCELERATION
         axis = 0
-        while age and axis - 6:
+        while age and axis < 6:
             if axis == RATE:
                 tolerance = _REST_RATE
             change = rows[axis] - state[axis + _ANCHOR]
-            if (tolerance - change | tolerance + change) >> 31:
+            if change > tolerance or change < 0 - tolerance:
                 age = 0
             axis += 1
         if not age:
-            state[_ANCHOR] = rows[0]
-            state[_ANCHOR + 1] = rows[1]
-            state[_ANCHOR + 2] = rows[2]
-            state[_ANCHOR + 3] = rows[3]
-            state[_ANCHOR + 4] = rows[4]
-            state[_ANCHOR + 5] = rows[5]
+            state[_ANCHOR] = rows[_ACCEL]
+            state[_ANCHOR + 1] = rows[_ACCEL + 1]
+            state[_ANCHOR + 2] = rows[_ACCEL + 2]
+            state[_ANCHOR + 3] = rows[RATE]
+            state[_ANCHOR + 4] = rows[RATE + 1]
+            state[_ANCHOR + 5] = rows[RATE + 2]
             state[_REST_SUM] = state[_REST_SUM + 1] = state[_REST_SUM + 2] = _ZERO32
         age = (age + 1) & (_REST_SAMPLES - 1)
         state[_REST_AGE] = age + _ZERO32
 
-        implausible = 0
+        is_turning = 0
         axis = 3
         while axis:
             total = rows[RATE] - _ZERO16 + state[_REST_SUM]
             state[_REST_SUM] = total
-            implausible |= (total - (_ZERO32 - _LARGEST_SUM)) | ((_ZERO32 + _LARGEST_SUM) - total)
+            if total > _ZERO32 + _LARGEST_SUM or total < _ZERO32 - _LARGEST_SUM:
+                is_turning = 1
             owed = state[_BIAS] - _ZERO32 - _ZERO32 + state[_FRACTION] + 0x8000
             state[_FRACTION] = (owed & 0xFFFF) + (_ZERO32 - 0x8000)
             cell = rows[RATE] - (owed >> 16)
-            if (cell - 1 | cell) >> 16:  # clip it to 1 or 0xFFFF
-                cell = ((cell - 1) >> 31 & -0xFFFE) + 0xFFFF
+            if cell < 1:
+                cell = 1
+            elif cell > 0xFFFF:
+                cell = 0xFFFF
             rows[RATE] = cell
             rows = ptr16(uint(rows) + 2)
             state = ptr32(uint(state) + 4)
             axis -= 1
         state = ptr32(uint(state) - 12)
 
-        if not (age | implausible >> 31):
-            while axis - 3:
+        if not age and not is_turning:
+            while axis < 3:
                 change = ((state[axis + _REST_SUM] - _ZERO32) << 10) + _ZERO32 - state[axis + _BIAS]
-                if state[_RESTED] - _ZERO32:
+                if state[_RESTED] != _ZERO32:
                     change >>= 2
                     if change > _BIAS_STEP:
                         change = _BIAS_STEP
@@ -153,7 +168,7 @@ def remove_bias(rows: ptr16, state: ptr32, count: int):
 
 @micropython.viper
 def fuse(rows: ptr16, state: ptr32, count: int):
-    """One Mahony step a row; writes the row's upward vector and quaternion.
+    """Take one Mahony step a row, and write the row's upward vector and quaternion.
 
     The acceleration is not normalised. The error is then linear in it, so the pushes of a moving arm
     cancel, and a zero vector simply corrects nothing.
@@ -161,12 +176,11 @@ def fuse(rows: ptr16, state: ptr32, count: int):
     The quaternion is a unit one and a step is under 0.67 rad long, so each Q15 x Q16 sum stays below
     0.67 * 2**31. A sum of two rates times _HALF_TURN_PER_COUNT is below 1.5e9.
     """
-    w = (state[0] - _ZERO32 + 4096) >> 13
-    x = (state[1] - _ZERO32 + 4096) >> 13
-    y = (state[2] - _ZERO32 + 4096) >> 13
-    z = (state[3] - _ZERO32 + 4096) >> 13
+    w = (state[W] - _ZERO32 + 4096) >> 13
+    x = (state[X] - _ZERO32 + 4096) >> 13
+    y = (state[Y] - _ZERO32 + 4096) >> 13
+    z = (state[Z] - _ZERO32 + 4096) >> 13
     age = state[AGE] - _ZERO32
-    b = c = 0
     while count:
         axis = 3
         while axis:
@@ -178,11 +192,12 @@ def fuse(rows: ptr16, state: ptr32, count: int):
                 )
             state[_PREVIOUS] = rate + _ZERO32
             state[_OWED] = (owed & 255) + _ZERO32
-            a = b  # a, b and c end as the half angles about x, y and z, in Q16 rad
-            b = c
-            c = owed >> 8
-            if (_LARGEST_STEP - c | c + _LARGEST_STEP) >> 31:
-                c = (c >> 31 | 1) * _LARGEST_STEP
+            turn = owed >> 8
+            if turn > _LARGEST_STEP:
+                turn = _LARGEST_STEP
+            elif turn < -_LARGEST_STEP:
+                turn = -_LARGEST_STEP
+            state[_TURN] = turn + _ZERO16
             rows = ptr16(uint(rows) + 2)
             state = ptr32(uint(state) + 4)
             axis -= 1
@@ -190,20 +205,23 @@ def fuse(rows: ptr16, state: ptr32, count: int):
         state = ptr32(uint(state) - 12)
 
         # Sine and cosine of the half angle by their series; `shrink` also restores unit length.
-        square = (a * a + b * b + c * c) >> 16
-        shrink = (square * 10923) >> 16
-        a -= (a * shrink + 0x8000) >> 16
-        b -= (b * shrink + 0x8000) >> 16
-        c -= (c * shrink + 0x8000) >> 16
-        shrink = (square >> 1) - ((square * shrink) >> 18) + ((w * w + x * x + y * y + z * z + 0x4000) >> 15) - 0x8000
-        state[0] = state[0] - ((w * shrink + x * a + y * b + z * c) >> 3)
-        state[1] = ((w * a - x * shrink + y * c - z * b) >> 3) + state[1]
-        state[2] = ((w * b - x * c - y * shrink + z * a) >> 3) + state[2]
-        state[3] = ((w * c + x * b - y * a - z * shrink) >> 3) + state[3]
-        w = (state[0] - _ZERO32 + 4096) >> 13
-        x = (state[1] - _ZERO32 + 4096) >> 13
-        y = (state[2] - _ZERO32 + 4096) >> 13
-        z = (state[3] - _ZERO32 + 4096) >> 13
+        dx = state[_TURN] - _ZERO16
+        dy = state[_TURN + 1] - _ZERO16
+        dz = state[_TURN + 2] - _ZERO16
+        square = (dx * dx + dy * dy + dz * dz) >> 16
+        sixth = (square * 10923) >> 16
+        dx -= (dx * sixth + 0x8000) >> 16
+        dy -= (dy * sixth + 0x8000) >> 16
+        dz -= (dz * sixth + 0x8000) >> 16
+        shrink = (square >> 1) - ((square * sixth) >> 18) + ((w * w + x * x + y * y + z * z + 0x4000) >> 15) - 0x8000
+        state[W] = state[W] - ((w * shrink + x * dx + y * dy + z * dz) >> 3)
+        state[X] = ((w * dx - x * shrink + y * dz - z * dy) >> 3) + state[X]
+        state[Y] = ((w * dy - x * dz - y * shrink + z * dx) >> 3) + state[Y]
+        state[Z] = ((w * dz + x * dy - y * dx - z * shrink) >> 3) + state[Z]
+        w = (state[W] - _ZERO32 + 4096) >> 13
+        x = (state[X] - _ZERO32 + 4096) >> 13
+        y = (state[Y] - _ZERO32 + 4096) >> 13
+        z = (state[Z] - _ZERO32 + 4096) >> 13
         rows[QUATERNION] = (w >> 1) + _ZERO16
         rows[QUATERNION + 1] = (x >> 1) + _ZERO16
         rows[QUATERNION + 2] = (y >> 1) + _ZERO16
@@ -216,21 +234,21 @@ def fuse(rows: ptr16, state: ptr32, count: int):
         rows[UP + 1] = up_y + _ZERO16
         rows[UP + 2] = up_z + _ZERO16
 
-        a = rows[0] - _ZERO16
-        b = rows[1] - _ZERO16
-        c = rows[2] - _ZERO16
-        state[_ERROR] = ((b * up_z - c * up_y + 2048) >> 12) + _ZERO32
-        state[_ERROR + 1] = ((c * up_x - a * up_z + 2048) >> 12) + _ZERO32
-        state[_ERROR + 2] = ((a * up_y - b * up_x + 2048) >> 12) + _ZERO32
+        ax = rows[_ACCEL] - _ZERO16
+        ay = rows[_ACCEL + 1] - _ZERO16
+        az = rows[_ACCEL + 2] - _ZERO16
+        state[_ERROR] = ((ay * up_z - az * up_y + 2048) >> 12) + _ZERO32
+        state[_ERROR + 1] = ((az * up_x - ax * up_z + 2048) >> 12) + _ZERO32
+        state[_ERROR + 2] = ((ax * up_y - ay * up_x + 2048) >> 12) + _ZERO32
         gain = _GAIN
-        if age - _SETTLED:  # until then, a running mean of all samples so far
+        if age < _SETTLED:  # until then, a running mean of all samples so far
             gain = 2048 // (age + 8)
             age += 1
-        while axis - 3:
+        while axis < 3:
             error = state[_ERROR] - _ZERO32
             state[_OWED] = error * gain + state[_OWED]
             bias = state[_BIAS] - _ZERO32 - ((error * _INTEGRAL_GAIN + 512) >> 10)
-            if ((bias + _LARGEST_BIAS - 1) | (_LARGEST_BIAS - 1 - bias) | (age - _SETTLED)) >= 0:  # all three are
+            if age == _SETTLED and bias < _LARGEST_BIAS and bias > -_LARGEST_BIAS:
                 state[_BIAS] = bias + _ZERO32
             state = ptr32(uint(state) + 4)
             axis += 1
@@ -242,7 +260,7 @@ def fuse(rows: ptr16, state: ptr32, count: int):
 
 @micropython.viper
 def is_lost(rows: ptr16, state: ptr32, count: int) -> int:
-    """Whether the attitude is plainly wrong, as after a clipped gyro or at a joint between two recordings.
+    """Return 1 if the attitude is plainly wrong, as after a clipped gyro or at a joint between two recordings.
 
     A wrist cannot keep accelerating one way, so the mean of every fourth row must point upwards. Averaged
     once, a wide swing would pass for that. Q12 rows of the rotation times 16-bit cells stay below 2**28.
@@ -254,26 +272,29 @@ def is_lost(rows: ptr16, state: ptr32, count: int) -> int:
         x = rows[QUATERNION + 1] - _ZERO16
         y = rows[QUATERNION + 2] - _ZERO16
         z = rows[QUATERNION + 3] - _ZERO16
-        a = rows[0] - _ZERO16
-        b = rows[1] - _ZERO16
-        c = rows[2] - _ZERO16
+        ax = rows[_ACCEL] - _ZERO16
+        ay = rows[_ACCEL + 1] - _ZERO16
+        az = rows[_ACCEL + 2] - _ZERO16
         axis = 0
-        while axis - 3:
-            push = (4096 - ((y * y + z * z) >> 15)) * a + ((x * y - w * z) >> 15) * b + ((x * z + w * y) >> 15) * c
-            push = (push >> 12) - ((axis >> 1) << 12) + _ZERO32  # less 1 g on z
+        while axis < 3:
+            push = (4096 - ((y * y + z * z) >> 15)) * ax + ((x * y - w * z) >> 15) * ay + ((x * z + w * y) >> 15) * az
+            push = (push >> 12) + _ZERO32
+            if axis == 2:
+                push -= 4096  # gravity
             once = (((push - state[MEAN]) * _MEAN_GAIN) >> 8) + state[MEAN]
             state[MEAN] = once
-            state[MEAN + 3] = (((once - state[MEAN + 3]) * _MEAN_GAIN) >> 8) + state[MEAN + 3]
+            state[_SMOOTH_MEAN] = (((once - state[_SMOOTH_MEAN]) * _MEAN_GAIN) >> 8) + state[_SMOOTH_MEAN]
             x, y, z = y, z, x  # the rotation's next row has the same form
-            a, b, c = b, c, a
+            ax, ay, az = ay, az, ax
             state = ptr32(uint(state) + 4)
             axis += 1
         state = ptr32(uint(state) - 12)
         rows = ptr16(uint(rows) + 2 * ROW)
         count -= 1
-    a = (state[MEAN + 3] - _ZERO32) >> 2
-    b = (state[MEAN + 4] - _ZERO32) >> 2
-    return int(a * a + b * b > _LOST_SIDEWAYS >> 4 or state[MEAN + 5] - _ZERO32 < _LOST_DOWNWARDS)
+    east = (state[_SMOOTH_MEAN] - _ZERO32) >> 2
+    north = (state[_SMOOTH_MEAN + 1] - _ZERO32) >> 2
+    upwards = state[_SMOOTH_MEAN + 2] - _ZERO32
+    return int(east * east + north * north > _LOST_SIDEWAYS >> 4 or upwards < _LOST_DOWNWARDS)
 
 
 @micropython.viper
@@ -283,26 +304,26 @@ def steer(field: ptr16, state: ptr32, x_sign: int, slowness: int) -> int:
     Only the heading changes, so a magnet cannot tilt the band. Returns 0, and changes nothing, for a
     field with no horizontal part. Q12 rows of the rotation times a 16-bit field stay below 2**28.
     """
-    w = (state[0] - _ZERO32 + 4096) >> 13
-    x = (state[1] - _ZERO32 + 4096) >> 13
-    y = (state[2] - _ZERO32 + 4096) >> 13
-    z = (state[3] - _ZERO32 + 4096) >> 13
-    a = (((field[0] + _ZERO16) & 0xFFFF) - _ZERO16) * x_sign  # the driver's cells are signed
-    b = ((field[1] + _ZERO16) & 0xFFFF) - _ZERO16
-    c = ((field[2] + _ZERO16) & 0xFFFF) - _ZERO16
-    east = (4096 - ((y * y + z * z) >> 17)) * a + ((x * y - w * z) >> 17) * b + ((x * z + w * y) >> 17) * c
-    north = ((x * y + w * z) >> 17) * a + (4096 - ((x * x + z * z) >> 17)) * b + ((y * z - w * x) >> 17) * c
-    side = east >> 31 | 1
-    size = east * side + (north >> 31 | 1) * north
-    if not size >> 15:  # under 1.2 uT
+    w = (state[W] - _ZERO32 + 4096) >> 13
+    x = (state[X] - _ZERO32 + 4096) >> 13
+    y = (state[Y] - _ZERO32 + 4096) >> 13
+    z = (state[Z] - _ZERO32 + 4096) >> 13
+    mx = (((field[0] + _ZERO16) & 0xFFFF) - _ZERO16) * x_sign  # the driver's cells are signed
+    my = ((field[1] + _ZERO16) & 0xFFFF) - _ZERO16
+    mz = ((field[2] + _ZERO16) & 0xFFFF) - _ZERO16
+    east = (4096 - ((y * y + z * z) >> 17)) * mx + ((x * y - w * z) >> 17) * my + ((x * z + w * y) >> 17) * mz
+    north = ((x * y + w * z) >> 17) * mx + (4096 - ((x * x + z * z) >> 17)) * my + ((y * z - w * x) >> 17) * mz
+    side = -1 if east < 0 else 1
+    size = east * side + (north if north > 0 else 0 - north)
+    if size < 1 << 15:  # 1.2 uT
         return 0
     error = side << 16  # Q16 rad: the true angle when small, and 1 rad from 90 degrees on
     if north > 0:
         error = (east << 3) // ((size >> 13) + 1)
-    a = error >> slowness
-    shrink = ((a * a) >> 17) + ((w * w + x * x + y * y + z * z + 0x4000) >> 15) - 0x8000
-    state[0] = state[0] - ((z * a + w * shrink) >> 3)
-    state[1] = state[1] - ((y * a + x * shrink) >> 3)
-    state[2] = ((x * a - y * shrink) >> 3) + state[2]
-    state[3] = ((w * a - z * shrink) >> 3) + state[3]
+    turn = error >> slowness
+    shrink = ((turn * turn) >> 17) + ((w * w + x * x + y * y + z * z + 0x4000) >> 15) - 0x8000
+    state[W] = state[W] - ((z * turn + w * shrink) >> 3)
+    state[X] = state[X] - ((y * turn + x * shrink) >> 3)
+    state[Y] = ((x * turn - y * shrink) >> 3) + state[Y]
+    state[Z] = ((w * turn - z * shrink) >> 3) + state[Z]
     return 1

@@ -16,9 +16,18 @@ _ROW = const(13)
 STEP = const(10)  # samples a point
 LEVEL = const(32000)
 STEEP = const(3200)  # 0.8 g along the forearm, which is then 53 degrees from level
-STATE = const(18)  # 32-bit cells that start at 0: three sums and three delays an axis
 WARM_UP = const(2)  # points that the filter gives before it is full
 RECENT = const(12)  # cells for `despike`: four points
+
+# The filter's state for one axis, in 32-bit cells that start at 0: three running sums, and three delays.
+_SUM_1 = const(0)
+_SUM_2 = const(1)
+_SUM_3 = const(2)
+_DELAY_1 = const(3)
+_DELAY_2 = const(4)
+_DELAY_3 = const(5)
+_AXIS_STATE = const(6)
+STATE = const(3 * _AXIS_STATE)
 
 _WRAP = const((1 << 26) - 1)
 _FARTHEST = const(16000)
@@ -26,7 +35,7 @@ _FARTHEST = const(16000)
 
 @micropython.viper
 def smooth(rows: ptr16, state: ptr32, first: int, point: ptr16):
-    """STEP rows from row `first` make the next point.
+    """Write the next point, from STEP rows from row `first` on.
 
     The sums wrap at 2**26, which cancels in their differences since the result is below 1000 * 2**16.
     """
@@ -35,21 +44,21 @@ def smooth(rows: ptr16, state: ptr32, first: int, point: ptr16):
     while axes:
         left = STEP
         while left:
-            state[0] = state[0] + rows[0]
-            state[1] = state[1] + state[0]
-            state[2] = (state[2] + state[1]) & _WRAP
+            state[_SUM_1] = state[_SUM_1] + rows[0]
+            state[_SUM_2] = state[_SUM_2] + state[_SUM_1]
+            state[_SUM_3] = (state[_SUM_3] + state[_SUM_2]) & _WRAP
             rows = ptr16(uint(rows) + 2 * _ROW)
             left -= 1
-        state[0] = state[0] & _WRAP
-        state[1] = state[1] & _WRAP
-        once = (state[2] - state[3]) & _WRAP
-        twice = (once - state[4]) & _WRAP
-        point[0] = (((twice - state[5]) & _WRAP) + 512) >> 10
-        state[3] = state[2]
-        state[4] = once
-        state[5] = twice
+        state[_SUM_1] = state[_SUM_1] & _WRAP
+        state[_SUM_2] = state[_SUM_2] & _WRAP
+        once = (state[_SUM_3] - state[_DELAY_1]) & _WRAP
+        twice = (once - state[_DELAY_2]) & _WRAP
+        point[0] = (((twice - state[_DELAY_3]) & _WRAP) + 512) >> 10
+        state[_DELAY_1] = state[_SUM_3]
+        state[_DELAY_2] = once
+        state[_DELAY_3] = twice
         rows = ptr16(uint(rows) - 2 * (STEP * _ROW - 1))
-        state = ptr32(uint(state) + 24)
+        state = ptr32(uint(state) + 4 * _AXIS_STATE)
         point = ptr16(uint(point) + 2)
         axes -= 1
 
@@ -66,12 +75,12 @@ def despike(point: ptr16, recent: ptr16):
             value = recent[0]
             recent[0] = newer
             newer = value
-            if (value - third) >> 31:
+            if value < third:
                 third = value
-            if (value - second) >> 31:
+            if value < second:
                 third = second
                 second = value
-            if (value - least) >> 31:
+            if value < least:
                 second = least
                 least = value
             recent = ptr16(uint(recent) + 2)
@@ -89,7 +98,7 @@ def step_to(point: ptr16, last: ptr16) -> int:
     while axis:
         axis -= 1
         change = point[axis] - last[axis]
-        if (_FARTHEST - change | change + _FARTHEST) >> 31:
+        if change > _FARTHEST or change < -_FARTHEST:
             change = _FARTHEST
         square = change * change + square
         last[axis] = point[axis]

@@ -12,35 +12,41 @@ _ZERO32 = const(1 << 29)
 
 STRIDE = const(10)  # products in a turn of `weigh`
 
+# A feature's cells among the limits.
+LOWEST = const(0)
+SPAN = const(1)
+SHIFT = const(2)  # to the right, plus SHIFT_ZERO
+LIMITS = const(3)
+SHIFT_ZERO = const(16)
+
 
 @micropython.viper
 def scale_inputs(features: ptr32, limits: ptr32, count: int, inputs: ptr16):
-    """Clamp and shift each feature into 0 to 8192, its centre at 4096.
-
-    `limits` has three cells a feature: its lowest cell, its span, and 16 plus its shift to the right.
-    """
+    """Clamp and shift each feature into 0 to 8192, its centre at 4096."""
     while count:
-        value = features[0] - limits[0]
-        if (limits[1] - value | value) >> 31:
-            value = ((value >> 31) + 1) * limits[1]
-        shift = limits[2] - 16
-        inputs[0] = value << (0 - shift) if shift >> 31 else value >> shift
+        value = features[0] - limits[LOWEST]
+        if value < 0:
+            value = 0
+        elif value > limits[SPAN]:
+            value = limits[SPAN]
+        shift = limits[SHIFT] - SHIFT_ZERO
+        inputs[0] = value << (0 - shift) if shift < 0 else value >> shift
         features = ptr32(uint(features) + 4)
-        limits = ptr32(uint(limits) + 12)
+        limits = ptr32(uint(limits) + 4 * LIMITS)
         inputs = ptr16(uint(inputs) + 2)
         count -= 1
 
 
 @micropython.viper
 def weigh(inputs: ptr16, weights: ptr16, starts: ptr32, count: int, rows: int, scores: ptr32) -> int:
-    """Every row's score; returns the first row with the highest. `count` is a multiple of STRIDE.
+    """Write every row's score, and return the first row with the highest. `count` is a multiple of STRIDE.
 
     Each partial sum is the score of some input within the limits, and the code generator scales the
     weights so that all of those lie within 2**29.
     """
     best = 0
     row = 0
-    while row - rows:
+    while row < rows:
         total = starts[row]
         left = count
         while left:
@@ -70,7 +76,7 @@ def weigh(inputs: ptr16, weights: ptr16, starts: ptr32, count: int, rows: int, s
 
 @micropython.viper
 def confidence(scores: ptr32, rows: int, row_labels: ptr8, best: int, fraction_bits: int) -> int:
-    """The softmax share of the best row's label, in thousandths.
+    """Return the softmax share of the best row's label, in thousandths.
 
     A row more than 11 behind counts as nothing, which bounds every product by 2**28.
     """
@@ -93,19 +99,20 @@ def confidence(scores: ptr32, rows: int, row_labels: ptr8, best: int, fraction_b
 
 @micropython.viper
 def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
-    """Scores with at least four fraction bits as coordinates within 2**11 sixteenths."""
+    """Turn scores with at least four fraction bits into coordinates within 2**11 sixteenths."""
     while count:
         count -= 1
         value = (scores[count] - _ZERO32) >> (fraction_bits - 4)
-        sign = value >> 31 | 1
-        if value * sign > 2047:
-            value = sign * 2047
+        if value > 2047:
+            value = 2047
+        elif value < -2047:
+            value = -2047
         point[count] = value + _ZERO16
 
 
 @micropython.viper
 def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count: int, found: ptr32):
-    """The least squared distance to `count` centres from `first` on; then the same with `odd` axes negated.
+    """Write the least squared distance to `count` centres from `first` on; then the same with `odd` axes negated.
 
     Differences have 13 signed bits, so 32 squares stay within 2**29.
     """
@@ -113,10 +120,10 @@ def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count
     centres = ptr16(uint(centres) + (first * axes << 1))
     while count:
         total = across = axis = 0
-        while axis - axes:
+        while axis < axes:
             step = point[0] - centres[0]
             total = step * step + total
-            if (axis - odd) >> 31:
+            if axis < odd:
                 across = (point[0] - _ZERO16) * (centres[0] - _ZERO16) + across
             point = ptr16(uint(point) + 2)
             centres = ptr16(uint(centres) + 2)

@@ -24,21 +24,21 @@ STRIDE = const(6)  # products in a turn of `correlate`
 
 @micropython.viper
 def describe(cells: ptr16, count: int, first: int, stride: int, moments: ptr32):
-    """Mean, spread, extremes and energy, in one pass. The sum of squares has 38 bits, so it is kept in two parts."""
+    """Write one channel's mean, spread, extremes and energy. The sum of squares has 38 bits, so it has two parts."""
     cells = ptr16(uint(cells) + (first << 1))
     stride <<= 1
     length = count
     total = whole = part = highest = 0
     lowest = 0xFFFF
     while count:
-        if (cells[0] - lowest) >> 31:
+        if cells[0] < lowest:
             lowest = cells[0]
-        if (highest - cells[0]) >> 31:
+        if cells[0] > highest:
             highest = cells[0]
         value = cells[0] - _ZERO16
         total = value + total
         part = value * value + part
-        if part >> 30:
+        if part > _LARGEST:
             part &= _LARGEST
             whole += 1 << 20
         cells = ptr16(uint(cells) + stride)
@@ -60,17 +60,19 @@ def describe(cells: ptr16, count: int, first: int, stride: int, moments: ptr32):
     part = ((part & 1023) << 8) - (rest * rest << 8) // length
     whole += part >> 18
     shift = 13
-    while shift and not whole >> 28:
+    while shift and whole < 1 << 28:
         whole = whole << 2 | part >> 16 & 3
         part = (part & 0xFFFF) << 2
         shift -= 1
     whole //= length
+    spread = 0
     bit = 1 << 14
-    while bit:  # the root, in a register that is now free
-        if (count | bit) * (count | bit) <= whole:
-            count |= bit
+    while bit:  # the square root
+        trial = spread | bit
+        if trial * trial <= whole:
+            spread = trial
         bit >>= 1
-    moments[SPREAD] = ((count << shift) >> 4) + _ZERO32
+    moments[SPREAD] = ((spread << shift) >> 4) + _ZERO32
 
 
 @micropython.viper
@@ -86,7 +88,7 @@ def standardise(
     series = ptr16(uint(series) + (at << 1))
     stride <<= 1
     shift = 0
-    while scale >> 12:
+    while scale >= 1 << 12:
         scale >>= 1
         shift += 1
     inverse = _LARGEST // ((scale * norm) >> 11)
@@ -96,7 +98,7 @@ def standardise(
     left = count
     while left:
         step = cells[0] - last
-        steps = (step >> 31 | 1) * step + steps
+        steps = steps + step if step > 0 else steps - step
         last = cells[0]
         value = ((((cells[0] << 4) - origin) >> shift) * inverse + (1 << 17)) >> 18
         series[0] = value + _ZERO16
@@ -111,14 +113,14 @@ def standardise(
 
 @micropython.viper
 def correlate(one: ptr16, others: ptr16, at: int, first: int, length: int, features: ptr32, feature: int, end: int):
-    """Products, in Q14, of the standardised series at cell `at` with those that follow each other from `first`.
+    """Write the products, in Q14, of the standardised series at cell `at` with each of those from `first` on.
 
     They go to the features up to `end`. The one sums to zero, so the others' ZERO16 drops out. Part of it sums
     to at most 8, which keeps the total below 2**30 + 2**24.
     """
     one = ptr16(uint(one) + (at << 1))
     others = ptr16(uint(others) + (first << 1))
-    while end - feature:
+    while feature < end:
         total = 512
         left = length
         while left:

@@ -1,4 +1,4 @@
-"""Source to .mpy, through mpy-cross."""
+"""Compiles source to .mpy files, through mpy-cross."""
 
 import subprocess
 import tempfile
@@ -14,11 +14,11 @@ MPY_VERSION = (6, 3)  # what MicroPython loads from 1.23 on
 
 @lru_cache(maxsize=256)
 def compile_source(source: str, name: str, architecture: str | None) -> bytes:
-    """Without line numbers, which would take a tenth of the bytecode's heap."""
+    """Return a module's .mpy file. A board's traceback will give `name` and the source's own line numbers."""
     with tempfile.TemporaryDirectory() as folder:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
         given.write_text(source, encoding="utf-8")
-        command = [mpy_cross.mpy_cross, "-O3", "-X", "heapsize=16M", "-s", name, "-o", str(made), str(given)]
+        command = [mpy_cross.mpy_cross, "-X", "heapsize=16M", "-s", name, "-o", str(made), str(given)]
         if architecture:
             command.insert(1, f"-march={architecture}")
         result = subprocess.run(command, capture_output=True, text=True)

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from _rehaband_codegen.linker import link
 from _rehaband_codegen.portable import without_viper
 
 from .._errors import RehabandError
@@ -11,29 +10,33 @@ from .._io.files import PathLike, write_whole
 from .._io.recording import Side
 from .._learning.model import Design, Model, design_of
 from .._learning.recipe import Recipe
-from .._paths import FIRMWARE
+from .._paths import BAND, FIRMWARE
 from .boards import DEFAULT_BOARD, Board, known_boards, load_board
 from .compiler import compile_source
 from .settings import Settings
 
 # A board looks for the first two by name, and a host reads the third back.
 _KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
+_SENT_WHEN_NEEDED = ("chips", "files", "first_release", "identity", "loader")  # of band/remote
 _OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
 
 def package_sources(recipe: Recipe | None = None) -> dict[str, str]:
-    """By path, without the modules that `recipe` has no use for."""
-    unused = []
+    """Return the firmware's source by its path on a board. With a `recipe`, only what such a band can load."""
+    unused: list[str] = []
     if recipe:
+        unused += _SENT_WHEN_NEEDED
         unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
         unused += ["thesis"] * (recipe.features != "thesis")
         unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
-    paths = (path for path in sorted(FIRMWARE.rglob("*.py")) if path.stem not in unused)
-    return {path.relative_to(FIRMWARE).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+    paths = {path.name: path for path in sorted(FIRMWARE.glob("*.py"))}
+    paths |= {f"band/{path.relative_to(BAND).as_posix()}": path for path in sorted(BAND.rglob("*.py"))}
+    return {name: path.read_text(encoding="utf-8") for name, path in paths.items() if path.stem not in unused}
 
 
 def firmware_sources(design: Design, board: Board, settings: Settings, *, viper: bool = True) -> dict[str, str]:
+    """Return all of one band's source by path, or refuse a model that is too large for the board."""
     weights = design.table.weight_count
     if weights > board.most_weights:
         larger = " or ".join(known.name for known in known_boards() if known.most_weights >= weights)
@@ -43,14 +46,15 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
         )
     sources = package_sources(design.recipe)
     if not viper:
-        sources = {name: without_viper(source) for name, source in sources.items()}
+        sources = {name: without_viper(source, name) for name, source in sources.items()}
     return sources | {"model.py": design.source(), "settings.py": settings.source(board)}
 
 
 def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:
+    """Return the files that a board gets: each module as it is written, through mpy-cross."""
     files = {
         name.removesuffix(".py") + ".mpy": compile_source(source, name, architecture)
-        for name, source in link(sources).items()
+        for name, source in sources.items()
         if name not in _KEPT_AS_SOURCE
     }
     return files | {name: sources[name].encode() for name in _KEPT_AS_SOURCE}

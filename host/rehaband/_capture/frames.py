@@ -1,31 +1,22 @@
 """The band's stream: bytes in, calibrated samples out. A frame arrives whole and right, or becomes a gap."""
 
 import binascii
-import io
 import json
 import re
 import struct
 from collections import deque
 from collections.abc import Callable
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
+from .._band.block import Block
+from .._band.calibration import Calibration
+from .._band.remote import stream
 from .._errors import RehabandError
 from .._io.pieces import Piece
 from .._io.recording import Side
 from .._io.stream import COUNTS_PER_C, COUNTS_PER_DPS, COUNTS_PER_G, COUNTS_PER_UT, RATE_HZ
-from .._runtime.loader import Firmware
-
-
-def interpreted_firmware() -> Firmware:
-    """The firmware as plain Python, which is ready at once and keeps up with a live stream."""
-    board = {"machine": SimpleNamespace(Pin=None), "time": SimpleNamespace(sleep_ms=0, ticks_diff=0, ticks_ms=0)}
-    return Firmware("interpreted", lambda kernel: kernel, board)
-
-
-stream = interpreted_firmware()["stream"]
+from .._runtime.loader import interpreted
 
 _HEADER, _SLOW = struct.Struct(stream.HEADER), struct.Struct(stream.SLOW)
 _FIFO_BYTES = 12 * stream.FRAME_SAMPLES
@@ -65,9 +56,8 @@ class BandDecoder(Decoder):
         self._run: int | None = None
         self._offset = 0  # from the band's frame numbers to ours, which start at 0 and never go back
         self._next = self._run_began = 0
-        self._firmware = interpreted_firmware()
-        self._block = self._firmware["activity.block"].Block()
-        self._calibration: Any = None
+        self._block = Block()
+        self._calibration: Calibration | None = None
         self._waiting: deque[tuple[int, bytes]] = deque()  # until the run's calibration is known
 
     def feed(self, data: bytes) -> list[Piece]:
@@ -114,8 +104,8 @@ class BandDecoder(Decoder):
             if self._calibration:
                 return
             stored, side, self.model_id = str(about["calibration"]), about.get("side"), str(about.get("model", ""))
-            self._firmware.builtins["open"] = lambda _: io.StringIO(stored or '{"version": 1}')
-            self._calibration = self._firmware["calibration"].Calibration()
+            # Plain Python keeps up with a live stream, and numba would hold it up while it starts.
+            self._calibration = interpreted().own(Calibration)(stored.encode() or None)
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             return
         self.side = side if side in ("left", "right") else None
@@ -143,6 +133,7 @@ class BandDecoder(Decoder):
         good, *slow = _SLOW.unpack_from(body, _FIFO_BYTES)
         block.count, block.fifo[:] = count, body[:_FIFO_BYTES]
         block.field[0], block.field[1], block.field[2] = slow[:3]
+        assert self._calibration
         self._calibration.apply(block)
         imu = np.frombuffer(bytes(block.fifo), ">i2").reshape(count, 6)
         field, pixels = np.full((count, 3), np.nan), np.full((count, 16), np.nan)

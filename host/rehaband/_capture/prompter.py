@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.recognition.windows import MOVING
 from .._io.pieces import Piece, concatenate, longest_step_s, usual_step_s
 from .._io.stream import COUNTS_PER_DPS
-from .._runtime.native import band
 from .protocol import Trial
 
 Phase = Literal["paused", "ready", "go", "done", "stopped"]
 COMMANDS = ("pause", "redo", "next", "skip", "stop")
 
-_MOVING_DPS = band["activity.cutting"].MOVING / COUNTS_PER_DPS
+_MOVING_DPS = MOVING / COUNTS_PER_DPS
 _SHORTEST_S = {"motion": 0.5, "set": 4.0}
 _REST_S = {"motion": 1.2, "set": 4.0}  # this long without movement ends it
 _MARGIN_S = 0.5  # of rest, labelled with the movement

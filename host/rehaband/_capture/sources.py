@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import serial
 
+from .._band.remote import entry, stream
 from .._build.boards import load_board
-from .._device.chips import Bench
+from .._device.chips import Chips
 from .._device.connection import VIRTUAL
 from .._device.link import BoardError, Link
 from .._device.ports import explain_refusal, find_port
@@ -19,16 +20,11 @@ from .._io.pieces import Piece
 from .._io.stream import Stream
 from .._progress import notes
 from .decoding import Receiver
-from .frames import Decoder, stream
+from .frames import Decoder
 
 FIRST_SILENCE_S = 15
 SILENCE_S = 5
 _POLL_S = 0.1
-_OPEN = """\
-thermal = d6t['D6T'](open_bus('thermal', freq=100000, timeout=100000))
-streamer = stream['Streamer'](imu, compass, thermal, pins['thermal_power'], lambda line: print(line, end=''))
-"""
-_LABEL = "from settings import RIGHT_WRIST\nstreamer.label_with(MODEL, RIGHT_WRIST)"
 
 
 class Arrival(NamedTuple):
@@ -97,18 +93,18 @@ class StreamingLink(Link):
     @contextmanager
     def streaming(self, board: PathLike | None, timed: bool) -> Iterator[Any]:
         """Sends the drivers and the streamer, so the board needs no firmware. Yields the open port."""
-        is_flashed = live_slot(self) is not None
-        if is_flashed:
-            self._attempt("from installed import MODEL")  # first, while the heap is in one piece
-        bench = Bench(self, board)
-        bench.start_imu()
-        bench.load("drivers/d6t")
-        bench.load("stream")
-        self.run(f"{_OPEN}streamer.punctual = {timed}")
-        if is_flashed and not self._attempt(_LABEL):
-            notes.warning("The band's model could not be started, so there is no live label. Flash it again.")
+        labeller = "None"
+        if live_slot(self):  # first, while the heap is in one piece
+            try:
+                self.run(f"labeller = {self.reach(entry.open_labeller)}()")
+                labeller = "labeller"
+            except BoardError:
+                notes.warning("The band's model could not be started, so there is no live label. Flash it again.")
+        chips = Chips(self, board)
+        chips.start_imu()
+        call = f"{self.reach(stream.stream_over_usb)}({chips.pins!r}, {timed}, {labeller})"
         with self._guarded():
-            self._transport.exec_raw_no_follow("streamer.run()")
+            self._transport.exec_raw_no_follow(call)
         try:
             yield self._serial
         finally:
@@ -116,13 +112,6 @@ class StreamingLink(Link):
                 self._serial.write(b"\x03")
                 self._serial.timeout = 2
                 self._serial.read_until(b"\x04>")
-
-    def _attempt(self, code: str) -> bool:
-        try:
-            self.run(code)
-        except BoardError:
-            return False
-        return True
 
 
 @contextmanager

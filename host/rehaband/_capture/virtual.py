@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._band.remote import stream
 from .._build.boards import DEFAULT_BOARD, Board, load_board
 from .._io.files import PathLike
 from .._io.pieces import Piece
@@ -14,7 +15,6 @@ from .._io.stream import RATE_HZ, Stream
 from .._simulation.band.guest import wire
 from .._simulation.band.hardware import Hardware
 from .._simulation.band.virtual_band import Simulation
-from .frames import stream
 from .performer import Performer
 from .sources import Source, StreamingLink
 

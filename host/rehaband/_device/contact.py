@@ -1,16 +1,14 @@
-"""The time of day, from host to band."""
+"""Gives a band the time of day."""
 
 import time
 
+from .._band.remote import entry, identity
 from .link import BoardError, Link
-
-_OPEN = "from settings import BOARD\nfrom band.contact import Contact\n_contact = Contact(BOARD)"
 
 
 def host_time(link: Link) -> float:
-    """Unix time. A virtual band's world has a time of its own."""
-    link.run("import machine")
-    return float(link.evaluate("getattr(machine, 'virtual_time', int)()") or time.time())
+    """Return the Unix time. A virtual band's world has a time of its own."""
+    return float(link.call(identity.virtual_time) or time.time())
 
 
 def set_clock(link: Link) -> bool:
@@ -19,8 +17,8 @@ def set_clock(link: Link) -> bool:
     for setting in (False, True):
         try:
             if not (setting and logged):  # a note that failed must not go into the next one's block
-                link.run(_OPEN)
-            link.run(f"_contact.note({time.gmtime(round(host_time(link)))[:6]}, {setting})")
+                link.call(entry.open_contact)
+            link.call(entry.note_time, time.gmtime(round(host_time(link)))[:6], setting)
         except BoardError:
             logged = False
     return logged

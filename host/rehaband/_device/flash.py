@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from .._band import faults
+from .._band.remote import entry
+from .._band.remote.files import free_space, import_from, make_folder, remove_tree
 from .._build.boards import Board, load_board
 from .._build.export import compiled, firmware_sources
 from .._build.settings import Settings, read_plan
@@ -14,40 +17,13 @@ from .._io.recording import Side
 from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._progress import notes, track
-from .._runtime.native import band
 from .connection import connect
 from .contact import set_clock
 from .identity import choose_board, identify
 from .link import BoardError, Link
-from .slots import MAIN, SLOTS, installed_settings, launcher, live_slot, use_slot
+from .slots import MAIN, SLOTS, installed_settings, launcher, live_slot
 
 _START_S = 15
-_REMOVE_TREE = """\
-import os
-def _remove(path):
- try:
-  mode = os.stat(path)[0]
- except OSError:
-  return
- if mode & 0x4000:
-  for name in os.listdir(path):
-   _remove(path + '/' + name)
-  os.rmdir(path)
- else:
-  os.remove(path)
-_remove({!r})
-"""
-# A boot imports the loop from within two main.py files, and a Pico's stack is 8 KB. The two execs stand for that depth.
-_TRY_OUT = """\
-from installed import MODEL
-exec("exec('import band.loop')")
-from band.activity.block import Block
-from band.activity.monitor import Monitor
-_monitor, _block = Monitor(MODEL, False, print, print), Block()
-_block.count = 20
-for _ in range(10):
- _monitor.feed(_block)
-"""
 
 
 @dataclass(frozen=True)
@@ -103,7 +79,7 @@ def _settle(installed: Settings, changes: dict[str, Any], design: Design) -> Set
 
 
 def install(link: Link, design: Design, wanted: Board | None, settings: Settings) -> tuple[Board, str, int]:
-    """Returns the board, the kind of code sent, and its bytes."""
+    """Put the firmware in the spare slot, and switch to it. Returns the board, the kind of code, and its bytes."""
     identity = identify(link)
     board = choose_board(identity, wanted)
     sources = firmware_sources(design, board, settings, viper=identity.architecture is not None)
@@ -114,7 +90,7 @@ def install(link: Link, design: Design, wanted: Board | None, settings: Settings
 
     old = live_slot(link)
     slot = SLOTS[1] if old == SLOTS[0] else SLOTS[0]
-    link.run(_REMOVE_TREE.format(slot))
+    link.call(remove_tree, slot)
     _check_room(link, files)
     try:
         _copy(link, slot, files)
@@ -122,19 +98,19 @@ def install(link: Link, design: Design, wanted: Board | None, settings: Settings
     except RehabandError:
         with suppress(RehabandError):
             link.reset()
-            link.run(_REMOVE_TREE.format(slot))
+            link.call(remove_tree, slot)
         raise
     link.reset()
     _replace(link, "main.py", MAIN, [MAIN])
     _replace(link, "boot.py", launcher(slot), [launcher(each) for each in SLOTS])
     link.reset()
     if old:
-        link.run(_REMOVE_TREE.format(old))
+        link.call(remove_tree, old)
     return board, identity.code, sum(map(len, files.values()))
 
 
 def _check_room(link: Link, files: dict[str, bytes]) -> None:
-    block, _, _, free, *_ = link.evaluate("os.statvfs('/')")
+    block, free = link.call(free_space)
     # A file takes whole blocks, and a folder two.
     needed = sum(len(data) // block + 1 for data in files.values()) + 2 * len(_folders(files)) + 2
     if needed > free:
@@ -149,18 +125,18 @@ def _folders(files: dict[str, bytes]) -> list[PurePosixPath]:
 
 
 def _copy(link: Link, slot: str, files: dict[str, bytes]) -> None:
-    link.run("import os")
     for folder in _folders(files):
-        link.run(f"os.mkdir({str(slot / folder)!r})")
+        link.call(make_folder, str(slot / folder))
     for name in track(list(files), "Copying the firmware"):
         link.write_file(f"{slot}/{name}", files[name])
 
 
 def _try_out(link: Link, slot: str, board: Board) -> None:
     link.reset()
-    use_slot(link, slot)
+    link.call(import_from, slot)
     try:
-        link.run(_TRY_OUT)
+        link.run("import band.remote.entry")  # so that a failure is not taken for an older release
+        link.call(entry.try_out)
     except BoardError as error:
         if "MemoryError" in str(error):
             raise RehabandError(
@@ -171,7 +147,7 @@ def _try_out(link: Link, slot: str, board: Board) -> None:
 
 
 def _replace(link: Link, name: str, content: bytes, ours: list[bytes]) -> None:
-    """In one step, and keeping a copy of a file that is not one of `ours`."""
+    """Replace a file in the root in one step, and keep a copy of the old one unless it is one of `ours`."""
     names = link.list_folder("/")
     before = link.read_file(f"/{name}") if name in names else None
     if before and before not in ours:
@@ -183,16 +159,18 @@ def _replace(link: Link, name: str, content: bytes, ours: list[bytes]) -> None:
 
 
 def _start(link: Link) -> str | None:
-    last = "nothing"
+    """Restart the band, and return why it is not recognising, or None if it is."""
+    last, place = "nothing", ""
     for line in link.restart(_START_S):
         match line.split():
             case ["rehaband:", "streaming", *_]:
                 return "It is streaming over Bluetooth. Switch that module off and restart the band."
             case ["rehaband:", "running", _]:
                 return None
-            case ["rehaband:", "fault", code, detail] if int(code) == band["faults"].CALIBRATION_DAMAGED:
+            case ["rehaband:", "fault", code, detail] if int(code) == faults.CALIBRATION_DAMAGED:
                 notes.warning("%s", explain_fault(int(code), int(detail)))
             case ["rehaband:", "fault", code, detail]:
                 return explain_fault(int(code), int(detail))
-        last = line if "Error" in line else last
+        place = f" ({line})" if line.startswith("File ") else place
+        last = line + place if "Error" in line else last
     return f"The firmware did not start; it reported {last}. Check the board file's pins."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._band.remote.identity import describe
 from .._build.boards import ARCHITECTURES, Board, known_boards, load_board
 from .._build.compiler import MPY_VERSION
 from .._errors import RehabandError
@@ -9,15 +10,6 @@ from .link import Link
 from .ports import install_advice
 
 _OLDEST_MICROPYTHON = (1, 23)
-_ASK = """\
-import sys
-try:
- from machine import VIRTUAL_BOARD as _virtual
-except ImportError:
- _virtual = ''
-_i = sys.implementation
-_identity = _i.name, tuple(_i.version)[:2], getattr(_i, '_machine', ''), getattr(_i, '_mpy', 0), _virtual
-"""
 
 
 @dataclass(frozen=True)
@@ -47,12 +39,11 @@ class Identity:
 
 
 def identify(link: Link) -> Identity:
-    link.run(_ASK)
-    return Identity(*link.evaluate("_identity"))
+    return Identity(*link.call(describe))
 
 
 def choose_board(identity: Identity, wanted: Board | None) -> Board:
-    """The board file to use. Refuses a board that the firmware would not run on."""
+    """Return the board file to use. Refuses a board that the firmware would not run on."""
     if identity.virtual_board:
         modelled = next((board for board in known_boards() if board.name == identity.virtual_board), None)
         if wanted and modelled and wanted.pins != modelled.pins:

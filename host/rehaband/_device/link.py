@@ -4,38 +4,41 @@ import ast
 import base64
 import hashlib
 import io
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Any
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
 
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from .._band.remote import entry, files, first_release, loader
 from .._build.boards import Board
 from .._errors import RehabandError
 from .ports import explain_refusal, install_advice
+from .sending import modules_for, name_on_board
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 _READ_TIMEOUT_S = 1
 _ATTEMPT_S = 2  # a board that reset when its port was opened needs a moment
 _ATTEMPTS = 4
 _SILENCE_S = 30
 _CHUNK_BYTES = 3072
-# mpremote's own file calls take six round trips for a small file, and one for each piece of a long one.
-_READ = """\
-import binascii, hashlib
-_digest = hashlib.sha256()
-with open({path!r}, 'rb') as _file:
- while _chunk := _file.read(768):
-  _digest.update(_chunk)
-  if {whole}:
-   print(binascii.b2a_base64(_chunk).decode(), end='')
-print(binascii.b2a_base64(_digest.digest()).decode(), end='')
-"""
 
 
 class BoardError(RehabandError):
-    """Code that ran on the board raised an exception."""
+    """Code that ran on the board raised an exception. `traceback` is what the board printed."""
+
+    def __init__(self, port: str, traceback: str) -> None:
+        lines = traceback.strip().splitlines()
+        places = re.findall(r'File "([^"<]+)", line (\d+)', traceback)
+        where = " ({}, line {})".format(*places[-1]) if places else ""
+        super().__init__(f"The board on {port} reported {lines[-1]}{where}")
+        self.traceback = traceback
 
 
 class Link:
@@ -44,6 +47,7 @@ class Link:
     def __init__(self, port: str, board: Board | None = None) -> None:
         self.port = port
         self._restarted = False
+        self._loaded: set[str] = set()  # the modules that the board has had since its last reset
         self._transport = _open(port)
         self._serial = self._transport.serial
         self._serial.write_timeout = 5
@@ -67,7 +71,8 @@ class Link:
         self._close()
 
     def reset(self) -> None:
-        """A soft reset, for a fresh heap and fresh imports. main.py does not run."""
+        """Give a soft reset, for a fresh heap and fresh imports. main.py does not run."""
+        self._loaded.clear()
         with self._guarded():
             self._transport.enter_raw_repl()
 
@@ -83,21 +88,43 @@ class Link:
     def evaluate(self, expression: str) -> Any:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
 
+    def call(
+        self, function: Callable[_Arguments, _Result], *arguments: _Arguments.args, **_: _Arguments.kwargs
+    ) -> _Result:
+        """Run a function of `_band.remote` on the board, and return its result. Both ways, values are literals."""
+        return cast(_Result, self.evaluate(f"{self.reach(function)}(*{arguments!r})"))
+
+    def output_of(
+        self, function: Callable[_Arguments, None], *arguments: _Arguments.args, **_: _Arguments.kwargs
+    ) -> str:
+        """As `call`, but return what the function printed."""
+        return self.run(f"{self.reach(function)}(*{arguments!r})")
+
+    def reach(self, function: Callable[..., Any]) -> str:
+        """Make sure that the board has a function of `_band.remote`, and return its name at the prompt."""
+        module = function.__module__
+        if module not in self._loaded:
+            if module == entry.__name__:
+                self._import_entry()
+            else:
+                self._send(module)
+        return f"{name_on_board(module)}.{function.__name__}"
+
     def write_file(self, path: str, data: bytes) -> None:
-        """Reads it back, to check it."""
-        chunks = [base64.b64encode(data[at : at + _CHUNK_BYTES]) for at in range(0, len(data) or 1, _CHUNK_BYTES)]
-        calls = [f"_file.write(binascii.a2b_base64({chunk!r}))\n" for chunk in chunks]
-        calls[0] = f"import binascii\n_file = open({path!r}, 'wb')\n{calls[0]}"
-        calls[-1] += "_file.close()\n" + _READ.format(path=path, whole=False)
-        _check(path, data, "".join(map(self.run, calls)).strip())
+        """Write a file, and check what the board has stored."""
+        starts = range(0, len(data) or 1, _CHUNK_BYTES)
+        for at in starts:
+            chunk = base64.b64encode(data[at : at + _CHUNK_BYTES])
+            digest = self.output_of(files.write_chunk, path, chunk, at == 0, at == starts[-1])
+        _check(path, data, digest.strip())
 
     def replace_file(self, path: str, data: bytes) -> None:
-        """Whenever the link or the power fails, the file is the old one or the new."""
+        """Write a file so that, whenever the link or the power fails, it is the old one or the new."""
         self.write_file(f"{path}.new", data)
-        self.run(f"import os\nos.rename({f'{path}.new'!r}, {path!r})")
+        self.call(files.rename, f"{path}.new", path)
 
     def read_file(self, path: str) -> bytes:
-        *lines, digest = self.run(_READ.format(path=path, whole=True)).split() or [""]
+        *lines, digest = self.output_of(files.print_file, path, True).split() or [""]
         try:
             data = b"".join(map(base64.b64decode, lines))
         except ValueError:
@@ -106,9 +133,8 @@ class Link:
         return data
 
     def list_folder(self, path: str) -> list[str]:
-        """Empty if there is no such folder."""
-        self.run(f"import os\ntry:\n _names = os.listdir({path!r})\nexcept OSError:\n _names = []")
-        return sorted(self.evaluate("_names"))
+        """Return the names in a folder, or none if there is no such folder."""
+        return self.call(files.list_folder, path)
 
     def restart(self, wait_s: float) -> Iterator[str]:
         """Leave the raw REPL and run main.py. Yields the lines that the board prints for a while."""
@@ -120,14 +146,34 @@ class Link:
                 *lines, pending = (pending + self._serial.read(max(1, self._serial.in_waiting))).split(b"\n")
                 yield from (line.decode(errors="replace").strip() for line in lines)
 
+    def _import_entry(self) -> None:
+        """The entry point is the installed firmware's own. The first release has none, and gets a stand-in."""
+        name = name_on_board(entry.__name__)
+        try:
+            self.run(f"import band.remote.entry as {name}")
+        except BoardError:
+            self._send(first_release.__name__)
+            self.run(f"{name} = {name_on_board(first_release.__name__)}")
+        self._loaded.add(entry.__name__)
+
+    def _send(self, module: str) -> None:
+        """Load a module from this computer's firmware into the board's memory, with those that it imports."""
+        if loader.__name__ not in self._loaded:
+            self.run(Path(loader.__file__).read_text(encoding="utf-8"))
+            self._loaded.add(loader.__name__)
+        for name, sent_as, source in modules_for(module):
+            if name not in self._loaded:
+                self.run(f"{name_on_board(name)} = {loader.load_module.__name__}({sent_as!r}, {source!r})")
+                self._loaded.add(name)
+
     def _close(self) -> None:
-        """mpremote drops RTS before DTR. The other order, which is Windows' own, resets an ESP32."""
+        """Close the port through mpremote, which drops RTS before DTR. Windows' own order resets an ESP32."""
         with suppress(OSError):
             self._transport.close()
         self._serial.close()
 
     def _follow(self) -> tuple[str, str]:
-        """As mpremote's `follow`, which reads a byte at a time: too slow for a parity trace."""
+        """Read the output and the error. mpremote's `follow` reads a byte at a time: too slow for a parity trace."""
         data, ends, heard = bytearray(), 0, time.monotonic()
         while ends < 2:
             chunk = self._serial.read(max(1, self._serial.in_waiting - 1))  # the prompt stays for mpremote
@@ -146,15 +192,13 @@ class Link:
             with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
                 yield
         except TransportExecError as error:
-            raise BoardError(
-                f"The board on {self.port} reported {error.error_output.strip().splitlines()[-1]}"
-            ) from None
+            raise BoardError(self.port, error.error_output) from None
         except (TransportError, OSError):
             raise RehabandError(f"The board on {self.port} stopped answering. Check the cable and try again.") from None
 
 
 def _open(port: str) -> Any:
-    """A port can be busy for a moment: a modem manager is probing it, or a child process has yet to let go."""
+    """Open a port, with some patience: a modem manager may be probing it, or a child has yet to let go."""
     for _ in range(10):
         with suppress(TransportError, ValueError):
             return SerialTransport(port, timeout=_READ_TIMEOUT_S)

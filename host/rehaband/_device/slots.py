@@ -12,13 +12,6 @@ from .link import BoardError, Link
 
 SLOTS = ("/rehaband_a", "/rehaband_b")
 MAIN = b"# Written by rehaband flash. boot.py has put the firmware's folder on the path.\nimport main\n"
-_SWITCH = """\
-import sys
-sys.path.insert(0, {!r})
-for _name in list(sys.modules):
- if _name.split('.')[0] in ('band', 'settings'):
-  del sys.modules[_name]
-"""
 
 
 def launcher(slot: str) -> bytes:
@@ -30,13 +23,8 @@ def live_slot(link: Link) -> str | None:
     return next((slot for slot in SLOTS if boot == launcher(slot)), None)
 
 
-def use_slot(link: Link, slot: str) -> None:
-    """Until the next reset, import from this slot instead of the live one."""
-    link.run(_SWITCH.format(slot))
-
-
 def installed_settings(link: Link) -> tuple[Settings, dict[str, int] | None]:
-    """And the pins. Defaults, if the board has no firmware."""
+    """Read the band's settings and pins. A board with no firmware has the default settings, and no pins."""
     try:
         tree = ast.parse(link.read_file(f"{live_slot(link) or ''}/settings.py"))
         found: Any = {

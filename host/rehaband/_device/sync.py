@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from .._band.remote.files import remove_tree
+from .._band.remote.identity import unique_id
 from .._clinic.database.connection import DEFAULT_DATABASE, check_zone, open_database
 from .._clinic.database.intake import LoggedSet, store
 from .._errors import RehabandError
@@ -39,8 +41,7 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
     if zone is not None:
         check_zone(zone)
     with open_database(database, create=True) as db, connect(port) as link:
-        link.run("import machine, os")
-        band = link.evaluate("bytes(machine.unique_id())").hex()
+        band = link.call(unique_id).hex()
         if not link.list_folder(FOLDER):
             fix = "Start one that stays with `rehaband virtual`" if port == VIRTUAL else "Run `rehaband flash` first"
             raise RehabandError(f"The {'fresh virtual band' if port == VIRTUAL else 'board'} has no journal. {fix}.")
@@ -49,7 +50,7 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
         journal = parse_journal(files)
         intake = store(db, band, journal, installed_settings(link)[0].patient, zone)
         for name in _spent_segments(files):
-            link.run(f"os.remove({f'{FOLDER}/{name}'!r})")
+            link.call(remove_tree, f"{FOLDER}/{name}")
         if not logged_clock and not set_clock(link):
             notes.warning("The band's clock could not be set. Run `rehaband flash` to repair its firmware.")
     if intake.elsewhere:
@@ -70,7 +71,7 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
 
 
 def _spent_segments(files: dict[str, bytes]) -> list[str]:
-    """All but the newest that holds a block: that one carries the numbering on, and says when the clock was set."""
+    """Return the segments to delete. The newest with a block stays: it carries the numbering and the clock on."""
     names = sorted(name for name in files if name.isdigit())
     kept = next((name for name in reversed(names) if parse_journal({name: files[name]}).blocks), None)
     return [name for name in names if name != kept]

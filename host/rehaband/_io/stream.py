@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.block import BLOCK_SAMPLES as BLOCK_SAMPLES
+from .._band.block import RATE_HZ as RATE_HZ
+from .._band.block import Block
+from .._band.kernels.frames import SAMPLES
 from .._errors import RehabandError
-from .._runtime.native import band
 from .pieces import Piece, concatenate, longest_step_s, take, usual_step_s
 from .recording import Recording, Side, pieces_of
 from .resampling import Resampler
 from .resampling import interpolate as interpolate
 
-RATE_HZ: int = band["activity.block"].RATE_HZ
-BLOCK_SAMPLES: int = band["activity.block"].BLOCK_SAMPLES
-FRAME_SAMPLES: int = band["kernels.frames"].SAMPLES
+FRAME_SAMPLES = SAMPLES
 FRAME_S = FRAME_SAMPLES / RATE_HZ
 COUNTS_PER_G = 4096
 COUNTS_PER_DPS = 16.4
@@ -52,8 +53,9 @@ class Stream:
         parts = {name: getattr(self, name) for name in ("imu", "field", "pixels", "labels")}
         return replace(self, **{name: part[rows] for name, part in parts.items() if part is not None})
 
-    def blocks(self, block: Any) -> Iterator[Any]:
-        """Fill the firmware's Block again and again."""
+    def blocks(self, block: Block | None = None) -> Iterator[Block]:
+        """Yield the samples in one of the firmware's blocks, which is filled again and again."""
+        block = block or Block()
         fifo = self.imu.astype(">i2").tobytes()
         size = self.imu[0].nbytes
         field, pixels = np.frombuffer(block.field, np.int16), np.frombuffer(block.pixels, np.int16)
@@ -67,15 +69,9 @@ class Stream:
                 pixels[:] = self.pixels[end - 1]
             yield block
 
-    def play(self, listener: Any) -> None:
-        """Feed it all to one of the firmware's Extractors."""
-        for block in self.blocks(band["activity.block"].Block()):
-            listener.feed(block)
-        listener.finish()
-
 
 def join_streams(streams: Sequence[Stream]) -> Stream:
-    """End to end, with the sensors that all of them have, and without labels or a start time."""
+    """Join streams end to end, with the sensors that all of them have, and without labels or a start time."""
 
     def joined(name: str) -> NDArray[np.int16] | None:
         values = [getattr(stream, name) for stream in streams]
@@ -97,7 +93,7 @@ def to_counts(values: NDArray[Any], limit: int = 32767) -> NDArray[np.int16]:
 
 
 def to_streams(recording: Recording, *, uses_field: bool = False, uses_thermal: bool = False) -> list[Stream]:
-    """The stretches between a recording's gaps, with only the sensors asked for."""
+    """Return the stretches between a recording's gaps, with only the sensors asked for."""
     stretches: dict[int, tuple[float, list[Piece]]] = {}
     for number, start_s, part in _resampled(partial(pieces_of, recording), recording.name, uses_field, uses_thermal):
         stretches.setdefault(number, (start_s, []))[1].append(part)

@@ -4,18 +4,19 @@ import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .._band.journal import records as layout
 from .._errors import RehabandError
-from .._runtime.native import band
 from .events import RATE_HZ, UNIX_2000, Record, decode
 
-_records = band["records"]
 FOLDER = "/journal"
 DRAFT = "draft"
-UNSET_CLOCK: int = _records.UNSET_CLOCK
+UNSET_CLOCK: int = layout.UNSET_CLOCK
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """One checksummed write to the journal: a header, and the records in it."""
+
     number: int
     boot: int
     uptime_s: float
@@ -33,17 +34,17 @@ class Journal:
 
 
 def parse_journal(files: Mapping[str, bytes]) -> Journal:
-    """`files` are those of the band's journal folder, by name."""
+    """Read the `files` of a band's journal folder, given by name."""
     blocks, damage = [], []
     for name in sorted(name for name in files if name.isdigit()):
         data, at = files[name], 0
-        for start, end in _records.scan(data):
+        for start, end in layout.scan(data):
             damage.append(data[at:start])
             blocks.append(_parse(data[start:end]))
             at = end
         damage.append(data[at:])
     draft = files.get(DRAFT, b"")
-    for start, end in _records.scan(draft):
+    for start, end in layout.scan(draft):
         block = _parse(draft[start:end])
         if not blocks or block.number > blocks[-1].number:  # otherwise it has been sealed since
             blocks.append(block)
@@ -51,10 +52,10 @@ def parse_journal(files: Mapping[str, bytes]) -> Journal:
 
 
 def _parse(data: bytes) -> Block:
-    _, version, length, number, boot, time, clock, reading, supply_mv = struct.unpack_from(_records.HEADER, data)
-    if version > _records.VERSION:
+    _, version, length, number, boot, time, clock, reading, supply_mv = struct.unpack_from(layout.HEADER, data)
+    if version > layout.VERSION:
         raise RehabandError(f"The journal is from a newer Rehaband (format {version}). Upgrade to read it.")
-    records, body = [], data[_records.HEADER_BYTES :][:length]
+    records, body = [], data[layout.HEADER_BYTES :][:length]
     while len(body) >= 2:
         records += decode(body[0], body[2 : 2 + body[1]])
         body = body[2 + body[1] :]

@@ -3,10 +3,9 @@
 import struct
 from dataclasses import dataclass, replace
 
-from .._runtime.native import band
+from .._band.block import RATE_HZ as RATE_HZ
+from .._band.journal import records
 
-_records = band["records"]
-RATE_HZ: int = band["activity.block"].RATE_HZ
 UNIX_2000 = 946_684_800
 
 
@@ -29,7 +28,7 @@ class Bout:
 
 @dataclass(frozen=True)
 class Minute:
-    """Seconds that are neither awake nor asleep are a gap.
+    """One minute of wear. Seconds that are neither awake nor asleep are a gap.
 
     `use_s` is functional use by GMAC; `active_s` and `bursts` are Doshi's use and activity count.
     `worn` is None only in a band's raw journal, where it could not tell.
@@ -100,7 +99,7 @@ Record = Bout | Minute | Hour | Boot | Planned | Sampling | Fault | Stop | Conta
 
 
 def decode(kind: int, payload: bytes) -> list[Record]:
-    """Nothing for a kind that is not known, or a payload too short for it."""
+    """Return what a record says: nothing if its kind is not known, or its payload is too short."""
     try:
         return _decode(kind, payload)
     except struct.error:
@@ -113,37 +112,37 @@ def _decode(kind: int, payload: bytes) -> list[Record]:
         return time / RATE_HZ, numbers, payload[struct.calcsize(layout) :].decode(errors="replace")
 
     match kind:
-        case _records.BOOT:
-            at, (_, right, affected), patient = split(_records.BOOT_FIELDS)
+        case records.BOOT:
+            at, (_, right, affected), patient = split(records.BOOT_FIELDS)
             return [Boot(at, payload[4:12].hex(), "right" if right else "left", bool(affected), patient)]
-        case _records.PLAN:
-            at, (sets, reps), label = split(_records.PLAN_FIELDS)
+        case records.PLAN:
+            at, (sets, reps), label = split(records.PLAN_FIELDS)
             return [Planned(at, sets, reps, label)]
-        case _records.STREAM:
-            at, (chip_id, magnetometer), _ = split(_records.STREAM_FIELDS)
+        case records.STREAM:
+            at, (chip_id, magnetometer), _ = split(records.STREAM_FIELDS)
             return [Sampling(at, chip_id, bool(magnetometer))]
-        case _records.FAULT:
-            at, (code, detail), _ = split(_records.FAULT_FIELDS)
+        case records.FAULT:
+            at, (code, detail), _ = split(records.FAULT_FIELDS)
             return [Fault(at, code, detail)]
-        case _records.SET | _records.MOTION:
-            at, (end, confidence, reps, degrees, samples), label = split(_records.BOUT_FIELDS)
+        case records.SET | records.MOTION:
+            at, (end, confidence, reps, degrees, samples), label = split(records.BOUT_FIELDS)
             bout = Bout(label, at, end / RATE_HZ, reps, confidence / 1000, degrees, samples / RATE_HZ)
-            return [bout if kind == _records.SET else replace(bout, range_deg=None)]
-        case _records.MINUTES:
-            at, wear = split("<I")[0], {_records.WORN: True, _records.NOT_WORN: False}
-            minutes = enumerate(struct.iter_unpack(_records.MINUTE_FIELDS, payload[4:]))
+            return [bout if kind == records.SET else replace(bout, range_deg=None)]
+        case records.MINUTES:
+            at, wear = split("<I")[0], {records.WORN: True, records.NOT_WORN: False}
+            minutes = enumerate(struct.iter_unpack(records.MINUTE_FIELDS, payload[4:]))
             return [
                 Minute(at + 60 * number, awake, asleep, wear.get(worn), *use)
                 for number, (awake, asleep, worn, *use) in minutes
                 if awake + asleep
             ]
-        case _records.HOUR:
-            at, (doshi, steady), _ = split(_records.HOUR_FIELDS)
-            counts = struct.unpack_from(f"<{doshi + steady}H", payload, struct.calcsize(_records.HOUR_FIELDS))
+        case records.HOUR:
+            at, (doshi, steady), _ = split(records.HOUR_FIELDS)
+            counts = struct.unpack_from(f"<{doshi + steady}H", payload, struct.calcsize(records.HOUR_FIELDS))
             return [Hour(at, counts[:doshi], counts[doshi:])]
-        case _records.STOP:
+        case records.STOP:
             return [Stop(split("<I")[0])]
-        case _records.CONTACT:
-            at, (host, was_set), _ = split(_records.CONTACT_FIELDS)
+        case records.CONTACT:
+            at, (host, was_set), _ = split(records.CONTACT_FIELDS)
             return [Contact(at, UNIX_2000 + host, bool(was_set))]
     return []

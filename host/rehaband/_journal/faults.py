@@ -1,30 +1,29 @@
 """The band's fault numbers in words."""
 
-from .._runtime.native import band
+from .._band import faults
 
-_faults = band["faults"]
 _ADVICE = {
-    _faults.IMU_SILENT: "The IMU does not answer (error {0}). Check its supply, and that SDA and SCL are not swapped.",
-    _faults.IMU_UNSUPPORTED: "The chip with id {0:#04x} is not an MPU9250 or one of its kin. Replace the IMU.",
-    _faults.IMU_STALLED: "The IMU stopped sampling and was restarted. If this recurs, check its supply.",
-    _faults.FIFO_OVERFLOW: "The IMU's FIFO overflowed, and some samples were lost.",
-    _faults.NO_MAGNETOMETER: (
+    faults.IMU_SILENT: "The IMU does not answer (error {0}). Check its supply, and that SDA and SCL are not swapped.",
+    faults.IMU_UNSUPPORTED: "The chip with id {0:#04x} is not an MPU9250 or one of its kin. Replace the IMU.",
+    faults.IMU_STALLED: "The IMU stopped sampling and was restarted. If this recurs, check its supply.",
+    faults.FIFO_OVERFLOW: "The IMU's FIFO overflowed, and some samples were lost.",
+    faults.NO_MAGNETOMETER: (
         "The model needs a magnetometer, and this IMU (id {0:#04x}) has none. "
         "Fit a real MPU9250, or train with the default features."
     ),
-    _faults.THERMAL_SILENT: "The D6T does not answer. Check its 5 V supply and the level shifter.",
-    _faults.THERMAL_CORRUPT: (
+    faults.THERMAL_SILENT: "The D6T does not answer. Check its 5 V supply and the level shifter.",
+    faults.THERMAL_CORRUPT: (
         "The D6T's frames fail their checksum ({0} dropped). Check that it is a D6T-44L, and its wiring."
     ),
-    _faults.THERMAL_IMPLAUSIBLE: (
+    faults.THERMAL_IMPLAUSIBLE: (
         "The D6T's own temperature is implausible. Check that its supply is 5 V: on 3.3 V it reads about 60 C."
     ),
-    _faults.FLASH_FULL: "The band's flash is full, so nothing more is logged. Run `rehaband sync`.",
-    _faults.NOT_CALIBRATED: "The model needs the heading, which is unusable until you run `rehaband calibrate`.",
-    _faults.CALIBRATION_DAMAGED: "The calibration file is damaged, and is ignored. Run `rehaband calibrate`.",
-    _faults.BATTERY_LOW: "The battery is low ({0} mV). Charge the band.",
-    _faults.BATTERY_FLAT: "The battery is flat ({0} mV). Nothing is logged until the band is charged.",
-    _faults.CRASH: "The firmware failed, and the watchdog restarted it. Flash it again if this recurs.",
+    faults.FLASH_FULL: "The band's flash is full, so nothing more is logged. Run `rehaband sync`.",
+    faults.NOT_CALIBRATED: "The model needs the heading, which is unusable until you run `rehaband calibrate`.",
+    faults.CALIBRATION_DAMAGED: "The calibration file is damaged, and is ignored. Run `rehaband calibrate`.",
+    faults.BATTERY_LOW: "The battery is low ({0} mV). Charge the band.",
+    faults.BATTERY_FLAT: "The battery is flat ({0} mV). Nothing is logged until the band is charged.",
+    faults.CRASH: "The firmware failed, and the watchdog restarted it. Flash it again if this recurs.",
 }
 
 

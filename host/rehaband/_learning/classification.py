@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from .._band.pipeline import Pipeline
 from .._io.dataset import Recordings
 from .._io.files import PathLike
 from .._io.recording import Side
+from .._io.replay import Replay
 from .._io.sources import gather_sources
 from .._io.stream import Stream
-from .._journal.events import RATE_HZ, Bout, Hour, Minute, Record, decode
+from .._journal.events import RATE_HZ, Bout, Hour, Minute, decode
 from .._journal.wear import settle_wear
 from .._progress import track
-from .._runtime.native import band
 from .model import Design, Model, design_of
-from .wearing import Wearer
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,14 @@ def classify(model: Model | PathLike, recordings: Recordings, *, side: Side | No
 def recognise(
     design: Design, pieces: Iterable[tuple[Stream, bool]], mirrored: bool
 ) -> tuple[list[Bout], list[Minute], list[Hour]]:
-    records: list[Record] = []
-    monitor = band["activity.monitor"].Monitor(
-        design.on_host(), mirrored, lambda kind, payload: records.extend(decode(kind, payload)), lambda _: None
-    )
-    wearer = Wearer(monitor)
-    wearer.wear(pieces)
+    model = design.on_host()
+    pipeline = Pipeline(model.recipe, mirrored, model)
+    replay = Replay(pipeline, model.recipe)
+    replay.play(pieces)
+    records = [record for kind, payload in pipeline.records for record in decode(kind, payload)]
 
     def seconds(band_s: float, within_s: float = 0) -> float:
-        return wearer.seconds(round(band_s * RATE_HZ), round(within_s * RATE_HZ))
+        return replay.seconds(round(band_s * RATE_HZ), round(within_s * RATE_HZ))
 
     minutes = [replace(one, start_s=seconds(one.start_s, 59.98)) for one in records if isinstance(one, Minute)]
     return (

@@ -10,9 +10,9 @@ from scipy import linalg
 from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import LinearModel
 
+from .._band.kernels.frames import ODD
 from .._errors import RehabandError
 from .._io.dataset import OTHER
-from .._runtime.native import band
 from .background import Background, pool
 from .examples import Examples
 from .moments import Matrix, Moments
@@ -30,7 +30,7 @@ _EXAMPLES_A_CENTRE = 15
 @cache
 def upside_down() -> Matrix:
     """The matrix that gives the features of the same movement with the band the other way up."""
-    odd = {name for at, name in enumerate(CHANNELS) if band["kernels.frames"].ODD >> at & 1}
+    odd = {name for at, name in enumerate(CHANNELS) if ODD >> at & 1}
     names = GATE_RECIPE.feature_names
     swapped = {"mean": "mean", "lowest": "highest", "highest": "lowest"}
     matrix = np.zeros((GATE_FEATURES, GATE_FEATURES))

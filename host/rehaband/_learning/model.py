@@ -16,14 +16,15 @@ from _rehaband_codegen.linear import LinearModel
 from _rehaband_codegen.source import float_source, model_source
 from _rehaband_codegen.table import Table, build_table
 
+from .._band.kernels import ZERO32
+from .._band.recognition import model as firmware
+from .._band.recognition.gate import Gate
 from .._errors import RehabandError
 from .._io.dataset import OTHER
 from .._io.files import PathLike, read_text, write_whole
-from .._runtime.native import band
 from .advice import Advice, advise
 from .moments import Statistics
 from .recipe import GATE_RECIPE, FeatureSet, Recipe, Unit
-from .windows import ZERO32
 
 _FORMAT = "rehaband-model"
 _VERSION = 1
@@ -32,7 +33,7 @@ _MOST_LABELS = 250  # a call in generated source has one argument a label
 
 
 class Design:
-    """All there is to a model. Users get the narrow `Model` instead."""
+    """A model's recipe, weights, gate and training statistics. Users get the narrow `Model` instead."""
 
     def __init__(
         self,
@@ -96,16 +97,14 @@ class Design:
     def float_source(self) -> str:
         return float_source([self.labels[label] for label in self.row_labels], self.linear)
 
-    def on_host(self) -> Any:
+    def on_host(self) -> firmware.Model:
         """The firmware's Model, made without generated source, so that `verify` checks the generator too."""
-        module, centres = band["activity.model"], self.gate.whole_centres()
-        gate = band["activity.gate"].Gate(
-            _scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres)
-        )
+        centres = self.gate.whole_centres()
+        gate = Gate(_scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres))
         for centre in centres:
             gate.add(*centre)
-        recipe = module.Recipe(**self.recipe.arguments())
-        return module.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, _scorer(self.table), gate)
+        recipe = self.recipe.on_host
+        return firmware.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, _scorer(self.table), gate)
 
     def scores(self, features: NDArray[np.int32]) -> NDArray[np.float64]:
         """The band's integer scores of each row of features, in the float model's units."""
@@ -133,8 +132,8 @@ def band_scores(table: Table, features: NDArray[np.int32]) -> NDArray[np.float64
     return (np.frombuffer(cells, np.int32).reshape(-1, scorer.rows) - ZERO32) / 2.0**table.fraction_bits
 
 
-def _scorer(table: Table) -> Any:
-    scorer = band["activity.model"].Scorer(table.fraction_bits, len(table.lines), table.intercepts)
+def _scorer(table: Table) -> firmware.Scorer:
+    scorer = firmware.Scorer(table.fraction_bits, len(table.lines), table.intercepts)
     for line in table.lines:
         scorer.add(*line)
     return scorer

@@ -1,9 +1,11 @@
 """The feature sets: which figures of which channels, and their names."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any, Literal, get_args
 
+from .._band.recognition import model as firmware
 from .._errors import RehabandError
 from .._io.recording import Recording
 from .._io.stream import Stream, to_streams
@@ -76,7 +78,7 @@ class Recipe:
         return names
 
     def arguments(self) -> dict[str, Any]:
-        """Those of the firmware's Recipe."""
+        """Return the arguments of the firmware's Recipe."""
         return {
             "unit": self.unit,
             "feature_set": self.features,
@@ -87,6 +89,10 @@ class Recipe:
             "uses_thermal": self.uses_thermal,
         }
 
+    @cached_property
+    def on_host(self) -> firmware.Recipe:
+        return firmware.Recipe(**self.arguments())
+
     def streams(self, recording: Recording) -> list[Stream]:
         return to_streams(recording, uses_field=self.uses_field, uses_thermal=self.uses_thermal)
 
@@ -96,4 +102,4 @@ def check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
         raise RehabandError(f"There is no {what} {value!r}. Choose one of: {', '.join(choices)}.")
 
 
-GATE_RECIPE = Recipe("set", "default")  # whatever the model's own unit and features; see band/activity/gate.py
+GATE_RECIPE = Recipe("set", "default")  # whatever the model's own unit and features; see band/recognition/gate.py

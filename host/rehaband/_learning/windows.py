@@ -1,18 +1,16 @@
 """A stream's windows and their features, as the band computes them."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.kernels import ZERO32
+from .._band.pipeline import Observer, Pipeline
+from .._io.replay import Replay
 from .._io.stream import FRAME_SAMPLES, Stream
-from .._runtime.native import band
 from .recipe import GATE_RECIPE, Recipe
 
-ZERO16: int = band["kernels"].ZERO16
-ZERO32: int = band["kernels"].ZERO32
 GATE_FEATURES = len(GATE_RECIPE.feature_names)
 
 
@@ -23,28 +21,25 @@ class Windows:
     spans: NDArray[np.int64]  # first sample, and the sample after the last
 
 
-@cache
-def _firmware_recipe(recipe: Recipe) -> Any:
-    return band["activity.model"].Recipe(**recipe.arguments())
+class _Collector(Observer):
+    def __init__(self) -> None:
+        self.cells, self.gate_cells = bytearray(), bytearray()
+        self.spans: list[tuple[int, int]] = []
+
+    def add_window(self, pipeline: Pipeline, start: int, length: int) -> None:
+        self.cells += pipeline.features.scorer.values.tobytes()
+        self.gate_cells += pipeline.features.gate.values[:GATE_FEATURES].tobytes()
+        first = pipeline.origin + start * FRAME_SAMPLES
+        self.spans.append((first, first + length * FRAME_SAMPLES))
 
 
 def extract(recipe: Recipe, stream: Stream, *, precut: bool = True) -> Windows:
-    """With `precut` and the unit `motion`, the stream is one motion, and only its ends are trimmed."""
-    extractor = band["activity.extractor"].Extractor(_firmware_recipe(recipe), stream.mirrored, precut)
-    cells, gate_cells, spans = bytearray(), bytearray(), []
-
-    def keep(start: int, length: int) -> None:
-        own, gate = extractor.features, extractor.gate_features
-        for features in {own, gate}:
-            features.compute(extractor.cutter.frames, length)
-        cells.extend(own.values.tobytes())
-        gate_cells.extend(gate.values[:GATE_FEATURES].tobytes())
-        spans.append((start, start + length))
-
-    extractor.on_window = keep
-    stream.play(extractor)
+    """Return a stream's windows. With `precut` and the unit `motion`, it is one motion, trimmed at its ends."""
+    pipeline = Pipeline(recipe.on_host, stream.mirrored, None, precut)
+    found = pipeline.observer = _Collector()
+    Replay(pipeline, recipe.on_host).play([(stream, False)])
     return Windows(
-        np.frombuffer(cells, np.int32).reshape(-1, len(extractor.features.values)) - np.int32(ZERO32),
-        np.frombuffer(gate_cells, np.int32).reshape(-1, GATE_FEATURES) - np.int32(ZERO32),
-        np.array(spans, dtype=np.int64).reshape(-1, 2) * FRAME_SAMPLES,
+        np.frombuffer(found.cells, np.int32).reshape(-1, len(pipeline.features.scorer.values)) - np.int32(ZERO32),
+        np.frombuffer(found.gate_cells, np.int32).reshape(-1, GATE_FEATURES) - np.int32(ZERO32),
+        np.array(found.spans, dtype=np.int64).reshape(-1, 2),
     )

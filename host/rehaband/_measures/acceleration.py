@@ -1,5 +1,6 @@
 """A recording's acceleration as the firmware's Wrist takes it, with or without a gyroscope."""
 
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.kernels import ZERO16
+from .._band.kernels.fusion import ROW
 from .._errors import RehabandError
 from .._io.recording import Recording
 from .._io.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ, interpolate, to_counts, to_streams
 from .._progress import notes
-from .._runtime.native import band
 
 _FULL_RATE_HZ = 9.5
 _LOWEST_RATE_HZ = 1.9
@@ -27,15 +29,15 @@ class Stretch:
     start_s: float
     counts: NDArray[np.int16]
 
-    def blocks(self) -> Iterator[tuple[float, NDArray[np.uint16], int]]:
+    def blocks(self) -> Iterator[tuple[float, "array[int]", int]]:
         """Each block's start time, its rows as fusion would leave them, and how many there are."""
         for first in range(0, len(self.counts), _CHUNK_SAMPLES):
             chunk = self.counts[first : first + _CHUNK_SAMPLES]
-            rows = np.zeros((len(chunk), band["kernels.fusion"].ROW), np.uint16)
-            rows[:, :3] = chunk.astype(np.int32) + band["kernels"].ZERO16
+            rows = np.zeros((len(chunk), ROW), np.uint16)
+            rows[:, :3] = chunk.astype(np.int32) + ZERO16
             for at in range(0, len(rows), BLOCK_SAMPLES):
                 block = rows[at : at + BLOCK_SAMPLES]
-                yield self.start_s + (first + at) / RATE_HZ, block.ravel(), len(block)
+                yield self.start_s + (first + at) / RATE_HZ, array("H", block.tobytes()), len(block)
 
 
 def to_stretches(recording: Recording) -> list[Stretch]:

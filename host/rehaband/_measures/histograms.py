@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._band.summaries.progress import DOSHI_EDGES_CM, STEADY_EDGES_CM
 from .._errors import RehabandError
-from .._runtime.native import band
 
 Histogram = Sequence[float]
 
@@ -31,8 +31,8 @@ def _ramp(edges: bytes, worthless_cm: int) -> Scale:
     return Scale(tuple(edges), tuple(np.interp(middles, [worthless_cm, starts[-1]], [0, 100]).tolist()))
 
 
-DOSHI = _ramp(band["activity.progress"].DOSHI_EDGES_CM, 60)
-STEADY = _ramp(band["activity.progress"].STEADY_EDGES_CM, 0)
+DOSHI = _ramp(DOSHI_EDGES_CM, 60)
+STEADY = _ramp(STEADY_EDGES_CM, 0)
 
 
 def normalise(histogram: Histogram) -> tuple[float, ...] | None:

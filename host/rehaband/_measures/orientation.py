@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.kernels import ZERO16, fusion
+from .._band.recognition import orientation as fusing
 from .._io.files import PathLike
 from .._io.recording import Recording
 from .._io.stream import RATE_HZ, Stream, to_streams
-from .._runtime.native import band
 from .inputs import as_recording
-
-_fusion = band["kernels.fusion"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool =
     """Fuse a recording as the band would: on nine axes if it has them, unless `magnetometer` is False."""
     recording = as_recording(recording)
     streams = to_streams(recording, uses_field=magnetometer and recording.field_ut is not None)
-    quaternions = np.vstack([_fused_rows(stream)[:, _fusion.QUATERNION :] for stream in streams])
+    quaternions = np.vstack([_fused_rows(stream)[:, fusion.QUATERNION :] for stream in streams])
     return Orientation(
         np.concatenate([stream.start_s + np.arange(len(stream)) / RATE_HZ for stream in streams]),
         quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True),
@@ -38,15 +37,15 @@ def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool =
 
 def upward_vectors(stream: Stream) -> NDArray[np.int32]:
     """What a still accelerometer would read at each sample, in its counts."""
-    return _fused_rows(replace(stream, field=None))[:, _fusion.UP : _fusion.QUATERNION]
+    return _fused_rows(replace(stream, field=None))[:, fusion.UP : fusion.QUATERNION]
 
 
 def _fused_rows(stream: Stream) -> NDArray[np.int32]:
     """On the sensor's own axes, whichever wrist wore it."""
-    orientation = band["activity.orientation"].Orientation(stream.field is not None, False)
+    orientation = fusing.Orientation(stream.field is not None, False)
     cells = bytearray()
-    for block in stream.blocks(band["activity.block"].Block()):
+    for block in stream.blocks():
         orientation.update(block)
         cells += orientation.rows.tobytes()
-    rows = np.frombuffer(cells, np.uint16).reshape(-1, _fusion.ROW)[: len(stream)]
-    return rows.astype(np.int32) - int(band["kernels"].ZERO16)
+    rows = np.frombuffer(cells, np.uint16).reshape(-1, fusion.ROW)[: len(stream)]
+    return rows.astype(np.int32) - ZERO16

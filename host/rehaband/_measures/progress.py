@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.summaries.filters import WristFilters
 from .._io.dataset import Recordings, gather_recordings
 from .._io.recording import Recording, Side
 from .._progress import notes, track
-from .._runtime.native import band
 from .acceleration import Stretch, recorded_s, to_stretches
 from .histograms import DOSHI, STEADY, averages
 
@@ -124,7 +124,7 @@ def _note_missing_scores(name: str, stretches: list[Stretch], days: tuple[Progre
 
 def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:
     """The steady histogram above Doshi's, for each day's number. A window belongs to the day on which it ends."""
-    wrist = band["activity.wrist"].Wrist()
+    wrist = WristFilters()
     progress = wrist.progress
     daily: dict[int, NDArray[np.int64]] = {}
 

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from statistics import mean
 
+from .._band.pipeline import Observer, Pipeline
+from .._band.recognition.gate import GROUP
+from .._band.recognition.model import Recipe
+from .._band.recognition.sets import FEWEST_REPETITIONS
 from .._io.dataset import Recordings, gather_recordings
 from .._io.recording import Side
-from .._io.stream import FRAME_S, Stream, to_streams
+from .._io.replay import Replay
+from .._io.stream import FRAME_S, RATE_HZ, Stream, to_streams
 from .._progress import track
-from .._runtime.native import band
 
 
 @dataclass(frozen=True)
@@ -41,23 +45,27 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
 
 def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
     """Runs too short to be a set are left out, unless there are no others."""
-    long = [run for run in runs if len(run) >= band["activity.sets"].FEWEST_REPETITIONS]
+    long = [run for run in runs if len(run) >= FEWEST_REPETITIONS]
     return [one for run in long or runs for one in run]
 
 
 def count_runs(stream: Stream) -> list[list[Repetition]]:
-    runs: list[list[Repetition]] = []
+    """Return each run of similar repetitions."""
+    recipe = Recipe("set", "default", (GROUP,), False, False)
+    pipeline = Pipeline(recipe, stream.mirrored)
+    runs = pipeline.observer = _Runs(pipeline, stream.start_s)
+    Replay(pipeline, recipe).play([(stream, False)])
+    return runs.found
 
-    def keep(start: int, end: int, degrees: int, ordinal: int) -> None:
+
+class _Runs(Observer):
+    def __init__(self, pipeline: Pipeline, start_s: float) -> None:
+        self.found: list[list[Repetition]] = []
+        self._pipeline, self._start_s = pipeline, start_s
+
+    def add_repetition(self, start: int, end: int, degrees: int, ordinal: int) -> None:
         if ordinal == 1:
-            runs.append([])
-        start_s, end_s = (round(stream.start_s + frame * FRAME_S, 3) for frame in (start, end))
-        runs[-1].append(Repetition(start_s, end_s, degrees))
-
-    recipe = band["activity.model"].Recipe("set", "default", (band["activity.gate"].GROUP,), False, False)
-    extractor = band["activity.extractor"].Extractor(recipe, stream.mirrored)
-    counter = band["activity.repetitions"].Counter(keep)
-    extractor.on_frame = lambda at, _: counter.add(extractor.cutter.frames, at)
-    stream.play(extractor)
-    counter.finish()
-    return runs
+            self.found.append([])
+        origin_s = self._start_s + self._pipeline.origin / RATE_HZ
+        start_s, end_s = (round(origin_s + frame * FRAME_S, 3) for frame in (start, end))
+        self.found[-1].append(Repetition(start_s, end_s, degrees))

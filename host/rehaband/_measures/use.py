@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._band.kernels import doshi
+from .._band.summaries.filters import WristFilters
 from .._io.dataset import Recordings, gather_recordings
 from .._io.recording import Recording, Side
 from .._io.stream import COUNTS_PER_G, RATE_HZ
 from .._progress import track
-from .._runtime.native import band
 from .acceleration import recorded_s, to_stretches
 from .published_gmac import published_gmac
 
@@ -49,7 +50,7 @@ def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[Arm
 
 def _measure(recording: Recording) -> ArmUse:
     stretches = to_stretches(recording)
-    wrist, doshi = band["activity.wrist"].Wrist(), band["kernels.doshi"]
+    wrist = WristFilters()
     use = wrist.use
     minutes: dict[int, list[int]] = {}
     published = 0

@@ -1,1 +1,1 @@
-"""The firmware's own source, run on the host."""
+"""Lets CPython import the firmware's own source, as `rehaband._band`."""

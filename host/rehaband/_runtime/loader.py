@@ -5,52 +5,74 @@ import __future__
 import ast
 import builtins
 import sys
-from collections.abc import Callable, Mapping
-from importlib.util import resolve_name
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
+from itertools import count
 from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from _rehaband_codegen.portable import with_indexes
 
-from .._paths import FIRMWARE
+from .._paths import BAND
+
+_Item = TypeVar("_Item")
+_NATIVE_PACKAGE = "rehaband._band"
+_copies = count()
+
+
+class _NoHardware:
+    """Stands in for `machine` and MicroPython's `time`, so that the host can import what only a board can run."""
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        def refuse(*_: object, **__: object) -> None:
+            raise RuntimeError(f"{name} exists on a board only")
+
+        return refuse
 
 
 class Firmware:
-    """One private copy of the firmware's modules: `firmware["activity.model"].Model`.
+    """Finds and loads the firmware's modules as `package`. `viper` stands in for `micropython.viper`."""
 
-    `viper` stands in for `micropython.viper`, and `modules` for other MicroPython modules.
-    """
-
-    def __init__(
-        self,
-        name: str,
-        viper: Callable[[FunctionType], Callable[..., Any]],
-        modules: Mapping[str, Any] | None = None,
-    ) -> None:
-        self._package = f"{__package__}.{name}"
-        self._loaded: dict[str, ModuleType] = {}
-        self._modules = {
-            "micropython": SimpleNamespace(viper=viper, const=lambda value: value),
-            **(modules or {}),
-        }
+    def __init__(self, package: str, viper: Callable[[FunctionType], Callable[..., Any]]) -> None:
+        self.package = package
         self.builtins: dict[str, Any] = {**vars(builtins), "__import__": self._import}
+        micropython = SimpleNamespace(viper=viper, const=lambda value: value)
+        self._stand_ins = {"micropython": micropython, "machine": _NoHardware(), "time": _NoHardware()}
 
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._loaded:
-            if "." in name:
-                self[name.rpartition(".")[0]]
-            path = _find(name)
-            module = ModuleType(f"{self._package}.{name}".rstrip("."))
-            module.__file__ = str(path)
-            module.__package__ = module.__name__ if path.stem == "__init__" else module.__name__.rpartition(".")[0]
-            vars(module)["__builtins__"] = self.builtins
-            # numba's disk cache finds a kernel's module by name.
-            self._loaded[name] = sys.modules[module.__name__] = module
-            tree = ast.parse(path.read_bytes(), path)
-            tree = ast.fix_missing_locations(self.rewrite(name, with_indexes(tree) if "kernels." in name else tree))
-            exec(compile(tree, path, "exec", __future__.annotations.compiler_flag), vars(module))
-        return self._loaded[name]
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if not f"{name}.".startswith(f"{self.package}."):
+            return None
+        path = BAND.joinpath(*name.removeprefix(self.package).split("."))
+        folders = [str(path)] if (path / "__init__.py").is_file() else None
+        path = path / "__init__.py" if folders else path.with_suffix(".py")
+        if not path.is_file():
+            return None
+        return spec_from_file_location(name, path, loader=cast(Any, self), submodule_search_locations=folders)
+
+    def create_module(self, _: ModuleSpec) -> None:
+        """Python makes the module itself."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Run a module's source. It never uses a .pyc file, which pip makes from the kernels as they are written."""
+        path = str(module.__file__)
+        tree = with_indexes(ast.parse(Path(path).read_bytes(), path), path)
+        tree = ast.fix_missing_locations(self.rewrite(module.__name__.removeprefix(f"{self.package}."), tree))
+        vars(module)["__builtins__"] = self.builtins
+        exec(compile(tree, path, "exec", __future__.annotations.compiler_flag), vars(module))
+
+    def rewrite(self, name: str, tree: ast.Module) -> ast.Module:
+        """Return the module `name` as it is to be compiled. A subclass may change it."""
+        return tree
+
+    def own(self, item: _Item) -> _Item:
+        """Return this package's counterpart of a class or module of `rehaband._band`."""
+        if isinstance(item, ModuleType):
+            return cast(_Item, import_module(item.__name__.replace(_NATIVE_PACKAGE, self.package)))
+        return cast(_Item, getattr(self.own(sys.modules[item.__module__]), cast(type, item).__name__))
 
     def run(self, source: str) -> dict[str, Any]:
         """Run generated source that imports from `band`, and return its names."""
@@ -58,25 +80,23 @@ class Firmware:
         exec(source, names)
         return names
 
-    def rewrite(self, name: str, tree: ast.Module) -> ast.Module:
-        """A subclass's chance to change a module before it is compiled."""
-        return tree
-
     def _import(self, name: str, names: Any = None, _: Any = None, wanted: Any = (), level: int = 0) -> Any:
-        if level:
-            name = "band" + resolve_name("." * level + name, names["__package__"]).removeprefix(self._package)
-        if name in self._modules:
-            return self._modules[name]
-        if name.partition(".")[0] != "band":
-            return __import__(name, names, None, wanted)
-        inner = name.partition(".")[2]
-        module = self[inner]
-        for attribute in wanted or ():
-            if not hasattr(module, attribute):
-                setattr(module, attribute, self[f"{inner}.{attribute}".lstrip(".")])
-        return module
+        if not level and name in self._stand_ins:
+            return self._stand_ins[name]
+        if not level and name.partition(".")[0] == "band":
+            name = self.package + name.removeprefix("band")
+        return __import__(name, names, None, wanted, level)
 
 
-def _find(name: str) -> Path:
-    path = FIRMWARE.joinpath("band", *name.split("."))
-    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+class FirmwareCopy(Firmware):
+    """A private copy of the firmware beside `rehaband._band`: `copy.own(Pipeline)` is its Pipeline."""
+
+    def __init__(self, viper: Callable[[FunctionType], Callable[..., Any]]) -> None:
+        super().__init__(f"{_NATIVE_PACKAGE}_copy{next(_copies)}", viper)
+        sys.meta_path.insert(0, self)
+
+
+@cache
+def interpreted() -> FirmwareCopy:
+    """Return the firmware as plain Python, which is slow but ready at once."""
+    return FirmwareCopy(lambda kernel: kernel)

@@ -1,16 +1,17 @@
-"""The host's form of the band's algorithms: the firmware's own source, with numba in viper's place."""
+"""How `rehaband._band` runs its kernels: with numba in viper's place."""
 
 import ast
+import sys
 from array import array
 from collections.abc import Callable
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from .loader import Firmware
 
 
 class _AsViper(ast.NodeTransformer):
-    """Viper loads every cell as a signed machine word, and no index counts from the end.
+    """Makes numba read cells as viper does: as signed machine words, with no index that counts from the end.
 
     numba would keep a 16-bit cell unsigned, and test the sign of each signed index.
     """
@@ -23,22 +24,26 @@ class _AsViper(ast.NodeTransformer):
 
 class _Native(Firmware):
     def __init__(self) -> None:
-        super().__init__("host", self._compile_on_first_call)
-        # A board has to fill an array cell by cell, which here would take longer than a motion's features.
-        self["kernels"]._filled = lambda kind, value, count: array(kind, [value]) * count
+        super().__init__("rehaband._band", self._compile_on_first_call)
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        if module.__name__ == f"{self.package}.kernels":
+            # A board has to fill an array cell by cell, which here would take longer than a motion's features.
+            vars(module)["_filled"] = lambda kind, value, count: array(kind, [value]) * count
 
     def rewrite(self, name: str, tree: ast.Module) -> ast.Module:
         return _AsViper().visit(tree) if name.startswith("kernels.") else tree
 
     def _compile_on_first_call(self, kernel: FunctionType) -> Callable[..., Any]:
-        """Commands that only read the firmware's constants never import numba."""
+        """Return a stand-in that compiles the kernel and then replaces itself, so that numba is imported late."""
         dispatcher, compiled = None, None
 
         def stand_in(*arguments: Any) -> Any:
             nonlocal dispatcher, compiled
             if compiled is None:
                 dispatcher, compiled = _compile(kernel)
-                for names in [vars(module) for module in self._loaded.values()]:
+                for names in [vars(one) for key, one in list(sys.modules.items()) if key.startswith(self.package)]:
                     names.update({name: compiled for name, value in list(names.items()) if value is stand_in})
             return compiled(*arguments)
 
@@ -46,7 +51,7 @@ class _Native(Firmware):
 
 
 def _compile(kernel: FunctionType) -> tuple[Any, Callable[..., Any]]:
-    """numba's dispatcher, which owns the code, and the function for the annotated types.
+    """Return numba's dispatcher, which owns the code, and the function for the annotated types.
 
     Calling that directly, with no reference counts, costs a fifth of a call through the dispatcher.
     As in viper, a pointer takes any buffer.
@@ -69,4 +74,4 @@ def _compile(kernel: FunctionType) -> tuple[Any, Callable[..., Any]]:
     return dispatcher, dispatcher.compile(signature)
 
 
-band = _Native()
+NATIVE = _Native()

@@ -8,21 +8,18 @@ import ctypes
 import mmap
 import re
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
-from itertools import count
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import unicorn
 from unicorn import arm_const as arm
 
-from _rehaband_codegen.linker import KERNELS_PATH, link
-
 from .._build.compiler import compile_source
-from .._build.export import package_sources
 from .._errors import RehabandError
-from .._runtime.loader import Firmware
+from .._runtime.loader import FirmwareCopy
 from .mpy_file import viper_functions
 
 _CODE, _CODE_BYTES = 0x1000_0000, 0x4_0000
@@ -59,16 +56,12 @@ _IDENTITY_STUB = struct.pack("<H", 0x4770)
 _ANSWER_AT = 4  # in the division's stub
 _ARGUMENTS = _MAILBOX + 20
 
-_copies = count()
-
 
 class CortexM0:
-    def __init__(self, sources: Mapping[str, str] | None = None) -> None:
-        """`sources` is the firmware for one model, by path. Without it, every kernel is at hand."""
-        source = link(sources or package_sources())[KERNELS_PATH]
-        names = re.findall(r"@micropython.viper\ndef (\w+)", source)
-        self._code = dict(zip(names, viper_functions(compile_source(source, KERNELS_PATH, "armv6m")), strict=True))
-        self.firmware = Firmware(f"cortex_m0_{next(_copies)}", self._kernel)
+    """An emulated processor. `firmware` is a copy of the firmware whose kernels run on it."""
+
+    def __init__(self) -> None:
+        self.firmware = FirmwareCopy(self._kernel)
         self.instructions = 0  # counted only after `count_instructions`
         self.divisions = 0
         self._next_code = _FIRST_KERNEL
@@ -93,7 +86,7 @@ class CortexM0:
             cpu.hook_add(unicorn.UC_HOOK_CODE, self._divide, part, address + _ANSWER_AT, address + _ANSWER_AT)
 
     def count_instructions(self) -> None:
-        """From the start only, and slow."""
+        """Count every instruction of the kernels, which is slow. Call it before the first one runs."""
 
         @cache
         def length(address: int, size: int) -> int:
@@ -119,7 +112,7 @@ class CortexM0:
         self.divisions += 1
 
     def _kernel(self, function: FunctionType) -> Callable[..., Any]:
-        code = self._code[function.__name__]
+        code = _machine_code(Path(function.__code__.co_filename))[function.__name__]
         address = self._next_code
         self._cpu.mem_write(address, code)
         self._next_code += (len(code) + 15) & ~15
@@ -150,6 +143,15 @@ class CortexM0:
             if not view.readonly:
                 view[:] = copy
         return int.from_bytes(self._mailbox[:4], "little", signed=True)
+
+
+@cache
+def _machine_code(module: Path) -> dict[str, bytes]:
+    """Return the code of a module's kernels by name, from the .mpy file that a Pico gets."""
+    source = module.read_text(encoding="utf-8")
+    names = re.findall(r"@micropython.viper\ndef (\w+)", source)
+    compiled = compile_source(source, f"band/kernels/{module.name}", "armv6m")
+    return dict(zip(names, viper_functions(compiled), strict=True))
 
 
 def _keep_data_from_running(_: Any, address: int, __: int, entry: Any, ___: Any) -> bool:

@@ -7,15 +7,16 @@ import tempfile
 from pathlib import Path
 
 from _rehaband_codegen.source import float_source
+from rehaband._band.kernels import ZERO32
+from rehaband._band.pipeline import Pipeline
 from rehaband._build.boards import load_board
 from rehaband._build.compiler import compile_source
 from rehaband._device.identity import Identity
 from rehaband._learning.model import design_of
 from rehaband._learning.recipe import CHANNELS, GATE_RECIPE
-from rehaband._learning.windows import ZERO32, extract
-from rehaband._runtime.native import band
+from rehaband._learning.windows import extract
 from rehaband._simulation.band.runtime import find_runtime
-from tests.support.bands import write_firmware
+from tests.support.bands import feed, write_firmware
 from tests.support.checked import CheckedFirmware
 
 HERE = Path(__file__).parent
@@ -37,7 +38,7 @@ def measure(model, stream):
 
     version = int(run("-c", "import sys; print(sys.implementation._mpy)"))
     features = extract(design.recipe, stream).features[0]
-    blocks = stream.take(slice(len(stream) // 100 * 100)).blocks(band["activity.block"].Block())
+    blocks = stream.take(slice(len(stream) // 100 * 100)).blocks()
     given = {
         "features": features.tolist(),
         "cells": (features + ZERO32).tolist(),
@@ -56,7 +57,8 @@ def measure(model, stream):
         (folder / "given.json").write_text(json.dumps(given))
         result = json.loads(run("race.py", folder=folder))
     checked = CheckedFirmware()
-    stream.play(checked["activity.recogniser"].Recogniser(checked.run(design.source())["MODEL"], False))
+    band_model = checked.run(design.source())["MODEL"]
+    feed(checked.own(Pipeline)(band_model.recipe, False, band_model), stream)
     return result | {"boxed": len(checked.boxed)}
 
 
@@ -70,6 +72,6 @@ def report(model, stream):
         peer_us, ours_us = (time_us * share for time_us in result[race])
         print(f"  {what}: {ours_us:.4g} us, the floats {peer_us:.4g} us: {peer_us / ours_us:.1f} times as fast")
     print(
-        f"  allocated in {len(stream) / 50:.0f} s with the heap locked: {result['ours_bytes']} bytes, and "
+        f"  allocated in {len(stream) / 50:.0f} s between records: {result['ours_bytes']} bytes, and "
         f"{result['boxed']} values beyond a board's small integers; by one stock score: {result['stock_bytes']} bytes"
     )

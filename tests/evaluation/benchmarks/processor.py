@@ -4,6 +4,7 @@ import dis
 import sys
 from collections import Counter
 
+from rehaband._band.pipeline import Pipeline
 from rehaband._build.boards import load_board
 from rehaband._build.export import compiled, firmware_sources
 from rehaband._build.settings import Settings
@@ -21,7 +22,7 @@ DIVISION = 60  # floor division on the RP2040's hardware divider, with its state
 INSTRUCTION_US = 1.6 / 125
 BYTECODE_US = 1.5
 
-# Bytecodes are counted as CPython runs the unlinked source, less those for which MicroPython has no like.
+# Bytecodes are counted as CPython runs the source, less those for which MicroPython has no like.
 _CPYTHON_ONLY = {dis.opmap.get(name) for name in ("PRECALL", "PUSH_NULL", "RESUME", "NOP")}
 _WARM_UP_BLOCKS = 10  # fill the first window, and settle the fusion
 
@@ -45,7 +46,7 @@ def costs(model, stream):
     """Instructions in kernels and runtime: a fusion step, the costliest window, a second. And bytecodes a second."""
     core = _Metered()
     band_model = core.firmware.run(design_of(model).source())["MODEL"]
-    monitor = core.firmware["activity.monitor"].Monitor(band_model, False, lambda *_: None, lambda _: None)
+    pipeline = core.firmware.own(Pipeline)(band_model.recipe, False, band_model)
     spent = {"fusion": [], "window": []}
 
     def metered(work, log):
@@ -56,11 +57,11 @@ def costs(model, stream):
 
         return run
 
-    blocks = stream.blocks(core.firmware["activity.block"].Block())
+    blocks = stream.blocks()
     for _ in range(_WARM_UP_BLOCKS):
-        monitor.feed(next(blocks))
-    monitor.orientation.update = metered(monitor.orientation.update, spent["fusion"])
-    monitor.on_window = metered(monitor.on_window, spent["window"])
+        pipeline.feed(next(blocks))
+    pipeline.orientation.update = metered(pipeline.orientation.update, spent["fusion"])
+    pipeline._add_window = metered(pipeline._add_window, spent["window"])
     before, samples, steps = core.charged, 0, Counter()
 
     def trace(frame, event, _):
@@ -73,7 +74,7 @@ def costs(model, stream):
     sys.settrace(trace)
     try:
         for block in blocks:
-            monitor.feed(block)
+            pipeline.feed(block)
             samples += block.count
     finally:
         sys.settrace(None)

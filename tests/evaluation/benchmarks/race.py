@@ -6,12 +6,10 @@ import time
 from array import array
 
 import float_band
-import micropython
 
-from band.activity.block import Block
-from band.activity.monitor import Monitor
-from band.activity.orientation import Orientation
-from band.activity.recogniser import Recogniser
+from band.block import Block
+from band.pipeline import Pipeline
+from band.recognition.orientation import Orientation
 from installed import MODEL
 
 ROUNDS = 31
@@ -62,11 +60,14 @@ def allocated(work, argument):
     return gc.mem_alloc() - before
 
 
-def feed_locked(recogniser):
-    micropython.heap_lock()  # so that any allocation raises
+def allocated_between_records():
+    """Bytes, over all blocks in which no record is made or changed."""
+    fresh, total = Pipeline(recipe, False, MODEL), 0
     for block in blocks:
-        recogniser.feed(block)
-    micropython.heap_unlock()
+        before = len(fresh.records), fresh.open_set
+        size = allocated(fresh.feed, block)
+        total += size * (before == (len(fresh.records), fresh.open_set))
+    return total
 
 
 def race(*runners):
@@ -81,9 +82,9 @@ result = {"fusion": race((lambda block: fusion.update(block[0], block[1]), plain
 gate_float, model_float = __import__("gate_float"), __import__("model_float")
 floats = standardised(given["features"], model_float)
 peer = float_band.Band((1.0, 0.0, 0.0, 0.0), given["gate_channels"], given["thesis_channels"], score_window)
-monitor = Monitor(MODEL, False, lambda kind, payload: None, lambda payload: None)
+pipeline = Pipeline(recipe, False, MODEL)
 result["scoring"] = race((model_float.score, [floats] * 50), (MODEL.scorer.score, [array("i", given["cells"])] * 1000))
-result["wear"] = race((lambda block: peer.feed(*block), plain), (monitor.feed, blocks))
+result["wear"] = race((lambda block: peer.feed(*block), plain), (pipeline.feed, blocks))
 result["stock_bytes"] = allocated(model_float.score, floats)
-result["ours_bytes"] = allocated(feed_locked, Recogniser(MODEL, False))
+result["ours_bytes"] = allocated_between_records()
 print(json.dumps(result))

@@ -14,13 +14,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rehaband._band.pipeline import Observer, Pipeline
+from rehaband._band.recognition.repetitions import Counter
 from rehaband._io.recording import read_recording
 from rehaband._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.variations import at_speed, turned
 from rehaband._measures.repetitions import without_strays
 from rehaband._runtime.loader import Firmware
-from rehaband._runtime.native import band
+from rehaband._runtime.native import NATIVE
+from tests.support.bands import feed
 from tests.support.data import DATA
 
 Part = Literal["development", "held_out", "all"]
@@ -36,19 +39,13 @@ class Repetition(NamedTuple):
     reported: int  # the frame at which the counter said so
 
 
-def repetitions(stream: Stream, firmware: Firmware = band) -> list[Repetition]:
+def repetitions(stream: Stream, firmware: Firmware = NATIVE) -> list[Repetition]:
     """What the counter of `firmware` reports. The frames always come from the host's form."""
     found: list[Repetition] = []
-    recipe = band["activity.model"].Recipe(**Recipe("set", "default").arguments())
-    extractor = band["activity.extractor"].Extractor(recipe, stream.mirrored)
-    counter = firmware["activity.repetitions"].Counter(
-        lambda *report: found.append(Repetition(*report, extractor.frame))
-    )
-    extractor.on_frame = lambda at, _: counter.add(extractor.cutter.frames, at)
-    extractor.on_window = lambda *_: None
-    for block in stream.blocks(band["activity.block"].Block()):
-        extractor.feed(block)
-    counter.finish()
+    pipeline = Pipeline(Recipe("set", "default").on_host, stream.mirrored)
+    pipeline.counter, pipeline.observer = firmware.own(Counter)(), Observer()
+    pipeline.observer.add_repetition = lambda *report: found.append(Repetition(*report, pipeline.frames.count))
+    feed(pipeline, stream)
     return found
 
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 import rehaband
+from rehaband._band.kernels import doshi
+from rehaband._band.summaries.filters import WristFilters
 from rehaband._io.stream import BLOCK_SAMPLES, COUNTS_PER_G, RATE_HZ
 from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
-from rehaband._runtime.native import band
 from rehaband._simulation.cortex_m0 import CortexM0
 from tests.support import forearm
 from tests.support.data import DATA
@@ -21,7 +22,7 @@ METHODS = ("functional", "published GMAC", "Doshi")
 
 def verdicts(recording):
     """For each of the recording's rows, the share of its 0.4 s block that each method calls use."""
-    wrist = band["activity.wrist"].Wrist()
+    wrist = WristFilters()
     use = wrist.use
     times, shares = [], []
     for stretch in to_stretches(recording):
@@ -32,9 +33,7 @@ def verdicts(recording):
             wrist.add(rows, count)
             times.append(t_s)
             baseline = published[number * BLOCK_SAMPLES :][:count].sum()
-            shares.append(
-                np.minimum(np.array([use.functional, baseline, use.sums[band["kernels.doshi"].ACTIVE]]) / count, 1)
-            )
+            shares.append(np.minimum(np.array([use.functional, baseline, use.sums[doshi.ACTIVE]]) / count, 1))
     return np.array(shares)[np.searchsorted(times, recording.t_s + 1e-6) - 1]
 
 
@@ -107,7 +106,7 @@ def instructions_a_sample():
     processor = CortexM0()
     processor.count_instructions()
     (stretch,) = to_stretches(forearm.recording(forearm.lifts(60)[:600]))
-    wrist = processor.firmware["activity.wrist"].Wrist()
+    wrist = processor.firmware.own(WristFilters)()
     for _, rows, count in stretch.blocks():
         wrist.add(rows, count)
     return processor.instructions / len(stretch.counts)

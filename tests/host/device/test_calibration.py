@@ -10,9 +10,9 @@ import rehaband
 from rehaband import RehabandError
 from rehaband._device import calibration
 from rehaband._device.link import Link
-from rehaband._device.verify.targets import PREPARE_DRIVERS
 from rehaband._io.stream import to_counts
 from rehaband._simulation.band.tumbling import as_sensed, tumbling
+from tests.support.bands import PREPARE_DRIVERS
 
 ACCEL_G, GAINS, GYRO_DPS, FIELD_UT = [0.06, -0.04, 0.08], [1.03, 0.97, 1.01], [4.0, -9.0, 1.5], [150, -40, 90]
 
@@ -43,7 +43,7 @@ def test_offsets_and_gains_are_found_kept_by_a_flash_and_give_the_heading(virtua
     assert rehaband.flash(full_model, port=virtual.port).problem is None
 
     with Link(virtual.port) as link:
-        link.run(f"from installed import MODEL\n{PREPARE_DRIVERS}from band.activity.orientation import Orientation")
+        link.run(f"from installed import MODEL\n{PREPARE_DRIVERS}from band.recognition.orientation import Orientation")
         for heading in (0, 90, 180, 270):
             truth = Rotation.from_euler("xz", [45, heading], degrees=True)
             virtual.hardware.wrist.play(imperfect(as_sensed(Rotation.concatenate([truth] * 300))))

@@ -11,8 +11,7 @@ from rehaband._device.verify.targets import open_target, trace_in_process
 from rehaband._learning.model import Design, Model, design_of
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import extract
-from rehaband._paths import FIRMWARE
-from rehaband._runtime.native import band
+from rehaband._paths import BAND
 from rehaband._simulation.band.splice import splice
 from tests.support import bands, synthetic
 from tests.support.bands import session
@@ -56,7 +55,7 @@ def test_harsh_streams(unit, features, port):
         @example(synthetic.harsh_stream([("full scale", 400, 0)]))
         def agree(stream):
             (stream,) = design.recipe.streams(synthetic.as_recording(stream))
-            expected = trace_in_process(band, design.on_host(), stream)
+            expected = trace_in_process(design.on_host(), stream)
             assert target.trace(stream, expected) == expected
 
         agree()
@@ -81,7 +80,7 @@ def test_sleeping_waking_and_minutes_with_the_band_upside_down(virtual, model, f
     real = turned(session(unseen[:2], rest_s=47), 2, 180)
     made_up = splice([design_of(full_model).recipe.streams(synthetic.recording(kind))[0] for kind in (0, 1)], 33)[0]
     for chosen, stream in ((model, real), (full_model, made_up)):
-        stages = [stage for stage, _ in trace_in_process(band, design_of(chosen).on_host(), stream)]
+        stages = [stage for stage, _ in trace_in_process(design_of(chosen).on_host(), stream)]
         assert stages.count("rest") >= 3
         if port == "serial":
             rehaband.flash(chosen, port=virtual.port)
@@ -123,15 +122,15 @@ def test_over_a_serial_port_until_one_weight_changes(virtual, full_model, tmp_pa
     ("module", "old", "new", "stage"),
     [
         ("kernels/fusion", "_GAIN = const(12)", "_GAIN = const(13)", "quaternions"),
-        ("activity/features", "40 << 4", "41 << 4", "features"),
+        ("recognition/features", "40 << 4", "41 << 4", "features"),
         ("kernels/scoring", "straight >> 8", "straight >> 7", "gate"),
-        ("activity/summaries", "min(255, use.sums[doshi.BURSTS])", "255", "events"),
+        ("summaries/minutes", "min(255, use.sums[doshi.BURSTS])", "255", "events"),
         ("kernels/scoring", "own * 1000", "own * 999", "label"),
     ],
 )
 def test_the_first_stage_that_differs_is_named(virtual, model, unseen, module, old, new, stage):
     rehaband.flash(model, port=virtual.port)
-    source = (FIRMWARE / "band" / f"{module}.py").read_text()
+    source = (BAND / f"{module}.py").read_text()
     assert old in source
     with Link(virtual.port) as link:
         bands.overwrite(link, design_of(model), {f"band/{module}.py": source.replace(old, new)})

@@ -3,17 +3,16 @@
 import struct
 import zlib
 from calendar import timegm
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from rehaband import Bout, Minute, RehabandError
+from rehaband._band import clock
 from rehaband._journal.blocks import parse_journal
 from rehaband._journal.times import block_times
 from rehaband._journal.wear import settle_wear
-from rehaband._runtime.loader import Firmware
 
 UNSET, BOARD, BATTERY = range(3)
 Y2K = 946_684_800
@@ -111,11 +110,6 @@ def test_one_failed_reading_is_bridged_by_the_uptime():
 
 @given(st.datetimes().map(lambda moment: moment.replace(year=2000 + moment.year % 25 * 4)), st.integers(0, 3))
 def test_the_bands_calendar_is_the_real_one(moment, later):
-    stand_ins = {
-        "machine": SimpleNamespace(I2C=None, RTC=None),
-        "time": SimpleNamespace(ticks_add=0, ticks_diff=0, ticks_ms=0, gmtime=0, time=0),
-    }
-    clock = Firmware("calendar", lambda kernel: kernel, stand_ins)["clock"]
     fields = (moment.year + (0 if moment.day == 29 else later), *moment.timetuple()[1:6])
     assert clock.seconds_since_2000(fields) == timegm(fields) - Y2K
 

@@ -7,10 +7,12 @@ import pytest
 from monalysa.ulfunc.uluse import from_gmac
 
 import rehaband
+from rehaband._band.kernels import doshi
+from rehaband._band.recognition.orientation import Orientation
+from rehaband._band.summaries.filters import WristFilters
 from rehaband._io.stream import COUNTS_PER_G, to_streams
 from rehaband._measures.acceleration import to_stretches
 from rehaband._measures.published_gmac import published_gmac
-from rehaband._runtime.native import band
 from tests.evaluation.figures import use as use_figures
 from tests.support import forearm, synthetic
 
@@ -58,10 +60,10 @@ def test_simulated_jerks_and_tremor_in_real_meals_inflate_only_doshis_score(peop
 @pytest.mark.parametrize("side", ["left", "right"])
 def test_the_host_gives_what_the_band_does_after_fusion(side):
     recording = replace(synthetic.recording(3, seconds=30.1, rate_hz=100), side=side)
-    orientation = band["activity.orientation"].Orientation(False, side == "right")
-    wrist = band["activity.wrist"].Wrist()
-    use, doshi = wrist.use, band["kernels.doshi"]
-    for block in to_streams(recording)[0].blocks(band["activity.block"].Block()):
+    orientation = Orientation(False, side == "right")
+    wrist = WristFilters()
+    use = wrist.use
+    for block in to_streams(recording)[0].blocks():
         orientation.update(block)
         wrist.add(orientation.rows, block.count)
     (result,) = rehaband.measure_use(replace(recording, gyro_dps=None))

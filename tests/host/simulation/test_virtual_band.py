@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import rehaband
+from rehaband._band import kernels
+from rehaband._band.kernels import statistics as native_statistics
 from rehaband._device.link import Link
 from rehaband._simulation.band import runtime, supervisor
 from rehaband._simulation.band.port import SocketPort
@@ -75,8 +77,7 @@ def test_a_micropython_on_the_path_is_next_best(micropython, model, unseen, monk
 def test_the_cortex_m0_wraps_at_32_bits_and_faults_on_an_overrun():
     core = CortexM0()
     core.count_instructions()
-    kernels = core.firmware["kernels"]
-    statistics = core.firmware["kernels.statistics"]
+    statistics = core.firmware.own(native_statistics)
     moments = kernels.cells32(5)
     statistics.describe(kernels.cells16(16), 16, 0, 1, moments)
     assert moments[0] == kernels.ZERO32

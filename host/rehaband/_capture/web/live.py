@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._band.block import Block
+from ..._band.kernels import ZERO16, fusion
+from ..._band.recognition.orientation import Orientation
 from ..._errors import RehabandError
 from ..._io.pieces import Piece
 from ..._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
-from ..frames import Decoder, interpreted_firmware
+from ..._runtime.loader import interpreted
+from ..frames import Decoder
 from ..prompter import COMMANDS, Prompter
 from ..terminal import call_to_go
 from .server import Page, number
@@ -34,8 +38,7 @@ class LivePage(Page):
         self._lock = threading.Lock()
         self._has_told_the_end = threading.Event()
         self._is_watched = False
-        self._firmware = interpreted_firmware()
-        self._orientation = self._firmware["activity.orientation"].Orientation(False, False)
+        self._orientation = interpreted().own(Orientation)(False, False)  # numba would hold the stream up
 
     def __exit__(self, *raised: object) -> None:
         error = raised[1] if isinstance(raised[1], RehabandError) else None
@@ -73,12 +76,12 @@ class LivePage(Page):
         """The original device sends its own. A frame of the band's is one block for the band's fusion."""
         if "quaternions" in piece:
             return piece["quaternions"]
-        block, fusion = self._firmware["activity.block"].Block(), self._firmware["kernels.fusion"]
+        block = Block()
         counts = to_counts(np.hstack([piece["accel_g"] * COUNTS_PER_G, piece["gyro_dps"] * COUNTS_PER_DPS]))
         block.count, block.fifo[:] = len(counts), counts.astype(">i2").tobytes()
         self._orientation.update(block)
         cells = np.array(self._orientation.rows, np.int32).reshape(-1, fusion.ROW)[:, fusion.QUATERNION :]
-        return np.asarray((cells - self._firmware["kernels"].ZERO16) / (1 << 14))
+        return np.asarray((cells - ZERO16) / (1 << 14))
 
     def _get_state(self, query: dict[str, str]) -> dict[str, Any]:
         after_s = number(query, "after_s")

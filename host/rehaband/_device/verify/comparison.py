@@ -7,25 +7,25 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._band.kernels import ZERO16, ZERO32
+from ..._band.kernels.fusion import ROW
 from ..._io.stream import RATE_HZ
 from ..._learning.model import Design
 from ..._learning.recipe import CHANNELS
-from ..._learning.windows import ZERO16, ZERO32
 from .targets import Trace
 
 _STAGES = ("samples", "rest", "quaternions", "features", "gate", "scores", "label", "events")
-_ROW = 13
 _SPAN = struct.Struct("<II")
 
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`window` counts from 0 in its recording. What follows the last window counts as one more."""
+    """Where host and device differ. `window` counts from 0 in its recording; what follows the last is one more."""
 
     file: str
     window: int
     start_s: float
-    stage: str  # samples, rest, quaternions, features, gate, scores, label or events
+    stage: str  # firmware, samples, rest, quaternions, features, gate, scores, label or events
     detail: str
 
     def __str__(self) -> str:
@@ -59,7 +59,7 @@ class Window:
 
 
 def split_windows(trace: Trace) -> list[Window]:
-    """The last item is what came after the last window."""
+    """Cut a trace after each window. The last item is what came after the last window."""
     windows = [Window()]
     for stage, data in trace:
         windows[-1].stages[stage] = windows[-1][stage] + data
@@ -69,7 +69,7 @@ def split_windows(trace: Trace) -> list[Window]:
 
 
 def differences(host: list[Window], device: list[Window], design: Design) -> list[tuple[int, str, str]]:
-    """Window, first differing stage and what differs, for each window that does."""
+    """Return the number, the first differing stage and what differs, for each window that does."""
     found = []
     for number, (ours, theirs) in enumerate(zip_longest(host, device, fillvalue=Window())):
         stage = next((stage for stage in _STAGES if ours[stage] != theirs[stage]), None)
@@ -86,7 +86,7 @@ def _detail(stage: str, host: Window, device: Window, design: Design) -> str:
         return f"{len(host[stage])} bytes on the host, {len(device[stage])} on the device"
     if stage == "quaternions":
         rows = [np.frombuffer(side[stage], np.uint16).astype(np.int32) - ZERO16 for side in (host, device)]
-        return _first_difference([CHANNELS[cell % _ROW] for cell in range(len(rows[0]))], *rows)
+        return _first_difference([CHANNELS[cell % ROW] for cell in range(len(rows[0]))], *rows)
     if stage == "features" and host.start_s == device.start_s and (host.features != device.features).any():
         return _first_difference(design.recipe.feature_names, host.features, device.features)
     if stage == "gate":

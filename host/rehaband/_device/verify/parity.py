@@ -15,9 +15,8 @@ from ..._io.recording import Side
 from ..._io.stream import Stream
 from ..._learning.model import Design, Model, design_of
 from ..._progress import notes, track
-from ..._runtime.native import band
 from .comparison import Mismatch, Window, differences, split_windows
-from .targets import Target, open_target, trace_in_process
+from .targets import OlderFirmwareError, Target, open_target, trace_in_process
 
 _JUNIT_CLASS = "rehaband.verify"
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -33,7 +32,7 @@ class RecordingParity:
 
 @dataclass(frozen=True)
 class Parity:
-    """`mismatches` counts the windows in which any bit of any stage differs.
+    """What `verify` found. `mismatches` counts the windows in which any bit of any stage differs.
 
     `float_agreement` is the share of windows in which the device's label is scikit-learn's, and
     `largest_score_error` the widest gap between their scores where no feature was clamped. Both are
@@ -49,7 +48,7 @@ class Parity:
     recordings: list[RecordingParity]
 
     def write_junit(self, path: PathLike) -> None:
-        """One test case a recording."""
+        """Write the result as JUnit XML, with one test case a recording."""
         failures = sum(bool(result.mismatches) for result in self.recordings)
         root = ElementTree.Element("testsuites")
         counts = {"tests": str(len(self.recordings)), "failures": str(failures), "errors": "0"}
@@ -65,7 +64,7 @@ class Parity:
 
 
 def forget_junit(path: Path) -> None:
-    """An earlier run's passes must not stand for a run that ends in an error."""
+    """Remove an earlier run's JUnit file, whose passes must not stand for a run that ends in an error."""
     with suppress(OSError):
         if path.is_file() and f'classname="{_JUNIT_CLASS}"'.encode() in path.read_bytes():
             path.unlink()
@@ -87,8 +86,12 @@ def verify(
     design = design_of(model)
     work = [(recording.name, design.recipe.streams(recording)) for recording in gather_recordings(recordings, side)]
     seen: list[tuple[Window, Window]] = []
-    with open_target(port, design, load_board(board) if board else None) as target:
-        results = [_verify_one(design, target, name, streams, seen) for name, streams in track(work, "Comparing")]
+    try:
+        with open_target(port, design, load_board(board) if board else None) as target:
+            results = [_verify_one(design, target, name, streams, seen) for name, streams in track(work, "Comparing")]
+    except OlderFirmwareError as error:
+        results = [RecordingParity(name, 0, 1, Mismatch(name, 0, 0.0, "firmware", str(error))) for name, _ in work]
+        return Parity("a band with older firmware", 0, len(results), results[0].first_mismatch, None, None, results)
     windows = sum(result.windows for result in results)
     if not windows:
         notes.warning("The recordings hold no whole %s, so only the fusion was compared.", design.recipe.unit)
@@ -108,7 +111,7 @@ def _verify_one(
     windows = 0
     mismatches = []
     for stream in streams:
-        expected = trace_in_process(band, design.on_host(), stream)
+        expected = trace_in_process(design.on_host(), stream)
         host, device = split_windows(expected), split_windows(target.trace(stream, expected))
         starts = [window.start_s for window in host[:-1]] or [0.0]
         for number, stage, detail in differences(host, device, design):

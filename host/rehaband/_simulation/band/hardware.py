@@ -8,8 +8,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
+from ..._band import calibration
 from ..._build.boards import Board
-from ..._runtime.native import band
 from .chips.ak8963 import AK8963
 from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, Time
 from .chips.d6t import D6T
@@ -20,8 +20,7 @@ from .chips.wrist import Wrist
 from .guest import wire
 
 _BOOT_US = 200_000
-_calibration = band["calibration"]
-_IDEAL = {"version": _calibration.VERSION, "magnetometer": {"offsets": [0] * 3, "gains": [_calibration.ONE] * 3}}
+_IDEAL = {"version": calibration.VERSION, "magnetometer": {"offsets": [0] * 3, "gains": [calibration.ONE] * 3}}
 _ACTIVITIES = {
     wire.SLEEP: "waiting",
     wire.LIGHT_SLEEP: "light sleep",
@@ -167,8 +166,8 @@ class Hardware:
                 return self.unique_id
             case wire.TRUE_TIME:
                 return round(self.utc)
-        calibration, self.calibration = self.calibration, None
-        return calibration
+        stored, self.calibration = self.calibration, None
+        return stored
 
     def _is_interrupt(self, pin: int) -> bool:
         return self.interrupt_wired and pin == self.board.pins["imu_interrupt"]

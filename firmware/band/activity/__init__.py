@@ -1,1 +1,0 @@
-"""Samples in, events out. Nothing here touches hardware, so the host runs it unchanged."""

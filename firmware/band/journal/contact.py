@@ -1,0 +1,33 @@
+"""Sets a stopped band's clock for a host, and logs that. The loop never imports it."""
+
+import struct
+
+from ..buses import open_imu_bus
+from ..clock import Clock, seconds_since_2000
+from ..watchdog import Supply
+from . import records
+from .writer import Journal
+
+
+class Contact:
+    """Logs the clock beside the host's, before and after it is set, so that any reader can correct its drift.
+
+    The second block is alone in the newest segment, and all before it can be deleted.
+    """
+
+    def __init__(self, board: "dict[str, int]") -> None:
+        self._clock = Clock(open_imu_bus(board))
+        self._supply = Supply(board)
+        self._stamp = (0, 0, 0, 0)
+        self._journal = Journal(lambda: self._stamp)
+
+    def note(self, moment: "tuple[int, ...]", set_clock: bool) -> None:
+        """Log one block with the host's `moment` (UTC, year to second), after setting the clock to it if asked to."""
+        if set_clock:
+            self._clock.set(moment)
+        which, reading = self._clock.read()
+        self._stamp = (0, which, reading, self._supply.read_mv())
+        self._journal.add(
+            records.CONTACT, struct.pack(records.CONTACT_FIELDS, 0, seconds_since_2000(moment), set_clock)
+        )
+        self._journal.seal_apart()

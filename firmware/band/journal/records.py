@@ -1,0 +1,72 @@
+"""The bytes of the journal, as docs/journal.md specifies them. Times are samples (20 ms) since boot."""
+
+import struct
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+VERSION = 1
+MAGIC = b"\xb7R"
+# magic, version, length of the records; block number, boot, time, which clock, its reading, supply in mV
+HEADER = "<2sBHIIIBIH"
+HEADER_BYTES = 24
+
+# Which clock. A reading is in seconds since 2000-01-01 UTC.
+UNSET_CLOCK = 0
+BOARD_CLOCK = 1
+BATTERY_CLOCK = 2
+
+BOOT = 1  # time, model id, right wrist, the affected arm; then the patient's id
+BOOT_FIELDS = "<I8sBB"
+PLAN = 2  # time, sets a day, repetitions a set; then the label
+PLAN_FIELDS = "<IHH"
+STREAM = 3  # sampling began: time, IMU id, has a magnetometer
+STREAM_FIELDS = "<IBB"
+FAULT = 4  # time, fault, detail
+FAULT_FIELDS = "<IBI"
+SET = 5
+MOTION = 6  # both: start, end, confidence, repetitions, their mean range and mean duration; then the label
+BOUT_FIELDS = "<IIHHHH"
+MINUTES = 7  # the first one's start; then for each: seconds awake, asleep, wear, seconds used, active, bursts
+MINUTE_FIELDS = "<6B"
+MINUTE_BYTES = 6
+HOUR = 8  # its start, the bins of two histograms; then their counts
+HOUR_FIELDS = "<IBB"
+STOP = 9  # a host interrupted the loop: time
+CONTACT = 10  # time, the host's clock, whether the band's clock has just been set to it
+CONTACT_FIELDS = "<IIB"
+
+# A minute's wear.
+UNSURE = 0
+WORN = 1
+NOT_WORN = 2
+
+
+def pack_bout(start: int, end: int, confidence: int, reps: int, degrees: int, samples: int, label: str) -> bytes:
+    """Return the payload of a set or a single motion."""
+    return struct.pack(BOUT_FIELDS, start, end, confidence, reps, degrees, samples) + label.encode()
+
+
+def record(kind: int, payload: bytes) -> bytes:
+    """Return a record: its kind, its length and its payload."""
+    return bytes((kind, len(payload))) + payload
+
+
+def pack(number: int, boot: int, time: int, clock: int, reading: int, supply_mv: int, body: bytes) -> bytes:
+    """Return a block: its header, a `body` of records, and a checksum."""
+    data = struct.pack(HEADER, MAGIC, VERSION, len(body), number, boot, time, clock, reading, supply_mv) + body
+    return data + struct.pack("<I", crc32(data))
+
+
+def scan(data: bytes) -> "Iterator[tuple[int, int]]":
+    """Yield the start and end of each whole block."""
+    view = memoryview(data)
+    at = data.find(MAGIC)
+    while 0 <= at <= len(data) - HEADER_BYTES:
+        end = at + HEADER_BYTES + (data[at + 3] | data[at + 4] << 8)
+        if end + 4 <= len(data) and data[end : end + 4] == struct.pack("<I", crc32(view[at:end])):
+            yield at, end + 4
+            at = end + 3
+        at = data.find(MAGIC, at + 1)

@@ -1,0 +1,95 @@
+"""A trained model as the band holds it. Generated source builds one of these."""
+
+from array import array
+
+from micropython import const
+
+from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .gate import Gate
+
+    # frame channels, cosine orders, and whether pairs are correlated
+    Groups = tuple[tuple[tuple[int, ...], int, bool], ...]
+
+_INPUT_BITS = const(12)  # a scaled input lies within 2**12 of its centre
+
+
+class Recipe:
+    """How samples become features."""
+
+    def __init__(
+        self,
+        unit: str,
+        feature_set: str,
+        groups: "Groups",
+        uses_field: bool,
+        uses_thermal: bool,
+    ) -> None:
+        self.unit = unit
+        self.feature_set = feature_set
+        self.groups = groups
+        self.uses_field = uses_field
+        self.uses_thermal = uses_thermal
+
+
+class Scorer:
+    """A linear classifier in integers: score[row] = intercept + sum of weight * input, in 2**-fraction_bits.
+
+    An input is (feature - centre) / 2**shift, rounded down and clamped to 4096 either way.
+    """
+
+    def __init__(self, fraction_bits: int, features: int, intercepts: "tuple[int, ...]") -> None:
+        self.fraction_bits = fraction_bits
+        self.rows = len(intercepts)
+        self.scores = cells32(self.rows)
+        self._count = 0
+        self._padded = features + -features % scoring.STRIDE
+        self._inputs = cells16(self._padded)
+        self._limits = cells32(scoring.LIMITS * features)
+        self._weights = cells16(self._padded * self.rows)
+        self._starts = array("i", (ZERO32 + intercept for intercept in intercepts))
+
+    def add(self, centre: int, shift: int, *weights: int) -> None:
+        """Add the next feature. As a call, a line of the table takes half the memory that a tuple would."""
+        feature, reach = self._count, 1 << (_INPUT_BITS + shift)
+        at = scoring.LIMITS * feature
+        self._limits[at + scoring.LOWEST] = ZERO32 + centre - reach
+        self._limits[at + scoring.SPAN] = 2 * reach
+        self._limits[at + scoring.SHIFT] = scoring.SHIFT_ZERO + shift
+        for row, weight in enumerate(weights):
+            self._weights[row * self._padded + feature] = ZERO16 + weight
+            self._starts[row] -= weight << _INPUT_BITS  # the kernel's inputs centre on 4096
+        self._count += 1
+
+    def score(self, features: "array[int]") -> int:
+        """Fill `scores`, and return the best row."""
+        scoring.scale_inputs(features, self._limits, self._count, self._inputs)
+        return scoring.weigh(self._inputs, self._weights, self._starts, self._padded, self.rows, self.scores)
+
+
+class Model:
+    """The scorer that labels a window, and the gate that tells whether it is an exercise at all."""
+
+    def __init__(
+        self,
+        id: str,
+        labels: "tuple[str, ...]",
+        row_labels: "tuple[int, ...]",
+        recipe: Recipe,
+        scorer: Scorer,
+        gate: "Gate",
+    ) -> None:
+        self.id = id
+        self.labels = labels
+        self.other = labels.index("other") if "other" in labels else -1
+        self.row_labels = bytearray(row_labels)  # a label may have several rows
+        self.recipe = recipe
+        self.scorer = scorer
+        self.gate = gate
+
+    def confidence(self, best: int) -> int:
+        """Return the probability that the last scores give row `best`'s label, in thousandths."""
+        scorer = self.scorer
+        return scoring.confidence(scorer.scores, scorer.rows, self.row_labels, best, scorer.fraction_bits)

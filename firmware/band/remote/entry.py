@@ -1,0 +1,94 @@
+"""A host's one way into the installed firmware.
+
+A band in use outlives the host's release, so this module never moves, and its functions keep their names and
+meanings. Each imports what it needs, since setting the clock must work even where the model cannot be loaded.
+Arguments and results are literals, as they travel as text.
+"""
+
+import gc
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from ..journal.contact import Contact
+    from .labeller import Labeller
+    from .trace import Step, Tracer
+
+_contact: "Contact"
+_tracer: "Tracer | None" = None
+
+
+def release() -> int:
+    """Return the firmware's release. It goes up whenever band and host would no longer agree."""
+    return 2
+
+
+def open_contact() -> None:
+    """Get ready for `note_time`."""
+    from settings import BOARD
+
+    from ..journal.contact import Contact
+
+    global _contact
+    _contact = Contact(BOARD)
+
+
+def note_time(moment: "tuple[int, ...]", set_clock: bool) -> None:
+    """Log the band's clock beside the host's `moment` (UTC, year to second), after setting it if asked to."""
+    _contact.note(moment, set_clock)
+
+
+def describe_model() -> "tuple[str, bool, bool]":
+    """Load the model. Returns its id, and whether it needs the magnetometer and the thermal array."""
+    from installed import MODEL
+
+    return MODEL.id, MODEL.recipe.uses_field, MODEL.recipe.uses_thermal
+
+
+def try_out() -> None:
+    """Load all that a boot loads, and classify 4 s of made-up samples. Raises whatever the band would."""
+    from installed import MODEL
+
+    # A boot imports the loop from within two main.py files, and a Pico's stack is 8 KB. Two execs stand for that depth.
+    exec("exec('import band.loop')")
+    from ..block import BLOCK_SAMPLES, Block
+    from ..pipeline import Pipeline
+
+    pipeline, block = Pipeline(MODEL.recipe, False, MODEL), Block()
+    block.count = BLOCK_SAMPLES
+    for _ in range(10):
+        pipeline.feed(block)
+
+
+def start_trace(mirrored: bool, through_drivers: bool) -> None:
+    """Begin a fresh run for `trace`."""
+    from installed import MODEL
+    from settings import BOARD
+
+    from .trace import Tracer
+
+    global _tracer
+    _tracer = None
+    gc.collect()  # the heap has no room for two
+    _tracer = Tracer(MODEL, mirrored)
+    if through_drivers:
+        _tracer.start_sensors(BOARD)
+
+
+def trace(steps: "Iterable[Step]") -> None:
+    """Take the steps that trace.py defines, and print every stage's bytes."""
+    assert _tracer
+    for step in steps:
+        _tracer.take(step)
+        _tracer.print_stages()
+
+
+def open_labeller() -> "Labeller":
+    """Return what labels a live stream. It stays on the band."""
+    from installed import MODEL
+    from settings import RIGHT_WRIST
+
+    from .labeller import Labeller
+
+    return Labeller(MODEL, RIGHT_WRIST)
