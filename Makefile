@@ -7,7 +7,7 @@ DATA ?= ../shared/data
 GUEST := host/rehaband/_simulation/band/guest
 ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
 
-.PHONY: demo test lint bench figures background clean
+.PHONY: demo test lint micropython32 bench figures background clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rehaband demo
@@ -23,6 +23,13 @@ lint: $(VENV)/.dev $(VENV)/.stubs
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases $(GUEST)/on_cpython.py
 	MYPYPATH=$(GUEST) $(BIN)/mypy --explicit-package-bases --config-file firmware/mypy.ini $(ON_MICROPYTHON)
+
+# A 32-bit MicroPython that runs a Pico's .mpy files. Without it, its tests skip.
+micropython32: build/micropython32
+
+build/micropython32: .ci/micropython32.py
+	rm -rf $@
+	$(PYTHON) $< $@
 
 bench: $(VENV)/.dev
 	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.evaluation.benchmarks.run

@@ -14,7 +14,7 @@ from rehaband._learning.windows import extract
 from rehaband._simulation.band.runtime import find_runtime
 from rehaband._simulation.band.virtual_band import Simulation
 from tests.support import synthetic
-from tests.support.data import DATA
+from tests.support.data import DATA, MICROPYTHON32
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -103,6 +103,20 @@ def micropython():
 
 
 @pytest.fixture
-def virtual(micropython):
+def micropython32(monkeypatch):
+    """Every virtual band that the test then starts runs on a 32-bit ARM MicroPython."""
+    if not (MICROPYTHON32 / "bin/micropython").is_file():
+        pytest.skip("there is no 32-bit MicroPython here; `make micropython32` fetches one on Debian or Ubuntu")
+    monkeypatch.setenv("REHABAND_RUNTIME", "path")
+    monkeypatch.setenv("PATH", str(MICROPYTHON32 / "bin"), prepend=os.pathsep)
+    runtime = find_runtime()
+    assert runtime.word_bits == 32
+    return runtime
+
+
+@pytest.fixture
+def virtual(micropython, request):
+    if "micropython32" in request.fixturenames:
+        request.getfixturevalue("micropython32")  # first, in whichever order the test names the two
     with Simulation() as simulation:
         yield simulation

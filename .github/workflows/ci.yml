@@ -18,5 +18,8 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      # The 32-bit MicroPython comes from Debian, whose signature Ubuntu cannot check without this.
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq debian-archive-keyring
+        continue-on-error: true
       # The tests on public recordings skip, unless REHABAND_DATA names them: see docs/results.md.
       - run: bash .ci/run

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from ..._build.boards import ARCHITECTURES
 from ..._errors import RehabandError
 from .channel import Loopback, Pipes
 from .guest import wire
@@ -18,9 +19,17 @@ from .runtime import Runtime
 
 _BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
 _REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
-_STAND_IN_KIB = 14  # less than the guest's `machine` and `time` take; on a board they are in ROM
+# The heap that the guest's stand-ins take, as measured for each word size. A board has those modules in ROM.
+_STAND_IN_KIB = {32: 16, 64: 14}
 _BOOT_S = 20
 _PATIENCE_S = 0.3
+
+
+def _heap_bytes(runtime: Runtime, board_kib: int) -> int:
+    """Return the `heapsize` that leaves the firmware a board's heap, beside the stand-ins."""
+    block_bits = 4 * runtime.word_bits
+    # The collector takes its tables out of `heapsize`: three bits for each block of four words.
+    return (board_kib + _STAND_IN_KIB[runtime.word_bits]) * 1024 * (block_bits + 3) // block_bits
 
 
 class Interpreter:
@@ -31,9 +40,11 @@ class Interpreter:
         self._interrupt = threading.Event()
         self._heard_s: float | None = time.monotonic()  # None during a request
         channel = self._channel = Pipes() if runtime.is_micropython else Loopback()
-        options = ["-X", f"heapsize={hardware.board.heap_kib + _STAND_IN_KIB}K"] if runtime.is_micropython else []
+        board = hardware.board
+        options = ["-X", f"heapsize={_heap_bytes(runtime, board.heap_kib)}"] if runtime.is_micropython else []
+        architecture = ARCHITECTURES.index(board.architectures[0]) if runtime.also_runs(board.architectures[0]) else 0
         image = [hardware.flash.file.fileno()] * runtime.is_micropython
-        arguments = [channel.address, image[0] if image else folder / "files", hardware.board.name]
+        arguments = [channel.address, image[0] if image else folder / "files", board.name, architecture]
         arguments += [int(hardware.is_esp32), int(run_main), int(not runtime.has_raw_repl)]
         self._process = subprocess.Popen(
             [*runtime.command, *options, *["-i"] * runtime.has_raw_repl, _BOOT, *map(str, arguments)],

@@ -8,18 +8,33 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 
+from ..._build.boards import ARCHITECTURES
 from ..._errors import RehabandError
 
 _FROM_PYPI = "import sys, micropython_run; sys.exit(micropython_run.run_main(['micropython', *sys.argv[1:]]))"
-_PROBE = "import sys, vfs; vfs.VfsLfs2; print(*sys.implementation.version[:2], sep='.')"
+_PROBE = """\
+import struct, sys, vfs
+vfs.VfsLfs2
+print(*sys.implementation.version[:2], 8 * struct.calcsize('P'), getattr(sys.implementation, '_mpy', 0) >> 10 & 15)
+"""
+# Each of these processors also runs the machine code of those before it.
+_THUMB = ("armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp")
 
 
 @dataclass(frozen=True)
 class Runtime:
+    """An interpreter, and the command that starts it."""
+
     name: str
     command: tuple[str, ...]
     is_micropython: bool
     has_raw_repl: bool
+    word_bits: int = 64
+    architecture: str | None = None  # mpy-cross's name for its machine code
+
+    def also_runs(self, architecture: str) -> bool:
+        """Return whether it loads machine code for this smaller processor, as well as for its own."""
+        return self.architecture in _THUMB and architecture in _THUMB[: _THUMB.index(self.architecture)]
 
 
 def find_runtime() -> Runtime:
@@ -40,8 +55,11 @@ def find_runtime() -> Runtime:
 @cache
 def _probe(command: tuple[str, ...], origin: str) -> Runtime | None:
     try:
-        version = subprocess.run([*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True)
+        facts = subprocess.run([*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True)
         repl = subprocess.run([*command, "-i", "-c", "pass"], input=b"\x01\x04", capture_output=True, timeout=20)
     except (OSError, subprocess.SubprocessError):
         return None
-    return Runtime(f"MicroPython {version.stdout.strip()}{origin}", command, True, b"raw REPL" in repl.stdout)
+    major, minor, word_bits, number = map(int, facts.stdout.split())
+    architecture = dict(enumerate(ARCHITECTURES)).get(number)
+    name = f"MicroPython {major}.{minor}{origin}"
+    return Runtime(name, command, True, b"raw REPL" in repl.stdout, word_bits, architecture)

@@ -1,10 +1,13 @@
-"""The virtual band's boot. Arguments: the channel's address, storage, board, is an ESP32, run main.py, needs a REPL."""
+"""Boots the virtual band: puts the stand-ins in place, then runs boot.py and main.py as a board does."""
 
 import json
 import sys
 
 
-def _boot(address: str, storage: str, board: str, is_esp32: str, run_main: str, needs_repl: str) -> None:
+def _boot(
+    address: str, storage: str, board: str, architecture: str, is_esp32: str, run_main: str, needs_repl: str
+) -> None:
+    """Run the boot. `architecture` is the number of the one to report, or "0"; the last three are "0" or "1"."""
     import guest_machine
     import guest_time
     import wire
@@ -14,6 +17,8 @@ def _boot(address: str, storage: str, board: str, is_esp32: str, run_main: str, 
     if is_esp32 == "1":
         sys.modules["esp32"] = __import__("guest_esp32")
         sys.modules["esp32"].install()
+    if architecture != "0":
+        __import__("guest_sys").install(int(architecture))
     __import__("on_" + sys.implementation.name).prepare(address, storage)
     guest_machine.VIRTUAL_BOARD = board
     sys.modules["machine"] = guest_machine
