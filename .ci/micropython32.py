@@ -11,10 +11,9 @@ import platform
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
-from fnmatch import fnmatch
 from pathlib import Path
+from typing import IO
 
 _SUITE = "trixie"  # the first Debian with MicroPython
 _PUBLIC_MIRROR = "http://deb.debian.org/debian"
@@ -52,9 +51,9 @@ class UnavailableError(Exception):
     """Says why this machine cannot have the runtime."""
 
 
-def _run(*command: str | Path, folder: Path | None = None) -> str:
+def _run(*command: str | Path, folder: Path | None = None, stdin: IO[bytes] | None = None) -> str:
     """Run a program in `folder`, and return what it printed."""
-    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, stdin=stdin, capture_output=True, text=True)
     if result.returncode:
         raise UnavailableError(f"{command[0]} failed: {result.stderr.strip()}")
     return result.stdout
@@ -83,13 +82,8 @@ def _download(state: Path) -> None:
 
 def _unpack(package: Path, pattern: str, folder: Path) -> None:
     """Extract the files of a .deb whose paths match `pattern`."""
-    with (
-        subprocess.Popen(["dpkg-deb", "--fsys-tarfile", package], stdout=subprocess.PIPE) as dpkg,
-        tarfile.open(fileobj=dpkg.stdout, mode="r|") as archive,
-    ):
-        for member in archive:
-            if fnmatch(member.name, pattern):
-                archive.extract(member, folder, filter="data")
+    with subprocess.Popen(["dpkg-deb", "--fsys-tarfile", package], stdout=subprocess.PIPE) as dpkg:
+        _run("tar", "--extract", "--file=-", "--wildcards", pattern, folder=folder, stdin=dpkg.stdout)
 
 
 def fetch(folder: Path) -> None:
@@ -102,6 +96,7 @@ def fetch(folder: Path) -> None:
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         state, unpacked = Path(scratch), Path(scratch, "unpacked")
         _download(state)
+        unpacked.mkdir()
         for name, pattern in _PACKAGES.items():
             (package,) = state.glob(f"{name.removesuffix(':armhf')}_*.deb")
             _unpack(package, pattern, unpacked)
