@@ -17,7 +17,7 @@ from tests.support.data import ROOT
 def lend_compiled_kernels(site):
     """numba takes a cached kernel only if its source has the same size and time."""
     ours, theirs = ROOT / "firmware/band/kernels", site / "rehaband/_band/kernels"
-    (theirs / "__pycache__").mkdir()
+    (theirs / "__pycache__").mkdir(exist_ok=True)
     for cached in ours.glob("__pycache__/*.nb[ci]"):
         shutil.copy(cached, theirs / "__pycache__")
     for source in theirs.glob("*.py"):
@@ -51,10 +51,11 @@ def test_mypy_catches_a_wrong_argument_to_a_firmware_class(tmp_path):
     if not (ROOT / "host/rehaband/_band").is_dir():
         pytest.skip("this checkout has no links")
     planted = "from rehaband._band.recognition.model import Scorer\n\nScorer(8, 2, (0,))\nScorer(8, 'two', (0,))\n"
-    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "--follow-imports", "silent", "-c", planted]
+    (tmp_path / "planted.py").write_text(planted)
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, tmp_path / "planted.py"]
     lines = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.splitlines()
-    assert [line.split(" has ")[0] for line in lines if ": error:" in line] == [
-        '<string>:4: error: Argument 2 to "Scorer"'
+    assert [line.split(" has ")[0].partition(".py:")[2] for line in lines if ": error:" in line] == [
+        '4: error: Argument 2 to "Scorer"'
     ]
 
 

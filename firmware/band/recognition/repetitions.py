@@ -67,7 +67,9 @@ class Counter:
         kernels.extend(frames, self._filters, at, self._path, self._frame)
         turned = kernels.watch(self._path, self._watchers, self._path, self._frame)
         if turned:
-            self._turn(turned)
+            for index in range(WATCHERS):
+                if turned >> index & 1 and self._move_watcher(index * WATCHER):
+                    self._follow(False)
         if self._running and self._frame % _FOLLOW_EVERY == 0:
             self._follow(self._frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
         return self.found_count
@@ -78,7 +80,9 @@ class Counter:
     def finish(self) -> int:
         """End the stream, as at a gap. The next frame is number 0. Returns `found_count`."""
         self.found_count = 0
-        self._turn((1 << WATCHERS) - 1)
+        for index in range(WATCHERS):
+            if self._move_watcher(index * WATCHER):
+                self._follow(False)
         if self._running:
             self._follow(True)
             if self._out_end and self._frame - self._out_end < 2 * self._usual:
@@ -92,11 +96,6 @@ class Counter:
         self._running = False
         wipe(self._filters, ZERO32)
         wipe(self._watchers)
-
-    def _turn(self, turned: int) -> None:
-        for index in range(WATCHERS):
-            if turned >> index & 1 and self._move_watcher(index * WATCHER):
-                self._follow(False)
 
     def _move_watcher(self, at: int) -> bool:
         """Returns whether that started a run."""
