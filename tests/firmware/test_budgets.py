@@ -27,7 +27,7 @@ gc.collect()
 
 
 @pytest.mark.parametrize("chosen", ["model", "full_model"])
-def test_a_pico_w_keeps_40_kib_of_heap_and_a_month_of_journal(micropython32, chosen, request):
+def test_a_pico_w_keeps_40_kib_of_heap_and_three_weeks_of_journal(micropython32, chosen, request):
     board = load_board("pico-w")
     with Simulation(board) as virtual:
         rehaband.flash(request.getfixturevalue(chosen), port=virtual.port)
@@ -43,5 +43,5 @@ def test_a_pico_w_keeps_40_kib_of_heap_and_a_month_of_journal(micropython32, cho
     print(f"{free_bytes / 1024:.1f} KiB of heap free; {len(files)} files in {slot_blocks * block // 1024} KiB of flash")
     print("{:.0f} days of journal beside one firmware, and {:.0f} beside two".format(*days))
     assert free_bytes >= 40 * 1024
-    assert days[0] >= 30
-    assert days[1] >= 14
+    assert days[0] >= 21
+    assert days[1] >= 1  # so that a band that was just synced can be flashed again

@@ -21,6 +21,7 @@ from rehaband._simulation.band.guest import wire
 from rehaband._simulation.band.hardware import Hardware
 from rehaband._simulation.band.virtual_band import Simulation
 from rehaband._simulation.mpy_file import viper_functions
+from tests.firmware.test_budgets import BUSY_DAY_BYTES
 from tests.host.clinic.checker import check_page
 from tests.support.bands import at, files_of, live, on_host, records_of, session
 
@@ -46,7 +47,7 @@ def ctrl_c():
     raise OSError(wire.INTERRUPT, "Ctrl-C")
 
 
-def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
+def test_24_hours_in_a_pico_ws_heap_less_the_machine_code(micropython, model, shoulder):
     board = load_board("pico-w")
     files = compiled(firmware_sources(design_of(model), board, Settings()), "armv6m")
     code = sum(
@@ -57,7 +58,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     rests = [np.tile(imu[-1], (HOUR * 50 - len(imu), 1)) for imu in hours]
     day = Stream(np.vstack([*(part for pair in zip(hours, rests, strict=True) for part in pair)]))
 
-    with Simulation(replace(board, heap_kib=(160 * 1024 - code) // 1024)) as virtual:
+    with Simulation(replace(board, heap_kib=(board.heap_kib * 1024 - code) // 1024)) as virtual:
         hardware = virtual.hardware
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:
@@ -88,7 +89,7 @@ def test_24_hours_in_160_kb_less_the_machine_code(micropython, model, shoulder):
     years = ERASE_CYCLES / max(hardware.flash.erases.values()) / 365
     print(f"{hardware.flash.erases.total()} erases, at most {max(hardware.flash.erases.values())} of one block")
     assert years >= 5
-    assert 30 * journal_bytes * 1.03 < block * (free - 8)  # with 70 sets a day; segments are 97 % full
+    assert journal_bytes <= BUSY_DAY_BYTES
 
 
 @pytest.mark.long

@@ -25,6 +25,7 @@ from .ports import install_advice
 
 _CLOCK_ADDRESS = 0x51
 _JOURNAL_KIB_A_DAY = 16  # docs/results.md measures it
+_FEWEST_DAYS = 14
 _SPARE_KIB = 32
 _LARGEST_CLOCK_ERROR_S = 120
 _HIGHEST_MV = 5500
@@ -147,7 +148,7 @@ def _space(chips: Chips) -> Check:
     free_kib = block * free // 1024
     days = max(0, free_kib - _SPARE_KIB) // _JOURNAL_KIB_A_DAY
     detail = f"{free_kib} KiB free, about {days} days of journal"
-    if days >= 30:
+    if days >= _FEWEST_DAYS:
         return Check("flash", "ok", detail)
     return Check("flash", "warning" if free_kib > _SPARE_KIB else "failed", f"{detail}. Run `rehaband sync`.")
 
