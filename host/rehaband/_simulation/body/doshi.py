@@ -21,7 +21,7 @@ _FULL_TREMOR = np.array([0, 0.004, 0.004, np.radians(4), 0, 0])  # place, then t
 
 
 @dataclass(frozen=True)
-class Track:
+class TableSlide:
     """Legs with a rest between them. Each is a move of the band's place and turn, in the place of joints."""
 
     legs: list[Move]
@@ -43,7 +43,7 @@ class Track:
         return [(leg, t_s - start_s) for leg, start_s in zip(self.legs, starts_s, strict=True)]
 
 
-def make_track(person: Person, label: str, habit: np.random.Generator, trial: np.random.Generator) -> Track:
+def make_track(person: Person, label: str, habit: np.random.Generator, trial: np.random.Generator) -> TableSlide:
     """A weak arm is slow and halting, but the track keeps its size."""
     legs, none = [], np.zeros(6)
     for number, leg in enumerate(TRACKS[label]):
@@ -51,4 +51,4 @@ def make_track(person: Person, label: str, habit: np.random.Generator, trial: np
         tremor = shaking, person.tremor_hz, trial.uniform(0, 2 * np.pi, 6)
         moving_s, pushes = pace_of(person, _USUAL_S, habit, trial)
         legs.append(Move(none, np.pad(leg, (0, 4)), none, moving_s, pushes, *tremor))
-    return Track(legs, trial.normal(0, _SLANT, 3))
+    return TableSlide(legs, trial.normal(0, _SLANT, 3))

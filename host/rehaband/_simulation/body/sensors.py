@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .doshi import Track
+from .doshi import TableSlide
 from .people import Move, Person
 from .skeleton import JOINTS, Array, Placement
 from .thermal import see
@@ -13,11 +13,11 @@ from .thermal import see
 RATE_HZ = 50
 GRAVITY = 9.80665
 EARTH_FIELD_UT = np.array([0.0, 18.0, -48.0])
+IMU_NOISE = np.repeat([0.004, 0.1, 0.6], 3)  # g, deg/s, uT
+IMU_BIAS = np.repeat([0.008, 0.3, 0.5], 3)
 
 _STEP_S = 1e-4  # of the differences that give rate and acceleration
 _THERMAL_EVERY = 10
-_NOISE = np.repeat([0.004, 0.1, 0.6], 3)  # g, deg/s, uT
-_BIAS = np.repeat([0.008, 0.3, 0.5], 3)
 _PIXEL_NOISE_C, _PIXEL_OFFSET_C = 0.053, 0.34  # with steps of 0.1, a pixel spreads by 0.06; a frame spans 1.2
 _IMU_NAMES = [f"{sensor}{axis}_{unit}" for sensor, unit in (("a", "g"), ("g", "dps"), ("m", "uT")) for axis in "xyz"]
 
@@ -32,7 +32,7 @@ class Flaws:
 
 
 def make_flaws(random: np.random.Generator) -> Flaws:
-    return Flaws(random.normal(0, _BIAS), random.normal(0, _BIAS), random.normal(0, _PIXEL_OFFSET_C, 16))
+    return Flaws(random.normal(0, IMU_BIAS), random.normal(0, IMU_BIAS), random.normal(0, _PIXEL_OFFSET_C, 16))
 
 
 def record(person: Person, move: Move, flaws: Flaws | None, random: np.random.Generator) -> dict[str, Array]:
@@ -48,7 +48,7 @@ def record(person: Person, move: Move, flaws: Flaws | None, random: np.random.Ge
     seen = see(person, joints[frames], Placement(now[0].position_m[frames], now[0].attitude[frames]))
     if flaws:
         band, arm = band + flaws.band_bias, arm + flaws.arm_bias
-        band, arm = ((one + random.normal(0, _NOISE, one.shape)).round(4) for one in (band, arm))
+        band, arm = ((one + random.normal(0, IMU_NOISE, one.shape)).round(4) for one in (band, arm))
         seen = (seen + flaws.pixel_offsets_c + random.normal(0, _PIXEL_NOISE_C, seen.shape)).round(1)
     thermal = np.full((len(t_s), 17), np.nan)
     thermal[frames, 0], thermal[frames, 1:] = round(person.room_c + 2, 1), seen
@@ -62,13 +62,13 @@ def record(person: Person, move: Move, flaws: Flaws | None, random: np.random.Ge
     return columns | {"true_moving": move.moving(t_s)}
 
 
-def record_track(track: Track, flaws: Flaws | None, random: np.random.Generator) -> dict[str, Array]:
+def record_track(track: TableSlide, flaws: Flaws | None, random: np.random.Generator) -> dict[str, Array]:
     """The band's IMU alone, since no body is there."""
     t_s = np.arange(round(track.duration_s * RATE_HZ) + 1) / RATE_HZ
     before, now, after = (track.place(t_s + step) for step in (-_STEP_S, 0, _STEP_S))
     band = _imu(before, now, after, EARTH_FIELD_UT)
     if flaws:
-        band = (band + flaws.band_bias + random.normal(0, _NOISE, band.shape)).round(4)
+        band = (band + flaws.band_bias + random.normal(0, IMU_NOISE, band.shape)).round(4)
     columns = {"t_s": t_s, **dict(zip(_IMU_NAMES, band.T, strict=True))}
     return columns | _truth("true_", now, np.eye(3)) | {"true_moving": track.moving(t_s)}
 
