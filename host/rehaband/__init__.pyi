@@ -80,4 +80,4 @@ from ._measures.walking.bouts import measure_walking as measure_walking
 from ._measures.walking.mounting import Mounting as Mounting
 from ._measures.walking.mounting import measure_mounting as measure_mounting
 from ._simulation.band.virtual_band import VirtualBand as VirtualBand
-from ._simulation.body.simulation import simulate as simulate
+from ._simulation.simulate import simulate as simulate

@@ -58,11 +58,28 @@ def study(
 
 
 def simulate(
-    name: Annotated[str, Argument(metavar="NAME", help="lui: Lui's 24 motions. doshi: Doshi's three tracks.")],
+    name: Annotated[
+        str,
+        Argument(
+            metavar="NAME",
+            help="shoulder: real shoulder sets, replayed. stroke: five exercises of a home programme. "
+            "lui: Lui's 24 motions. doshi: Doshi's three tracks.",
+        ),
+    ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The dataset folder to write.")],
     seed: Annotated[int, Option(help="The same seed gives the same files.")] = 0,
-    people: Annotated[int, Option(help="How many people.")] = 11,
-    rounds: Annotated[int, Option(help="How often each makes each motion.")] = 10,
+    people: Annotated[int | None, Option(help="How many people. [default: 11; shoulder 10]")] = None,
+    rounds: Annotated[
+        int | None, Option(help="How often each does each motion or set. [default: 10; shoulder 1, stroke 3]")
+    ] = None,
+    wearer: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="For shoulder and stroke, in place of --weakness: healthy, half-range, rests, holds, moderate, "
+            "severe, moderate-plus or severe-plus.",
+        ),
+    ] = None,
     weakness: Annotated[float, Option(help="0 to 1: slower, smaller and more halting moves.")] = 0.0,
     tremor: Annotated[float, Option(help="0 to 1: shaking at 4 to 5.3 Hz.")] = 0.0,
     noise: Annotated[bool, Option(help="Sensor noise and bias.")] = True,
@@ -72,12 +89,23 @@ def simulate(
 
     They exercise the software. Their accuracy says nothing about people.
 
-    Example: rehaband simulate lui -o simulated --people 3 --rounds 4
+    Example: rehaband simulate stroke -o simulated --wearer moderate --people 3
     """
     files = rehaband.simulate(
-        name, output, seed=seed, people=people, rounds=rounds, weakness=weakness, tremor=tremor, noise=noise
+        name,
+        output,
+        seed=seed,
+        people=people,
+        rounds=rounds,
+        wearer=wearer,
+        weakness=weakness,
+        tremor=tremor,
+        noise=noise,
     )
     if json:
+        from .._simulation.simulate import sizes  # here, so that --help does not wait for NumPy
+
+        people, rounds = sizes(name, people, rounds)
         facts = {"name": name, "seed": seed, "people": people, "rounds": rounds, "recordings": len(files)}
         print_json({"dataset": str(output), "simulated": True, **facts})
     else:

@@ -137,6 +137,10 @@ def test_the_full_system_of_the_thesis_runs_through_all_three_drivers(folder, mi
         ("lui", {"seed": -1}, "The seed"),
         ("lui", {"people": 0}, "number of people"),
         ("lui", {"tremor": float("nan")}, "The tremor"),
+        ("shoulder", {"people": 11}, "from 1 to 10"),
+        ("shoulder", {"wearer": "mild"}, "Choose one of: healthy"),
+        ("stroke", {"wearer": "severe", "weakness": 0.5}, "Give one of them"),
+        ("lui", {"wearer": "severe"}, "give a weakness"),
         ("lui", {}, "not an earlier simulation"),
     ],
 )

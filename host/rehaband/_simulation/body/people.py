@@ -7,9 +7,9 @@ import numpy as np
 from .skeleton import ELBOW, JOINTS, LEAN, Array, Skeleton
 
 REST_S = 1.0  # before and after a move
+HABIT = np.radians([1.5, 4, 4, 5, 5, 10])  # a person's own way with a posture, by joint
+SCATTER = np.radians([0.7, 2, 2, 2, 2.5, 4])  # from one trial to the next
 
-_HABIT = np.radians([1.5, 4, 4, 5, 5, 10])  # a person's own way with a posture, by joint
-_SCATTER = np.radians([0.7, 2, 2, 2, 2.5, 4])  # from one trial to the next
 _LIFT = np.radians([0, 0, 0, 0, 10, 0])  # the hand clears the table
 _DETOUR = np.radians([0.5, 2, 2, 2, 3, 4])
 _FULL_TREMOR = np.radians([0, 0, 0, 0.5, 1.5, 4])
@@ -79,7 +79,7 @@ def make_move(
     person: Person, postures: Array, usual_s: float, habit: np.random.Generator, trial: np.random.Generator
 ) -> Move:
     """`habit` must give the same numbers whenever this person makes this motion."""
-    start, end = postures + habit.normal(0, _HABIT) + trial.normal(0, _SCATTER, postures.shape)
+    start, end = postures + habit.normal(0, HABIT) + trial.normal(0, SCATTER, postures.shape)
     end = start + (end - start) * (1 - (1 - _WEAKEST_RANGE) * person.weakness)
     end[LEAN] += _WEAKEST_LEAN * person.weakness  # the trunk makes up for the arm
     start[ELBOW], end[ELBOW] = max(start[ELBOW], 0.0), max(end[ELBOW], 0.0)

@@ -16,7 +16,7 @@ from ..body.skeleton import Array, Placement
 from .cutting import ANGLES, PIVOT, SWING, WAYS_OUT, CutSet, cut
 from .rotations import from_angles
 from .sensing import draw_bias, sense
-from .timing import END, RELEASE, START, TOP, make_schedule, surging
+from .timing import END, RELEASE, START, TOP, clock, make_schedule, surging
 from .truth import WeakSet, with_truth
 from .unsteadiness import turn_forearm, unsteady
 from .weakness import LONGEST_PAUSE_S, Weakness
@@ -55,7 +55,7 @@ def weaken(
 
     timing, body, sensor = np.random.default_rng(seed).spawn(3)
     schedule = make_schedule(np.column_stack([tops - starts[:-1], starts[1:] - tops]) / RATE_HZ, weakness, timing)
-    t_s, moments_s = schedule.clock(), schedule.moments_s.copy()
+    t_s, moments_s = clock(schedule.moments_s[-1, END]), schedule.moments_s.copy()
     marks = np.column_stack([starts[:-1], tops, tops, starts[1:]])
     if not weakness.is_halting:
         easing_s = _SWING_EASING_S if exercise == SWING else _EASING_S

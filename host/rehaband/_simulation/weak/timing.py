@@ -26,23 +26,44 @@ class Schedule:
     moments_s: Array
     range_shares: Array
 
-    def clock(self, after_s: float = STILL_S) -> Array:
-        """The times of the samples, until `after_s` past the last repetition."""
-        return np.arange(round((self.moments_s[-1, END] + after_s) * RATE_HZ) + 1) / RATE_HZ
-
     def effort(self, t_s: Array) -> Array:
         """1 during a repetition and 0 at rest, with smooth changes."""
         is_working = np.searchsorted(self.moments_s[:, [START, END]].ravel(), t_s) % 2
         return np.asarray(gaussian_filter1d(is_working.astype(float), _TENSING_S * RATE_HZ))
 
 
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """A move to a goal, such as the joints of a posture. At half way it is `detour` from the straight way."""
+
+    from_s: float
+    to_s: float
+    goal: Array
+    detour: Array | float = 0.0
+
+
+def clock(end_s: float) -> Array:
+    """The times of a recording's samples, if its movement ends at `end_s`."""
+    return np.arange(round((end_s + STILL_S) * RATE_HZ) + 1) / RATE_HZ
+
+
 def make_schedule(
-    strokes_s: Array, weakness: Weakness, random: np.random.Generator, start_s: float = STILL_S
+    strokes_s: Array,
+    weakness: Weakness,
+    random: np.random.Generator,
+    start_s: float = STILL_S,
+    hold_scatter: float | None = None,
 ) -> Schedule:
-    """`strokes_s` has a row a repetition: the seconds that a healthy arm takes out, and back."""
+    """`strokes_s` has a row a repetition: the seconds that a healthy arm takes out, and back.
+
+    Holds scatter as all else does, unless `hold_scatter` is given.
+    """
     count = len(strokes_s)
     strength = 1 - weakness.fatigue * np.linspace(0, 1, count)
-    size, out, hold, back, rest = 1 + weakness.scatter * np.clip(random.normal(size=(5, count)), -2, 2)
+    draws = np.clip(random.normal(size=(5, count)), -2, 2)
+    size, out, hold, back, rest = 1 + weakness.scatter * draws
+    if hold_scatter is not None:
+        hold = 1 + hold_scatter * draws[2]
     out_s, back_s = strokes_s.T * [out, back] / (weakness.speed_share * strength)
     waits_s = np.append(start_s, weakness.rest_s * rest[1:])
     lengths_s = np.column_stack([waits_s, out_s, weakness.hold_s * hold, back_s])

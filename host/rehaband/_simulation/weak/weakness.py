@@ -51,6 +51,7 @@ class Weakness:
         return self.surges[1] > 1
 
 
+_NEARLY_HEALTHY = Weakness(repetitions=16)  # every real set has as many
 _MODERATE = Weakness(range_share=0.6, speed_share=1 / 2, repetitions=8, hold_s=1, rest_s=3, surges=(2, 3), scatter=0.1)
 _SEVERE = Weakness(range_share=0.35, speed_share=1 / 3, repetitions=5, hold_s=2, rest_s=8, surges=(3, 4), scatter=0.15)
 
@@ -64,3 +65,24 @@ WEARERS = {
     "moderate-plus": replace(_MODERATE, tremor=0.15, fatigue=0.15, flexed_deg=15, trunk_deg=5),
     "severe-plus": replace(_SEVERE, tremor=0.3, fatigue=0.3, flexed_deg=30, trunk_deg=10),
 }
+
+
+def graded(level: float) -> Weakness:
+    """A wearer on the way from healthy (0) over moderate (0.5) to severe (1)."""
+    if not level:
+        return WEARERS["healthy"]
+    weaker, stronger = (_SEVERE, _MODERATE) if level > 0.5 else (_MODERATE, _NEARLY_HEALTHY)
+    share = 2 * level - (level > 0.5)
+
+    def between(name: str) -> float:
+        return float((1 - share) * getattr(stronger, name) + share * getattr(weaker, name))
+
+    return Weakness(
+        range_share=between("range_share"),
+        speed_share=between("speed_share"),
+        repetitions=round(between("repetitions")),
+        hold_s=between("hold_s"),
+        rest_s=between("rest_s"),
+        surges=(weaker if share >= 0.5 else stronger).surges,
+        scatter=between("scatter"),
+    )
