@@ -8,6 +8,7 @@ from .folder import Take
 from .prompter import Incomplete, is_moving
 from .protocol import Trial
 from .rig import Track, catch_up
+from .set_watch import SetWatch
 from .wearing import Place
 
 _LEAST_SHARE_OF_MOVEMENT = 0.1
@@ -37,4 +38,9 @@ def pair(trial: Trial, first: Take, tracks: list[Track], place: Place, origin_s:
 
 def _is_idle(samples: Piece, led: Piece) -> bool:
     """A wrist that rested while the other exercised must not teach a model that rest is the exercise."""
-    return bool(is_moving(samples).mean() < _LEAST_SHARE_OF_MOVEMENT * is_moving(led).mean())
+    if is_moving(samples).mean() < _LEAST_SHARE_OF_MOVEMENT * is_moving(led).mean():
+        return True
+    follower, leader = SetWatch(0), SetWatch(0)  # these see a set that is too slow for `is_moving`
+    follower.feed(samples)
+    leader.feed(led)
+    return follower.share_of(leader) < _LEAST_SHARE_OF_MOVEMENT

@@ -12,6 +12,7 @@ from .._io.recording import Side
 from .._io.shoulder import shoulder_sets
 from .._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
 from .._simulation.band.chips.wrist import Wrist
+from .._simulation.weak import PROGRAMME, perform
 from .protocol import Exercise, Trial
 
 _LEAD_S = 0.6  # how far the band may run ahead of the host: enough for one frame
@@ -57,9 +58,13 @@ class Performer(Wrist):
 
 
 def performance(trial: Trial, side: Side) -> Stream:
-    """A real set if there is one of that name, by another person each round. Otherwise a made-up movement."""
-    real = [entry for entry in _real_sets() if (entry.label, entry.recording.side) == (trial.exercise.name, side)]
-    if real and trial.exercise.kind == "set":
+    """A real or simulated set if there is one of that name, by another person each round. Else a made-up movement."""
+    exercise = trial.exercise
+    if exercise.kind == "set" and exercise.name in PROGRAMME:
+        done = perform(exercise.name, trial.round - 1, 0, side=side, repetitions=exercise.repetitions or None)
+        return to_streams(done.recording)[0]
+    real = [entry for entry in _real_sets() if (entry.label, entry.recording.side) == (exercise.name, side)]
+    if real and exercise.kind == "set":
         return to_streams(real[(trial.round - 1) % len(real)].recording)[0]
     return _made_up(trial)
 

@@ -10,14 +10,15 @@ from .._io.pieces import Piece, concatenate, longest_step_s, usual_step_s
 from .._io.stream import COUNTS_PER_DPS
 from .._runtime.native import band
 from .protocol import Trial
+from .set_watch import SetWatch
 
 Phase = Literal["paused", "ready", "go", "done", "stopped"]
 COMMANDS = ("pause", "redo", "next", "skip", "stop")
 
 _MOVING_DPS = band["activity.cutting"].MOVING / COUNTS_PER_DPS
-_SHORTEST_S = {"motion": 0.5, "set": 4.0}
-_REST_S = {"motion": 1.2, "set": 4.0}  # this long without movement ends it
-_MARGIN_S = 0.5  # of rest, labelled with the movement
+_SHORTEST_MOTION_S = 0.5
+_MOTION_REST_S = 1.2  # this long without movement ends a motion
+_MARGIN_S = 0.5  # of rest, labelled with a motion
 _SETTLED_S = 0.8
 _LONGEST_SETTLING_S = 8
 _MOST_FAILURES = 3
@@ -49,6 +50,7 @@ class Prompter:
         self.ready_s = ready_s
         self._save, self._attending = save, attending
         self._pieces: list[Piece] = []
+        self._set: SetWatch | None = None  # while a set is under way
         self._first_move_s: float | None = None
         self._last_move_s = -np.inf
         self._lost = self._lost_before = self._failures = 0
@@ -93,31 +95,44 @@ class Prompter:
             # Getting into position must not pass for the exercise.
             if elapsed_s >= self.ready_s + (0 if still_s >= _SETTLED_S else _LONGEST_SETTLING_S):
                 self._enter("go")
+        elif self._set:
+            self._pieces.append(piece)
+            self._set.feed(piece)
+            if self._set.is_over(self._attending):
+                self._end(by_hand=False)
         elif self.phase == "go":
             self._pieces.append(piece)
             exercise = self.trials[self.at].exercise
             if self._first_move_s is None and len(moves):
                 self._first_move_s = float(moves[0])
-            has_rested = still_s >= _REST_S.get(exercise.kind, np.inf)
+            has_rested = exercise.kind == "motion" and still_s >= _MOTION_REST_S
             if elapsed_s >= exercise.seconds or (has_rested and self._has_moved()):
                 self._end(by_hand=False)
             elif has_rested:
                 self._first_move_s = None  # a twitch
 
     def _has_moved(self) -> bool:
-        shortest_s = _SHORTEST_S.get(self.trials[self.at].exercise.kind, np.inf)
-        return self._first_move_s is not None and self._last_move_s - self._first_move_s >= shortest_s
+        if self._set:
+            return self._set.has_moved
+        return self._first_move_s is not None and self._last_move_s - self._first_move_s >= _SHORTEST_MOTION_S
+
+    def _span_s(self, by_hand: bool) -> tuple[float, float]:
+        """The times between which the samples get the trial's label."""
+        if self._set:
+            return self._set.span_s(by_hand)
+        if self.trials[self.at].exercise.kind == "motion" and self._first_move_s is not None and self._has_moved():
+            return self._first_move_s - _MARGIN_S, self._last_move_s + _MARGIN_S
+        return -np.inf, np.inf
 
     def _end(self, by_hand: bool) -> None:
         trial, samples = self.trials[self.at], concatenate(self._pieces)
         exercise, t_s = trial.exercise, samples["t_s"]
         if len(t_s) < 2:
             return self._fail("Too few samples arrived.")
-        marked = np.ones(len(t_s), bool)
-        if self._first_move_s is not None and self._has_moved():
-            marked = (t_s >= self._first_move_s - _MARGIN_S) & (t_s <= self._last_move_s + _MARGIN_S)
-        elif exercise.kind != "pose" and not by_hand:
+        if not (exercise.kind == "pose" or by_hand or self._has_moved()):
             return self._fail("Too little movement was seen.")
+        from_s, to_s = self._span_s(by_hand)
+        marked = (t_s >= from_s) & (t_s <= to_s)
         steps = np.diff(t_s, prepend=self.began_s)[marked]
         if exercise.kind == "motion" and steps.max() > longest_step_s(usual_step_s([samples])):
             return self._fail("Part of the motion was lost on its way.", again=True)
@@ -127,7 +142,8 @@ class Prompter:
         except Incomplete as why:
             return self._fail(str(why), again=True)
         self._failures = 0
-        return self._advance(f"Saved {exercise.title}, {np.ptp(t_s[marked]):.1f} s.")
+        doubt = " Little movement was seen: redo it if it was not done." if self._set and self._set.is_faint else ""
+        return self._advance(f"Saved {exercise.title}, {np.ptp(t_s[marked]):.1f} s.{doubt}")
 
     def _fail(self, why: str, again: bool = False) -> None:
         self._failures += 1
@@ -147,3 +163,5 @@ class Prompter:
     def _enter(self, phase: Phase, message: str = "") -> None:
         self.phase, self.message, self.began_s, self.step = phase, message, self.now_s, self.step + 1
         self._pieces, self._first_move_s, self._lost_before = [], None, self._lost
+        exercise = self.trials[self.at].exercise if phase == "go" else None
+        self._set = SetWatch(exercise.seconds) if exercise and exercise.kind == "set" else None

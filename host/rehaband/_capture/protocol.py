@@ -28,7 +28,7 @@ class Exercise:
     name: str
     title: str
     kind: str
-    seconds: float  # how long a pose is held, and the most that anything else may take
+    seconds: float  # how long a pose is held, the most that a motion may take, or what a set is expected to need
     repetitions: int  # 0: not stated
     start: str
     instruction: str
@@ -67,7 +67,7 @@ def load_protocol(protocol: PathLike) -> Protocol:
     if str(protocol).casefold() in shipped and not path.is_file():
         path = shipped[str(protocol).casefold()]
     elif not path.suffix and not path.exists():
-        raise RehabandError(f"There is no protocol {str(protocol)!r}. Choose {' or '.join(shipped)}, or a .toml file.")
+        raise RehabandError(f"There is no protocol {str(protocol)!r}. Choose {', '.join(shipped)} or a .toml file.")
     top = _Table(read_toml(path, "protocol"), str(path))
     if (version := top.number("version", _VERSION, 1, 9999, whole=True)) != _VERSION:
         raise RehabandError(f"{path} has version {version:.0f}, and this Rehaband reads {_VERSION}. Upgrade.")

@@ -22,8 +22,8 @@ from .wearing import Place, Placement, Wearing
 from .web.live import LivePage
 
 _VIRTUAL_NOTE = (
-    "The virtual wrist plays real sets from shoulder_sets() for the shoulder exercises, and makes up a movement for "
-    "anything else. Only its IMU is recorded."
+    "The virtual wrist plays real sets from shoulder_sets() for the shoulder exercises, simulates those of the "
+    "stroke protocol, and makes up a movement for anything else. Only its IMU is recorded."
 )
 
 
@@ -62,7 +62,7 @@ def record(
     speed: float | None = None,
     say: Callable[[str], None] = print,
 ) -> RecordResult:
-    """Prompt a protocol (`lui`, `shoulder` or a file), and add each trial to a dataset folder as it ends.
+    """Prompt a protocol (`lui`, `shoulder`, `stroke` or a file), and add each trial to a dataset folder as it ends.
 
     Trials that the folder has for this subject and side are not asked again. The side is the one that the band was
     flashed for, or else the left, unless given. `listen` is for Bluetooth and for Lui's original device.

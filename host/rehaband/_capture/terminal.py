@@ -10,6 +10,7 @@ from .._io.pieces import Piece
 from .frames import Decoder
 from .prompter import Prompter
 from .protocol import Exercise
+from .set_watch import PATIENCE_S
 
 _KEYS = {" ": "pause", "p": "pause", "r": "redo", "\n": "next", "\r": "next", "s": "skip", "q": "stop"}
 _HELP = "Keys: Space pauses, Enter goes on, R redoes, S skips, Q stops."
@@ -20,6 +21,15 @@ def call_to_go(exercise: Exercise) -> str:
     if exercise.kind == "pose":
         return "Hold"
     return f"Go: {exercise.repetitions} times" if exercise.repetitions else "Go"
+
+
+def how_it_ends(exercise: Exercise, key: str | None) -> str:
+    """What the wearer is told about the end of a set. `key` is the one that ends it, if anyone can press it."""
+    if exercise.kind != "set":
+        return ""
+    if key is None:
+        return f"Take your time. It ends by itself after a rest of {PATIENCE_S} s or more."
+    return f"Take your time, and press {key} when you have finished. A rest of under {PATIENCE_S} s does not end it."
 
 
 class Terminal:
@@ -51,6 +61,8 @@ class Terminal:
             lines += [f"  {text}" for text in (trial.exercise.start, trial.exercise.instruction) if text]
         elif trial and prompter.phase == "go":
             lines.append(f"  >>> {call_to_go(trial.exercise).upper()}")
+            if ending := how_it_ends(trial.exercise, "Enter" if self.attending else None):
+                lines.append(f"  {ending}")
         elif prompter.phase == "paused":
             lines.append("  Paused. Space goes on.")
         elif prompter.phase == "done" and self.attending:

@@ -29,7 +29,7 @@ def _say(text: str) -> None:
 
 
 def record(
-    protocol: Annotated[str | None, Argument(metavar="PROTOCOL", help="shoulder, lui, or a .toml file.")] = None,
+    protocol: Annotated[str | None, Argument(metavar="PROTOCOL", help="shoulder, stroke, lui or a .toml file.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="The dataset folder to add to.")] = None,
     port: Annotated[
         list[str] | None,
@@ -115,7 +115,7 @@ def record(
     if "virtual" in (port or ()) and result.files:
         note(
             "note: a virtual band plays real sets of about 20 for the shoulder exercises, whatever the prompt asks. "
-            "All else is a made-up turning of the wrist: it does not walk."
+            "The stroke exercises are simulated. All else is a made-up turning of the wrist: it does not walk."
         )
     if json:
         print_json(result)

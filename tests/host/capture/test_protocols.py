@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from rehaband import RehabandError
 from rehaband._capture.prompter import Prompter
 from rehaband._capture.protocol import load_protocol
+from rehaband._simulation.weak import PROGRAMME
 from tests.host.capture.conftest import PROTOCOL
 
 
@@ -24,6 +25,14 @@ def test_the_shipped_protocols(shoulder):
             assert names[at - 1] == name.replace("_back", "_out").replace("_down", "_up")
     assert [trial.exercise.name for trial in load_protocol("lui").trials(2, 0)] == names[:48]
     assert [trial.exercise.name for trial in load_protocol("lui").trials(2, 1)] != names[:48]
+
+
+def test_the_stroke_protocol_asks_for_what_is_simulated():
+    asked = {one.exercise.name: one.exercise for one in load_protocol("stroke").trials(None, 0)}
+    assert {name: one.repetitions for name, one in asked.items()} == {
+        name: dose.repetitions for name, dose in PROGRAMME.items()
+    }
+    assert f"Hold for {PROGRAMME['stretch'].hold_s} seconds" in asked["stretch"].instruction
 
 
 def test_a_protocol_as_people_save_it(protocol):

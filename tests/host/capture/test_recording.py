@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from rehaband._device.link import Link
 from rehaband._paths import BOARDS
 from rehaband._simulation.band.port import TerminalPort
 from rehaband._simulation.band.splice import splice
+from rehaband._simulation.weak import perform
 from tests.host.capture.conftest import logged
 from tests.host.capture.streams import original_stream
 from tests.support import bands
@@ -76,6 +78,21 @@ def test_record_train_flash_perform_and_stream_the_label(cli, tmp_path, protocol
         with pytest.raises(rehaband.RehabandError, match="is flat"):
             bands.wait_until(lambda: source.arrivals() is None)
         bands.wait_until(lambda: virtual.hardware.imu.state == "imu off")  # the loop waits for a charger
+
+
+def test_the_virtual_wrist_performs_the_stroke_protocol_whole(cli, tmp_path):
+    result = cli("record", "stroke", "-o", "data", "--port", "virtual", "--side", "right")
+    assert result.code == 0 and "It ends by itself after a rest of 45 s" in result.err
+    trials = {trial.exercise.name: trial for trial in load_protocol("stroke").trials(1, 0)}
+    entries = rehaband.read_dataset(tmp_path / "data")
+    assert {entry.label for entry in entries} == set(trials)
+    for entry in entries:
+        done = perform(entry.label, 0, 0, side="right")
+        labelled = entry.recording.labels == entry.label
+        assert 0 < np.ptp(entry.recording.t_s[labelled]) - (done.ends_s[-1] - done.starts_s[0]) < 15
+        assert entry.recording.accel_g[labelled][0] == pytest.approx(done.recording.accel_g[0], abs=0.03)
+    first, second = (performance(replace(trials["reach"], round=number), "left") for number in (1, 2))
+    assert np.abs(first.imu[0] - second.imu[0]).max() > 100
 
 
 def test_a_blank_board_and_a_pulled_cable(tmp_path, poses, virtual, monkeypatch):

@@ -14,7 +14,7 @@ from ..._io.pieces import Piece
 from ..._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
 from ..frames import Decoder, interpreted_firmware
 from ..prompter import COMMANDS, Prompter
-from ..terminal import call_to_go
+from ..terminal import call_to_go, how_it_ends
 from .server import Page, number
 
 _ROWS_KEPT = 600
@@ -55,6 +55,7 @@ class LivePage(Page):
             "wearer": self.wearer,
             "count": len(prompter.trials),
             "trial": trial and asdict(trial.exercise) | {"round": trial.round, "call": call_to_go(trial.exercise)},
+            "ending": trial and how_it_ends(trial.exercise, "Done"),
             "lost_frames": decoder.lost_frames,
             "model": decoder.model_id,
             "label": label[:2] if label and prompter.now_s - label[2] < _LABEL_SHOWN_S else None,

@@ -10,7 +10,9 @@ const newest = () => rows.at(-1)?.[0] ?? -1;
 
 function wording() {
   const {phase, trial} = state, left = Math.max(1, Math.ceil(state.began_s + state.length_s - newest()));
-  const prompt = call => [call, trial.title, phase === "go" ? "" : trial.start, trial.instruction];
+  const lines = () => phase === "go" && state.ending ? [trial.instruction, state.ending]
+    : [phase === "go" ? "" : trial.start, trial.instruction];
+  const prompt = call => [call, trial.title, ...lines()];
   if (phase === "paused") return prompt(hasBegun ? "Paused" : "First up");
   if (phase === "ready") return prompt(newest() < state.began_s + state.length_s ? `Get ready: ${left}` : "Keep still");
   if (phase === "go") return prompt(state.length_s ? `${trial.call}: ${left}` : trial.call);
