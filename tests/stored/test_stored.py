@@ -12,7 +12,7 @@ import pytest
 
 import rehaband
 from rehaband._build.boards import load_board
-from rehaband._build.settings import read_plan
+from rehaband._build.plan import read_plan
 from rehaband._capture.protocol import load_protocol
 from rehaband._device.calibration import stored_calibration
 from rehaband._device.link import Link

@@ -1,11 +1,14 @@
-"""Board files: one TOML file a board."""
+"""Reads board files: one TOML file for each board, with its pins, sizes and processor."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import get_origin
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, Field, StrictInt, field_validator, model_validator
 
 from .._errors import RehabandError
 from .._io.files import PathLike, read_toml
+from .._io.schema import must_be, validate, wrong_value
 from .._paths import BOARDS
 
 DEFAULT_BOARD = "pico"
@@ -15,16 +18,16 @@ ARCHITECTURES = (
     *("xtensa", "xtensawin", "rv32imc", "rv64imc"),
 )
 _VERSION = 1
-_BUSES = ("imu_bus", "thermal_bus")
-_PINS = (
-    *("imu_sda", "imu_scl", "imu_interrupt", "thermal_sda", "thermal_scl", "thermal_power"),
-    *("led", "motor", "battery"),
-)
-_UART = ("uart_bus", "uart_tx", "uart_rx", "uart_on")  # all or none
+_FIX = "docs/formats.md lists the keys of a board file."
+
+_Size = Annotated[StrictInt, must_be("a whole number")]
+_Pin = Annotated[StrictInt, Field(ge=0), must_be("a whole number")]
 
 
 @dataclass(frozen=True)
 class Board:
+    """A board that a band can be built on. `name` is its file's; docs/formats.md describes the other fields."""
+
     name: str
     title: str
     machine: str
@@ -37,46 +40,87 @@ class Board:
     pins: dict[str, int]
 
 
+class _Pins(BaseModel, extra="forbid"):
+    """GPIO numbers, and in each `_bus` key the number of an I2C or UART controller."""
+
+    imu_bus: _Pin
+    imu_sda: _Pin
+    imu_scl: _Pin
+    imu_interrupt: _Pin
+    thermal_bus: _Pin
+    thermal_sda: _Pin
+    thermal_scl: _Pin
+    thermal_power: _Pin
+    led: _Pin
+    motor: _Pin
+    battery: _Pin
+    uart_bus: _Pin | None = None
+    uart_tx: _Pin | None = None
+    uart_rx: _Pin | None = None
+    uart_on: _Pin | None = None
+
+    @model_validator(mode="after")
+    def _check_wiring(self) -> Self:
+        absent = [name for name, number in self if number is None]
+        if absent and any(name.startswith("uart_") for name in self.model_fields_set):
+            raise ValueError(f"pins.{absent[0]} must be given too. Give all four uart_ keys, or none.")
+        gpios = [number for name, number in self if number is not None and not name.endswith("_bus")]
+        if len(set(gpios)) < len(gpios) or self.imu_bus == self.thermal_bus:
+            raise ValueError("it uses one pin or bus for two things. Give each its own.")
+        return self
+
+
+class _BoardFile(BaseModel, extra="forbid"):
+    version: Any = Field(None, validate_default=True, exclude=True)
+    name: Any = Field(None, exclude=True)  # allowed, but a board is named after its file
+    title: str
+    machine: str
+    architectures: list[str]
+    usb_vendors: list[Any]  # only compared with the ports' ids, so a wrong one matches none
+    install: str
+    heap_kib: _Size
+    filesystem_kib: _Size
+    most_weights: _Size
+    pins: _Pins
+
+    @field_validator("version")
+    @classmethod
+    def _check_version(cls, version: Any) -> Any:
+        if version != _VERSION:
+            raise ValueError(f"it needs `version = {_VERSION}`. If it is from a newer Rehaband, upgrade.")
+        return version
+
+    @field_validator("architectures", mode="before")
+    @classmethod
+    def _check_architectures(cls, names: Any) -> Any:
+        if not names or not isinstance(names, list) or any(name not in ARCHITECTURES for name in names):
+            raise wrong_value(f"among {', '.join(filter(None, ARCHITECTURES))}, in a list")
+        return names
+
+
 def known_boards() -> list[Board]:
+    """The boards that Rehaband ships, by name."""
     return [_read(path) for path in sorted(BOARDS.glob("*.toml"), key=lambda path: path.stem)]
 
 
 def load_board(board: PathLike) -> Board:
-    """A board that Rehaband ships, by name, or a board file of the user's own."""
+    """Load a board that Rehaband ships, given its name, or a .toml board file of the user's own."""
     path = Path(board)
     if path.suffix.casefold() == ".toml":
         return _read(path)
     boards = known_boards()
     for known in boards:
-        if _plain(known.name) == _plain(str(board)):
+        if _normalise(known.name) == _normalise(str(board)):
             return known
     names = ", ".join(known.name for known in boards)
     raise RehabandError(f"There is no board {str(board)!r}. Choose one of {names}, or give a .toml board file.")
 
 
-def _plain(name: str) -> str:
+def _normalise(name: str) -> str:
+    """Make "Pico W", "pico_w" and "pico-w" equal."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
 def _read(path: Path) -> Board:
-    content = read_toml(path, "board file")
-    content["name"] = path.stem
-    fix = "docs/formats.md lists the keys of a board file."
-    if content.pop("version", None) != _VERSION:
-        raise RehabandError(f"{path} needs `version = {_VERSION}`. If it is from a newer Rehaband, upgrade.")
-    kinds = {field.name: get_origin(field.type) or field.type for field in fields(Board)}
-    for name, kind in kinds.items():
-        if type(content.get(name)) is not kind:
-            raise RehabandError(f"{path}: {name} is missing or of the wrong kind. {fix}")
-    pins = content["pins"]
-    uart = _UART if pins.keys() & _UART else ()
-    for name in (*_BUSES, *_PINS, *uart):
-        if type(pins.get(name)) is not int or pins[name] < 0:
-            raise RehabandError(f"{path}: pins.{name} must be a whole number. {fix}")
-    if unknown := [*(content.keys() - kinds.keys()), *(pins.keys() - {*_BUSES, *_PINS, *uart})]:
-        raise RehabandError(f"{path}: {unknown[0]} is not a known key. {fix}")
-    if any(len({pins[name] for name in names}) < len(names) for names in (_BUSES, (*_PINS, *uart[1:]))):
-        raise RehabandError(f"{path} uses one pin or bus for two things. Give each its own.")
-    if not content["architectures"] or any(name not in ARCHITECTURES for name in content["architectures"]):
-        raise RehabandError(f"{path}: architectures must be among {', '.join(map(str, ARCHITECTURES[1:]))}.")
-    return Board(**content)
+    content = validate(_BoardFile, read_toml(path, "board file"), path, _FIX)
+    return Board(name=path.stem, **content.model_dump(exclude_none=True))

@@ -1,30 +1,33 @@
-"""Protocol files: what to ask for, and in which order."""
+"""Reads protocol files: which exercises a recording session asks for, and in which order."""
 
 import random
-import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from .._errors import RehabandError
 from .._io.dataset import clean_label
 from .._io.files import PathLike, read_toml
+from .._io.schema import Number, Version, WholeNumber, fold_keys, must_be, validate, wrong_value
 
 MOST_ROUNDS = 100
 LONGEST_NAME_BYTES = 64
 
 _SHIPPED = Path(__file__).parent / "protocols"
-_VERSION = 1
 _MOST_EXERCISES = 200
-_LONGEST_TEXT = 500
-_SECONDS = {"motion": 15, "set": 90, "pose": 5}
-_SHARED = ("kind", "seconds", "repetitions")  # at the top, these hold for every exercise
+_DEFAULT_SECONDS = {"motion": 15, "set": 90, "pose": 5}
+_SHORTEST_SET_S = 5
+_SECONDS_RANGE = f"a number from 1 to 3600, and at least {_SHORTEST_SET_S} for a set"
 _FIX = "docs/recording.md lists the keys of a protocol."
 
 
 @dataclass(frozen=True)
 class Exercise:
+    """One exercise of a protocol, with its defaults filled in. docs/recording.md describes the fields."""
+
     name: str
     title: str
     kind: str
@@ -37,19 +40,26 @@ class Exercise:
 
 @dataclass(frozen=True)
 class Trial:
+    """One performance of an exercise. Rounds count from 1."""
+
     exercise: Exercise
     round: int
 
 
 @dataclass(frozen=True)
 class Protocol:
+    """The exercises of a recording session. `ready_s` is the countdown before each trial."""
+
     title: str
     rounds: int
     ready_s: float
     chains: list[list[Exercise]]  # exercises that stay together, in order
 
     def trials(self, rounds: int | None, seed: int) -> list[Trial]:
-        """A round's order depends on the seed and its number alone, so more rounds can be added later."""
+        """List every trial, with the chains shuffled in each round. None takes the protocol's own number of rounds.
+
+        A round's order depends on the seed and its number alone, so more rounds can be added later.
+        """
         rounds = self.rounds if rounds is None else rounds
         if not 1 <= rounds <= MOST_ROUNDS:
             raise RehabandError(f"The number of rounds is {rounds}. It must be from 1 to {MOST_ROUNDS}.")
@@ -61,89 +71,113 @@ class Protocol:
         return trials
 
 
+_Text = Annotated[
+    str,
+    Field(max_length=500),
+    must_be("text in quotes, of up to 500 characters"),
+    AfterValidator(lambda text: " ".join(text.split())),
+]
+_Label = Annotated[_Text, AfterValidator(clean_label)]
+
+
+class _Table(BaseModel, extra="forbid"):
+    """A table of a protocol file, whose keys ignore letter case."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict) and len(fold_keys(table)) < len(table):
+            raise ValueError("it has one key twice, in different letter case. Keep one.")
+        return fold_keys(table)
+
+
+class _ExerciseTable(_Table):
+    name: _Label
+    title: _Text = ""
+    kind: _Text = "set"
+    seconds: Annotated[Number, Field(ge=1, le=3600), must_be(_SECONDS_RANGE)] | None = None
+    repetitions: Annotated[WholeNumber, Field(ge=1, le=999), must_be("a whole number from 1 to 999")] = 0
+    start: _Text = ""
+    instruction: _Text = ""
+    after: _Label = ""
+
+    @field_validator("kind")
+    @classmethod
+    def _check_kind(cls, kind: str) -> str:
+        kind = unicodedata.normalize("NFKC", kind).casefold().rstrip(".") or "set"
+        if kind not in _DEFAULT_SECONDS:
+            raise ValueError(f"the kind is {kind!r}. It must be set, motion or pose.")
+        return kind
+
+    @field_validator("seconds")
+    @classmethod
+    def _check_set_length(cls, seconds: float, info: ValidationInfo) -> float:
+        if info.data.get("kind") == "set" and seconds < _SHORTEST_SET_S:
+            raise wrong_value(_SECONDS_RANGE)
+        return seconds
+
+    def to_exercise(self) -> Exercise:
+        words = self.name.replace("_", " ")
+        defaults: dict[str, Any] = {
+            "title": self.title or words[0].upper() + words[1:],
+            "seconds": self.seconds or _DEFAULT_SECONDS[self.kind],
+            "repetitions": self.repetitions if self.kind == "set" else 0,
+        }
+        return Exercise(**self.model_dump() | defaults)
+
+
+class _ProtocolFile(_Table):
+    version: Version = 1
+    title: _Text = ""
+    rounds: Annotated[WholeNumber, Field(ge=1, le=MOST_ROUNDS), must_be(f"a whole number from 1 to {MOST_ROUNDS}")] = 3
+    ready_s: Annotated[Number, Field(ge=1, le=600), must_be("a number from 1 to 600")] = 5
+    # Defaults for the exercises, checked in each one that takes them.
+    kind: Any = None
+    seconds: Any = None
+    repetitions: Any = None
+    exercise: list[_ExerciseTable] = []
+
+    @field_validator("exercise", mode="before")
+    @classmethod
+    def _inherit_defaults(cls, tables: Any, info: ValidationInfo) -> Any:
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+            return []  # such as [exercise] in single brackets: refused below, with an example
+        defaults = {key: info.data[key] for key in ("kind", "seconds", "repetitions") if info.data[key] is not None}
+        return [{key: defaults[key] for key in defaults.keys() - fold_keys(table)} | table for table in tables]
+
+    @model_validator(mode="after")
+    def _check_count(self) -> Self:
+        if not self.exercise:
+            raise ValueError('it lists no exercises. Write each as: [[exercise]], name = "wave", on a line each.')
+        if len(self.exercise) > _MOST_EXERCISES:
+            raise ValueError(f"it has {len(self.exercise)} exercises, and the limit is {_MOST_EXERCISES}. Split it.")
+        return self
+
+
 def load_protocol(protocol: PathLike) -> Protocol:
-    """One that Rehaband ships, by name, or a file of the user's own."""
+    """Load a protocol that Rehaband ships, given its name, or a file of the user's own."""
     path, shipped = Path(protocol), {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
     if str(protocol).casefold() in shipped and not path.is_file():
         path = shipped[str(protocol).casefold()]
     elif not path.suffix and not path.exists():
         raise RehabandError(f"There is no protocol {str(protocol)!r}. Choose {' or '.join(shipped)}, or a .toml file.")
-    top = _Table(read_toml(path, "protocol"), str(path))
-    if (version := top.number("version", _VERSION, 1, 9999, whole=True)) != _VERSION:
-        raise RehabandError(f"{path} has version {version:.0f}, and this Rehaband reads {_VERSION}. Upgrade.")
-    top.allow("version", "title", "rounds", "ready_s", "exercise", *_SHARED)
-    tables = top.values.get("exercise")
-    if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
-        raise RehabandError(f'{path} lists no exercises. Write each as: [[exercise]], name = "wave", on a line each.')
-    if len(tables) > _MOST_EXERCISES:
-        raise RehabandError(f"{path} has {len(tables)} exercises, and the limit is {_MOST_EXERCISES}. Split it.")
-    shared = {key: top.values[key] for key in _SHARED if key in top.values}
+    content = validate(_ProtocolFile, read_toml(path, "protocol"), path, _FIX)
     chains: list[list[Exercise]] = []
-    for number, values in enumerate(tables, 1):
-        table = _Table(values, f"{path}, exercise {number}")
-        table.values = shared | table.values
-        _add(chains, _exercise(table), table.where)
-    rounds = int(top.number("rounds", 3, 1, MOST_ROUNDS, whole=True))
-    return Protocol(top.text("title") or path.stem, rounds, top.number("ready_s", 5, 1, 600), chains)
+    for number, table in enumerate(content.exercise, 1):
+        where = f"{path}, exercise {number}"
+        check_name(table.name, f"{where}: the name")
+        _add_to_chains(chains, table.to_exercise(), where)
+    return Protocol(content.title or path.stem, content.rounds, content.ready_s, chains)
 
 
 def check_name(name: str, what: str) -> None:
+    """Refuse a label or a subject's id that is empty, unprintable or too long. `what` begins the message."""
     if not name or not name.isprintable() or len(name.encode()) > LONGEST_NAME_BYTES:
         raise RehabandError(f"{what} is {name[:80]!r}. It must be printable, and of 1 to {LONGEST_NAME_BYTES} bytes.")
 
 
-class _Table:
-    def __init__(self, values: dict[str, Any], where: str) -> None:
-        self.where = where
-        self.values = {key.casefold(): value for key, value in values.items()}
-        if len(self.values) < len(values):
-            raise RehabandError(f"{where} has one key twice, in different letter case. Keep one.")
-        if "reps" in self.values and "repetitions" not in self.values:
-            self.values["repetitions"] = self.values.pop("reps")
-
-    def allow(self, *keys: str) -> None:
-        if unknown := sorted(self.values.keys() - keys):
-            raise RehabandError(f"{self.where}: {unknown[0][:80]} is not a known key. {_FIX}")
-
-    def text(self, key: str) -> str:
-        value = self.values.get(key, "")
-        if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
-            raise RehabandError(f"{self.where}: {key} must be text in quotes, of up to {_LONGEST_TEXT} characters.")
-        return " ".join(value.split())
-
-    def number(self, key: str, default: float, least: float, most: float, *, whole: bool = False) -> float:
-        if key not in self.values:
-            return default
-        value = self.values[key]
-        if isinstance(value, str) and re.fullmatch(r"\s*\d{1,9}(\.\d{1,2})?\s*", value):
-            value = float(value)
-        if type(value) not in (int, float) or not least <= value <= most or (whole and value % 1):
-            raise RehabandError(f"{self.where}: {key} must be a {'whole ' * whole}number from {least} to {most}.")
-        return float(value)
-
-
-def _exercise(table: _Table) -> Exercise:
-    table.allow("name", "title", "start", "instruction", "after", *_SHARED)
-    name = clean_label(table.text("name"))
-    kind = unicodedata.normalize("NFKC", table.text("kind")).casefold().rstrip(".") or "set"
-    check_name(name, f"{table.where}: the name")
-    if kind not in _SECONDS:
-        raise RehabandError(f"{table.where}: the kind is {kind!r}. It must be set, motion or pose.")
-    words = name.replace("_", " ")
-    repetitions = int(table.number("repetitions", 0, 1, 999, whole=True))
-    return Exercise(
-        name=name,
-        title=table.text("title") or words[0].upper() + words[1:],
-        kind=kind,
-        seconds=table.number("seconds", _SECONDS[kind], 5 if kind == "set" else 1, 3600),
-        repetitions=repetitions if kind == "set" else 0,
-        start=table.text("start"),
-        instruction=table.text("instruction"),
-        after=clean_label(table.text("after")),
-    )
-
-
-def _add(chains: list[list[Exercise]], exercise: Exercise, where: str) -> None:
+def _add_to_chains(chains: list[list[Exercise]], exercise: Exercise, where: str) -> None:
+    """Put `exercise` at the end of the chain that it comes `after`, or else in a chain of its own."""
     if any(exercise.name.casefold() == other.name.casefold() for chain in chains for other in chain):
         raise RehabandError(f"{where}: {exercise.name!r} is there twice. Keep one, or give them different names.")
     if not exercise.after:

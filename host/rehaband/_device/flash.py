@@ -7,7 +7,8 @@ from typing import Any
 
 from .._build.boards import Board, load_board
 from .._build.export import compiled, firmware_sources
-from .._build.settings import Settings, read_plan
+from .._build.plan import read_plan
+from .._build.settings import Settings
 from .._errors import RehabandError
 from .._io.files import PathLike
 from .._io.recording import Side

@@ -35,6 +35,13 @@ def test_a_protocol_as_people_save_it(protocol):
         assert load_protocol(protocol) == clean
 
 
+def test_an_exercise_overrides_the_defaults_at_the_top(protocol):
+    exercises = '{name = "a"}, {name = "b", REPS = 4, Seconds = "7.5"}, {name = "c", kind = "pose"}'
+    protocol.write_text(f"reps = 12\nseconds = 30\nexercise = [{exercises}]")
+    read = [(one.kind, one.seconds, one.repetitions) for (one,) in load_protocol(protocol).chains]
+    assert read == [("set", 30, 12), ("set", 7.5, 4), ("pose", 30, 0)]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
@@ -46,6 +53,9 @@ def test_a_protocol_as_people_save_it(protocol):
         ('"lower"', '"Lift"', "exercise 2: 'Lift' is there twice"),
         ('"lower"', "7", "exercise 2: name must be text"),
         ('after = "lift"', 'after = "lower"', "an earlier exercise"),
+        ('"motion"', '"set"\nseconds = 3', "exercise 1: seconds must be a number from 1 to 3600, and at least 5"),
+        ('after = "lift"', 'after = "lift"\nAfter = "lift"', "exercise 2 has one key twice"),
+        ('name = "lower"', 'nom = "lower"', "exercise 2: name is missing, and nom is not a known key"),
         (PROTOCOL, "", "lists no exercises"),
     ],
 )

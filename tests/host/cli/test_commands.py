@@ -24,7 +24,7 @@ def test_every_help_has_an_example(cli, path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, rehaband._cli.app; print('numpy' in sys.modules)"
+    code = "import sys, rehaband._cli.app; print('numpy' in sys.modules or 'pydantic' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
