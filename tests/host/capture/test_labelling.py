@@ -81,5 +81,7 @@ def test_it_answers_only_its_own_page(file):
         for headers in ({"Host": "other.test"}, {"Origin": "http://other.test"}, {"Origin": "null"}):
             assert ask(page, "/recording", **headers)[0] == save(page, **headers)[0] == 403
         assert save(page, **{"Content-Type": "text/plain"})[0] == 400
-        assert ask(page, "/../server.py")[0] == 404
+        assert ask(page, "/finish", "x", **{"Content-Type": "text/plain"})[0] == 400
+        for path in ("/../server.py", "/../labelling.py", "/%2e%2e/labelling.py", "/../templates/label.html"):
+            assert ask(page, path)[0] == 404
     assert file.read_text() == TEXT

@@ -1,4 +1,4 @@
-"""The labelling page's side: a recording's traces and stretches out, corrected stretches in."""
+"""Serves the labelling page: it sends a recording's traces and labelled stretches, and saves the corrected ones."""
 
 import threading
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from flask import Response, jsonify, render_template
 
 from ..._errors import RehabandError
 from ..._io.files import PathLike
@@ -15,16 +16,17 @@ from ..._io.pieces import longest_step_s, usual_step_s
 from ..._io.recording import Side
 from ..._learning.classification import classify
 from ..._learning.model import load_model
+from ..._web.app import json_body, query_number
+from ..._web.server import LocalServer
 from ..relabelling import LabelFile
 from ..stretches import Stretch, labels_at, parse_stretches, stretches_of
-from .server import Page, number
 
-_MOST_POINTS = 4000
+_MOST_POINTS = 4000  # in one answer: a few for each pixel of a wide screen
 
 
 @dataclass(frozen=True)
 class LabelResult:
-    """`stretches` are as last saved, or as the file had them."""
+    """What `label` did to a file. `stretches` are as last saved, or as the file had them."""
 
     file: str
     saved: bool
@@ -32,7 +34,9 @@ class LabelResult:
     stretches: list[Stretch]
 
 
-class LabelPage(Page):
+class LabelPage(LocalServer):
+    """The labelling page of one file. With a `model`, it proposes what a band on that `side` would have logged."""
+
     def __init__(self, file: LabelFile, model: PathLike | None, side: Side, port: int) -> None:
         self._file, recording = file, file.recording
         self._step_s = min(usual_step_s([{"t_s": recording.t_s}]), 3600)
@@ -48,26 +52,31 @@ class LabelPage(Page):
             self._known |= set(loaded.labels)
             for bout in classify(loaded, replace(recording, side=side))[0].bouts:
                 self._propose(Stretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
-        gets = {"/recording": self._get_recording, "/traces": self._get_traces}
-        super().__init__("label", port, gets, {"/save": self._save, "/finish": lambda _: self._finished.set()})
+        super().__init__(__name__, port)
+        self.app.get("/")(lambda: render_template("page.html", name="label"))
+        self.app.get("/recording")(self._get_recording)
+        self.app.get("/traces")(self._get_traces)
+        self.app.post("/save")(self._save)
+        self.app.post("/finish")(self._finish)
 
     def wait(self) -> LabelResult:
+        """Block until Finish is pressed in the page, or Ctrl-C in the terminal."""
         with suppress(KeyboardInterrupt):
-            while not self._finished.wait(0.5):
+            while not self._finished.wait(0.5):  # on Windows, Ctrl-C cannot interrupt a wait with no timeout
                 pass
         with self._lock:
             backup = str(self._file.backup) if self._file.backup else None
             return LabelResult(str(self._file.output), self._saves > 0, backup, self._stretches)
 
     def _propose(self, new: Stretch) -> None:
-        """Only where nothing is labelled yet."""
+        """Add a stretch that the model found, unless it overlaps one that is labelled already."""
         if self._proposals:
             new = replace(new, start_s=max(new.start_s, self._proposals[-1].end_s))
         is_free = all(one.end_s <= new.start_s or new.end_s <= one.start_s for one in self._stretches)
         if is_free and new.start_s < new.end_s:
             self._proposals.append(new)
 
-    def _get_recording(self, _: Any) -> dict[str, Any]:
+    def _get_recording(self) -> dict[str, Any]:
         t_s = self._file.recording.t_s
         with self._lock:
             return {
@@ -79,10 +88,10 @@ class LabelPage(Page):
                 "saves": self._saves,
             }
 
-    def _get_traces(self, query: dict[str, str]) -> dict[str, Any]:
-        """A long span is given as each bin's lowest and highest value, so that no peak is missed."""
+    def _get_traces(self) -> dict[str, Any]:
+        """Give a span's samples. A long span is cut to each bin's lowest and highest value, so that no peak is lost."""
         t_s = self._file.recording.t_s
-        first, end = np.searchsorted(t_s, [number(query, "start_s"), number(query, "end_s")])
+        first, end = np.searchsorted(t_s, [query_number("start_s"), query_number("end_s")])
         t_s, values = t_s[max(0, first - 1) : end + 1], self._values[max(0, first - 1) : end + 1]
         size = 1 if len(t_s) <= _MOST_POINTS else -(-2 * len(t_s) // _MOST_POINTS)
         if size > 1:
@@ -91,7 +100,8 @@ class LabelPage(Page):
             t_s, values = t_s[bins].repeat(2), extremes.reshape(-1, values.shape[1])
         return {"rows": np.column_stack([t_s, values]).round(3).tolist(), "gap_s": longest_step_s(self._step_s * size)}
 
-    def _save(self, content: Any) -> dict[str, int]:
+    def _save(self) -> dict[str, int]:
+        content = json_body()
         stretches = parse_stretches(content, self._known)
         with self._lock:
             if content.get("saves") != self._saves:
@@ -99,6 +109,11 @@ class LabelPage(Page):
             self._file.save(labels_at(self._file.recording.t_s, stretches))
             self._stretches, self._proposals, self._saves = stretches, [], self._saves + 1
             return {"saves": self._saves}
+
+    def _finish(self) -> Response:
+        json_body()  # for its check: a plain form must not end the session
+        self._finished.set()
+        return jsonify(None)
 
 
 def label(

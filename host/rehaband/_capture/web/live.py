@@ -1,4 +1,4 @@
-"""The recording page's side of a session."""
+"""Serves the recording page: it sends a session's prompts and live traces, and takes the buttons' commands."""
 
 import queue
 import threading
@@ -7,33 +7,40 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from flask import Response, jsonify, render_template
 from numpy.typing import NDArray
 
 from ..._errors import RehabandError
 from ..._io.pieces import Piece
 from ..._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, to_counts
+from ..._web.app import json_body, query_number
+from ..._web.server import LocalServer
 from ..frames import Decoder, interpreted_firmware
 from ..prompter import COMMANDS, Prompter
 from ..terminal import call_to_go
-from .server import Page, number
 
-_ROWS_KEPT = 600
+_ROWS_KEPT = 600  # 12 s at 50 Hz, a little more than the page shows
 _LABEL_SHOWN_S = 6
-_FAREWELL_S = 1
+_LAST_POLL_WAIT_S = 1  # an open page polls every 0.1 s, and should learn why the session ended
 
 
-class LivePage(Page):
+class LivePage(LocalServer):
+    """The recording page. The session's thread calls `show` and `commands`, and the server's threads the routes."""
+
     attending = True
 
     def __init__(self, title: str, port: int) -> None:
-        super().__init__("record", port, {"/state": self._get_state}, {"/command": self._post_command})
+        super().__init__(__name__, port)
+        self.app.get("/")(lambda: render_template("page.html", name="record"))
+        self.app.get("/state")(self._get_state)
+        self.app.post("/command")(self._post_command)
         self.wearer = ""
         self._state: dict[str, Any] = {"protocol": title, "phase": "starting"}
         self._rows: deque[list[float]] = deque(maxlen=_ROWS_KEPT)  # time, six axes, quaternion
         self._commands: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._lock = threading.Lock()
-        self._has_told_the_end = threading.Event()
-        self._is_watched = False
+        self._has_sent_last_state = threading.Event()
+        self._has_been_polled = False
         self._firmware = interpreted_firmware()
         self._orientation = self._firmware["activity.orientation"].Orientation(False, False)
 
@@ -41,14 +48,16 @@ class LivePage(Page):
         error = raised[1] if isinstance(raised[1], RehabandError) else None
         with self._lock:
             self._state |= {"phase": "stopped", "message": str(error or ""), "failed": bool(error)}
-        if self._is_watched:
-            self._has_told_the_end.wait(_FAREWELL_S)
+        if self._has_been_polled:
+            self._has_sent_last_state.wait(_LAST_POLL_WAIT_S)
         super().__exit__()
 
     def commands(self) -> list[str]:
+        """Take the commands that the page has sent since the last call."""
         return [self._commands.get() for _ in range(self._commands.qsize())]
 
     def show(self, prompter: Prompter, piece: Piece | None, decoder: Decoder) -> None:
+        """Store the prompt and any new samples, for the page's next poll."""
         trial, label = prompter.trial, decoder.label
         state = {
             **{name: getattr(prompter, name) for name in ("phase", "step", "message", "at", "began_s", "length_s")},
@@ -70,7 +79,7 @@ class LivePage(Page):
             self._rows += rows
 
     def _quaternions(self, piece: Piece) -> NDArray[Any]:
-        """The original device sends its own. A frame of the band's is one block for the band's fusion."""
+        """Give each sample's orientation: the original device's own, or else what the firmware's fusion computes."""
         if "quaternions" in piece:
             return piece["quaternions"]
         block, fusion = self._firmware["activity.block"].Block(), self._firmware["kernels.fusion"]
@@ -80,15 +89,17 @@ class LivePage(Page):
         cells = np.array(self._orientation.rows, np.int32).reshape(-1, fusion.ROW)[:, fusion.QUATERNION :]
         return np.asarray((cells - self._firmware["kernels"].ZERO16) / (1 << 14))
 
-    def _get_state(self, query: dict[str, str]) -> dict[str, Any]:
-        after_s = number(query, "after_s")
+    def _get_state(self) -> dict[str, Any]:
+        after_s = query_number("after_s")
         with self._lock:
-            self._is_watched = True
+            self._has_been_polled = True
             if self._state["phase"] == "stopped":
-                self._has_told_the_end.set()
+                self._has_sent_last_state.set()
             return self._state | {"rows": [row for row in self._rows if row[0] > after_s]}
 
-    def _post_command(self, command: Any) -> None:
+    def _post_command(self) -> Response:
+        command = json_body()
         if command not in COMMANDS:
             raise RehabandError(f"A command is one of {', '.join(COMMANDS)}.")
         self._commands.put(command)
+        return jsonify(None)

@@ -1,0 +1,1 @@
+"""Serves pages to this computer's browser alone: Flask apps, run by waitress."""
