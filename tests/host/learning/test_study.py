@@ -17,6 +17,7 @@ from rehaband import RehabandError
 from rehaband._learning.examples import collect
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.study import splits
+from rehaband._learning.study.page import render
 from rehaband._learning.study.significance import Comparison, compare_many, compare_pair, with_holm
 from tests.support import synthetic
 
@@ -63,6 +64,20 @@ def test_the_page_is_offline_and_escapes_users_text(result):
     page = Path(result.page).read_text(encoding="utf-8")
     assert "&lt;script&gt;" in page
     assert not re.search(r"<script|https?:|src=|href=|url\(|\bnan\b", page)
+
+
+def test_the_charts_put_each_figure_at_its_value(result):
+    page = render(replace(result, simulated=True, notes=["A caveat."]))
+    assert re.findall(r'role="note"[^>]*>(\w+ \w+)', page) == ["Simulated data", "A caveat"]
+    curves = [[point.mean for point in found.learning_curve] for found in result.splits.values()]
+    drawn = re.findall(r'<polyline class="curve" points="([^"]*)"', page)
+    for points, shares in zip(drawn, [*curves, [0, *result.explained_variance]], strict=True):
+        x, y = np.array([point.split(",") for point in points.split()], float).T
+        assert x == pytest.approx(100 * (np.arange(len(shares)) + 0.5) / len(shares), abs=0.01)
+        assert 100 - y == pytest.approx(100 * np.array(shares), abs=0.06)  # y runs down from the top
+    shares = [share for found in result.splits.values() for one in found.classifiers for share in one.people.values()]
+    dots = re.findall(r'<circle cx="([\d.]+)%" cy="15"', page)[: len(shares)]
+    assert np.array(dots, float) == pytest.approx(100 * np.array(shares), abs=0.01)
 
 
 @pytest.mark.parametrize("unit", ["set", "motion"])

@@ -1,4 +1,4 @@
-"""The therapist's pages. `charts`, `pages` and the templates draw; the other modules compute the figures."""
+"""The therapist's report. `pages` and the templates draw it; the other modules compute the figures."""
 
 from .writing import Report, write_report
 

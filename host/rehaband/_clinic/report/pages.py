@@ -1,17 +1,22 @@
-"""Figures into HTML. The templates escape everything that they are given."""
+"""Renders the report's figures as HTML. The templates escape everything that they are given."""
 
 import shlex
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
-from pathlib import Path
+from math import ceil
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
 
+from ..._charts.axes import Axes
+from ..._charts.environment import create_environment
 from ..._measures.histograms import STEADY
-from .charts import Frame, date_ticks
 from .trends import LEAST_DAYS
 from .wear import LEAST_WEAR_H
+
+_LEAST_SLOTS = 7  # a chart spans at least a week, so that one day's bar does not fill it
+_LABEL_STEPS_DAYS = (1, 2, 3, 7, 14, 28, 56, 91)
 
 
 def render(template: str, **figures: Any) -> str:
@@ -20,15 +25,8 @@ def render(template: str, **figures: Any) -> str:
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = create_environment(__package__)
     environment.filters |= {
-        "at": _percent,
         "css_text": _css_text,
         "day": _day,
         "number": _number,
@@ -36,13 +34,29 @@ def _environment() -> Environment:
         "spaced": lambda name: name.replace("_", " "),
     }
     environment.globals |= {
-        "Frame": Frame,
-        "date_ticks": date_ticks,
-        "BINS_CM": STEADY.edges_cm,
+        "day_axes": _day_axes,
+        "day_labels": _day_labels,
+        "BIN_LABELS": _bin_labels(STEADY.edges_cm),
         "LEAST_DAYS": LEAST_DAYS,
         "LEAST_WEAR_H": LEAST_WEAR_H,
     }
     return environment
+
+
+def _day_axes(dates: Sequence[date], values: Iterable[float], **scale: Any) -> Axes:
+    return Axes(max(len(dates), _LEAST_SLOTS), values, **scale)
+
+
+def _day_labels(dates: Sequence[date], size: str = "") -> dict[int, str]:
+    """Name as many days as fit a chart of that size, at a round interval and clear of its right edge."""
+    slots, most = max(len(dates), _LEAST_SLOTS), 7 if size == "wide" else 4
+    step = next((step for step in _LABEL_STEPS_DAYS if slots <= step * most), ceil(slots / most))
+    return {day: _day(dates[day]) for day in range(0, min(len(dates), ceil(slots * 0.96)), step)}
+
+
+def _bin_labels(edges_cm: Sequence[float]) -> dict[float, str]:
+    """Name the left edge of every third bin of a histogram. The last bin has no upper limit."""
+    return {at - 0.5: f"{edges_cm[at]}{'+' * (at == len(edges_cm) - 1)}" for at in range(0, len(edges_cm), 3)}
 
 
 def _day(day: date, year: bool = False) -> str:
@@ -50,13 +64,10 @@ def _day(day: date, year: bool = False) -> str:
 
 
 def _number(value: float, decimals: int = 0) -> str:
-    """A small value gets one more of its decimals."""
+    """Format with thousands separators. A value under 1 gets one more decimal, unless `decimals` is 0."""
     return f"{value:,.{decimals + bool(decimals and 0 < value < 1)}f}"
 
 
 def _css_text(text: str) -> str:
+    """Escape every character, so that a patient's id cannot end a CSS string or the style element."""
     return "".join(f"\\{ord(letter):06x}" for letter in text)
-
-
-def _percent(value: float) -> str:
-    return f"{round(value, 2):g}%"

@@ -18,7 +18,7 @@ _STEP_S = 900
 
 
 @dataclass(frozen=True)
-class Stretch:
+class WearSegment:
     """`start` and `length` are shares of the day, and the others shares of the stretch. What is left is no data."""
 
     start: float
@@ -46,7 +46,7 @@ class Timeline:
     day: int
     hours: dict[int, float]
     spans: dict[str, tuple[float, float]]
-    stretches: dict[str, list[Stretch]]
+    segments: dict[str, list[WearSegment]]
     marks: list[float]
     entries: list[Entry]
 
@@ -68,13 +68,13 @@ def _timeline(history: History, day: int, minutes: Mapping[str, Minutes]) -> Tim
         day,
         {hour: place(moment.timestamp()) for hour, moment in clock.items()},
         {arm: (place(history.span(arm)[0]), place(history.span(arm)[1])) for arm in minutes},
-        {arm: _stretches(own, start, length) for arm, own in minutes.items()},
+        {arm: _segments(own, start, length) for arm, own in minutes.items()},
         sorted({round(place(bout.start_utc), 3) for bout in history.bouts[day]}),
         _entries(history, history.bouts[day]),
     )
 
 
-def _stretches(minutes: Minutes, start: float, length: float) -> list[Stretch]:
+def _segments(minutes: Minutes, start: float, length: float) -> list[WearSegment]:
     first, last = np.searchsorted(minutes["start_utc"], [start - 60, start + length])
     own = minutes[first:last]
     edges = np.linspace(start, start + length, round(length / _STEP_S) + 1)
@@ -82,13 +82,13 @@ def _stretches(minutes: Minutes, start: float, length: float) -> list[Stretch]:
     overlap = np.diff(np.clip((edges[:, None] - own["start_utc"]) / 60, 0, 1), axis=0)
     seconds = np.column_stack([own["use_s"], own["logged_s"] * own["worn"], own["logged_s"]])
     shares = np.minimum(overlap @ seconds / _STEP_S, 1).round(2).tolist()
-    stretches, at = [], 0
+    segments, at = [], 0
     for (use, worn, logged), same in groupby(shares):
         count = len(list(same))
         if logged:
-            stretches.append(Stretch(at / len(shares), count / len(shares), use, worn, logged))
+            segments.append(WearSegment(at / len(shares), count / len(shares), use, worn, logged))
         at += count
-    return stretches
+    return segments
 
 
 def _entries(history: History, bouts: Sequence[Bout]) -> list[Entry]:

@@ -46,13 +46,15 @@ def write_report(
     with read_patients(database, patient) as (db, patients):
         if len(patients) == 1:
             findings = assess(db, patients[0], since, until)
-            page = render("patient.html", note=note, written=now.astimezone(patients[0].zone), **vars(findings))
+            page = render("patient.html", notes=[note], written=now.astimezone(patients[0].zone), **vars(findings))
             report = Report(str(path), [patients[0].id], findings.answers.in_words())
         elif since:
             raise RehabandError("The overview covers each patient's last two weeks. Give --patient, or drop --from.")
         else:
             rows = survey(db, patients, until, now)
-            page = render("overview.html", note=note, written=now.astimezone(patients[0].zone), rows=rows, until=until)
+            page = render(
+                "overview.html", notes=[note], written=now.astimezone(patients[0].zone), rows=rows, until=until
+            )
             report = Report(str(path), [row.patient.id for row in rows], {})
     with private_file(Path(path)) as file:
         file.write(page.encode(errors="replace"))

@@ -1,30 +1,35 @@
-"""A study as one HTML file, with no scripts and nothing to fetch."""
+"""Renders a study as one HTML file, with no scripts and nothing to fetch."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from collections.abc import Sequence
 
+from ..._charts.environment import create_environment
 from . import published
 from .experiments import OURS
-from .results import Study
+from .results import Accuracy, Study
+
+_Series = dict[int, float]  # percent, by slot on a chart's x axis
 
 
 def render(study: Study) -> str:
-    templates = Environment(
-        loader=PackageLoader("rehaband._learning.study"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+    environment = create_environment(__package__)
+    environment.filters |= {"percent": _percent, "p_value": _p_value}
+    environment.globals["curve_series"] = _curve_series
+    variance = {count: 100 * share for count, share in enumerate([0, *study.explained_variance])}
+    return environment.get_template("study.html").render(study=study, variance=variance, published=published, ours=OURS)
+
+
+def _curve_series(points: Sequence[Accuracy]) -> tuple[dict[int, str], _Series, dict[str, _Series]]:
+    """Lay a learning curve out in slots: the x axis's labels, the means, and each person's accuracies."""
+    by_slot = {int(point.name) - 1: point for point in points}
+    return (
+        {slot: point.name for slot, point in by_slot.items()},
+        {slot: 100 * point.mean for slot, point in by_slot.items()},
+        {name: {slot: 100 * point.people[name] for slot, point in by_slot.items()} for name in points[0].people},
     )
-    templates.filters |= {"percent": _percent, "as_published": _as_published, "p_value": _p_value}
-    return templates.get_template("study.html").render(study=study, published=published, ours=OURS)
 
 
-def _percent(share: float | None, digits: int = 1) -> str:
-    return "" if share is None else f"{100 * share:.{digits}f}\N{NARROW NO-BREAK SPACE}%"
-
-
-def _as_published(share: float | None) -> str:
-    return "" if share is None else f"{100 * share:g}\N{NARROW NO-BREAK SPACE}%"
+def _percent(share: float | None, spec: str = ".1f") -> str:
+    return "" if share is None else f"{100 * share:{spec}}\N{NARROW NO-BREAK SPACE}%"
 
 
 def _p_value(p: float | None) -> str:
