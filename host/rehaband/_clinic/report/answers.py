@@ -1,11 +1,11 @@
-"""The therapist's three questions, each answered in a few words."""
+"""Answers the therapist's three questions, each in a few words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .arms import Arm
-from .exercises import Exercise
+from .arms import ArmFigures
+from .exercises import ExerciseFigures
 from .plan import HALF, ON_PLAN, Adherence, PlanDay
 
 Tone = Literal["good", "watch", "neutral", "unknown"]
@@ -13,21 +13,27 @@ Tone = Literal["good", "watch", "neutral", "unknown"]
 
 @dataclass(frozen=True)
 class Answer:
+    """A headline, and the tone that chooses its sign. "watch" asks for the therapist's attention."""
+
     words: str
     tone: Tone = "unknown"
 
 
 @dataclass(frozen=True)
 class Answers:
+    """The three headlines: did they exercise, how well, and is the arm used more."""
+
     exercise: Answer
     quality: Answer
     use: Answer
 
     def in_words(self) -> dict[str, str]:
+        """The words of each answer, by its field's name."""
         return {question: answer.words for question, answer in vars(self).items()}
 
 
 def did_they_exercise(recent: Adherence, last: PlanDay) -> Answer:
+    """Judge the recent days against the plan. `last` is the latest day, which may not be over."""
     if recent.is_patchy:
         return Answer("Too little data to tell")
     if recent.share is not None:
@@ -46,7 +52,8 @@ def did_they_exercise(recent: Adherence, last: PlanDay) -> Answer:
     return Answer("No exercise recorded" if recent.recorded_days else "Too little data to tell")
 
 
-def how_well(exercises: Sequence[Exercise]) -> Answer:
+def how_well(exercises: Sequence[ExerciseFigures]) -> Answer:
+    """Sum up the exercises' trends. A change of range comes before a change of tempo."""
     ranges = {one.range_trend.verdict for one in exercises if one.range_trend}
     tempos = {one.tempo_trend.verdict for one in exercises if one.tempo_trend}
     if {"up", "down"} <= ranges:
@@ -65,12 +72,13 @@ def how_well(exercises: Sequence[Exercise]) -> Answer:
     return Answer("Too early to tell" if tempos else "Nothing to measure")
 
 
-def is_it_used_more(arm: Arm | None, doubled: bool) -> Answer:
+def is_it_used_more(arm: ArmFigures | None, two_bands_one_arm: bool) -> Answer:
+    """Put the trend of the affected arm's use into words. `arm` is None if it has no data."""
     if not arm:
         return Answer("No data from that arm")
     if not arm.use:
         return Answer("The band was not worn")
-    if doubled:
+    if two_bands_one_arm:
         return Answer("Cannot tell the arms apart")
     worn_enough = sum(day.is_comparable for day in arm.wear)
     worn_little = sum(day.is_short and day.expected_s > 0 for day in arm.wear)

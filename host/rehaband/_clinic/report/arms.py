@@ -1,4 +1,4 @@
-"""How much each arm is used, and how large its movements are."""
+"""Computes how much each arm is used, and how large its movements are."""
 
 import json
 from collections.abc import Sequence
@@ -12,22 +12,25 @@ from .history import AFFECTED, History
 from .trends import Series, Trend, find_trend
 from .wear import Minutes, WearDay, wear_from_minutes
 
-_LEAST_WINDOWS = 12  # a minute of movement
+_LEAST_WINDOWS = 12  # of 5 s each: a minute of movement
 _LEAST_PAIRED_MINUTES = 60
-_WEAR_CHANCE = 0.2  # lenient: a doubt about the hours of wear is enough to ask for more evidence
+_WEAR_ALPHA = 0.2  # lenient: a doubt about the hours of wear is enough to ask for more evidence
 
 
 @dataclass(frozen=True)
-class Use:
-    """In minutes an hour worn."""
+class UseFigures:
+    """An arm's use day by day, in minutes for each hour worn, and its trend."""
 
     daily: Series
     trend: Trend
 
 
 @dataclass(frozen=True)
-class Progress:
-    """Scores. `before` and `after` are the mean histograms, as shares, of the trend's first and last days."""
+class MovementScores:
+    """An arm's progress score day by day, from 0 to 100, and its trend.
+
+    `before` and `after` are the mean histograms of distance, as shares, of the trend's first and last days.
+    """
 
     daily: Series
     trend: Trend
@@ -36,36 +39,38 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Arm:
-    """`worn_h` is the mean of the finished days with data."""
+class ArmFigures:
+    """One arm's wear, use and two progress scores. `worn_h` is the mean of the finished days with data."""
 
     name: str
     wear: list[WearDay]
     worn_h: float | None
-    use: Use | None
-    steady: Progress | None
-    doshi: Progress | None
+    use: UseFigures | None
+    steady: MovementScores | None
+    doshi: MovementScores | None
 
 
-def assess_arm(history: History, name: str, minutes: Minutes) -> Arm:
+def assess_arm(history: History, name: str, minutes: Minutes) -> ArmFigures:
+    """Compute the figures of the arm called `name`, which is AFFECTED or OTHER."""
     wear = wear_from_minutes(history, name, minutes)
     breaks = history.changes("side") if name == AFFECTED else []
     use = {day: 60 * one.use_s / one.worn_s for day, one in enumerate(wear) if one.worn_s}
     steady, doshi = (
-        _progress(_histograms(history, name, column, scale), scale, wear, breaks)
+        _movement_scores(_histograms(history, name, column, scale), scale, wear, breaks)
         for column, scale in (("steady", STEADY), ("doshi", DOSHI))
     )
     trend = _use_trend(use, wear, breaks)
-    return Arm(name, wear, mean_wear_h(wear), Use(use, trend) if trend else None, steady, doshi)
+    return ArmFigures(name, wear, mean_wear_h(wear), UseFigures(use, trend) if trend else None, steady, doshi)
 
 
 def mean_wear_h(wear: Sequence[WearDay]) -> float | None:
+    """The mean hours worn on finished days with data, or None if there are none."""
     hours = [day.worn_s / 3600 for day in wear if day.is_over and day.logged_s]
     return fmean(hours) if hours else None
 
 
 def use_ratio(affected: Minutes, other: Minutes, start_utc: float) -> float | None:
-    """The affected arm's use over the other's, in the minutes since then in which both bands were worn."""
+    """Divide the affected arm's use by the other's, over the minutes since `start_utc` when both bands were worn."""
     worn = [arm[arm["worn"] & (arm["start_utc"] >= start_utc)] for arm in (affected, other)]
     both, *rows = np.intersect1d(worn[0]["start_utc"] // 60, worn[1]["start_utc"] // 60, return_indices=True)
     if len(both) < _LEAST_PAIRED_MINUTES:
@@ -75,7 +80,7 @@ def use_ratio(affected: Minutes, other: Minutes, start_utc: float) -> float | No
 
 
 def _trend_when_worn(series: Series, wear: Sequence[WearDay], breaks: Sequence[int]) -> Trend | None:
-    """Of the days with enough wear. With none, the plain mean and no verdict."""
+    """Find the trend over the days with enough wear. If there are none, give the plain mean and no verdict."""
     if comparable := {day: value for day, value in series.items() if wear[day].is_comparable}:
         return find_trend(comparable, breaks)
     if not series:
@@ -85,19 +90,23 @@ def _trend_when_worn(series: Series, wear: Sequence[WearDay], breaks: Sequence[i
 
 
 def _use_trend(use: Series, wear: Sequence[WearDay], breaks: Sequence[int]) -> Trend | None:
-    """Nights without the band raise use an hour, and longer wear raises use a day. A real change raises both."""
+    """Find the trend of arm use, unless a change in wear time could explain it.
+
+    Nights without the band raise use an hour, and longer wear raises use a day. A real change raises both.
+    """
     trend = _trend_when_worn(use, wear, breaks)
-    if not trend or not trend.is_claimed:
+    if not trend or not trend.is_change:
         return trend
     days = [day for day in use if wear[day].is_comparable]
-    hours = find_trend({day: wear[day].worn_s for day in days}, breaks, _WEAR_CHANCE)
+    hours = find_trend({day: wear[day].worn_s for day in days}, breaks, _WEAR_ALPHA)
     daily = find_trend({day: wear[day].use_s for day in days}, breaks)
-    if hours and daily and hours.is_claimed and daily.verdict != trend.verdict:
+    if hours and daily and hours.is_change and daily.verdict != trend.verdict:
         return replace(trend, verdict="wear")
     return trend
 
 
 def _histograms(history: History, arm: str, column: str, scale: Scale) -> dict[int, list[int]]:
+    """Add up the hourly histograms of each day, and keep the days with enough movement."""
     totals = np.zeros((len(history.calendar), len(scale.points)), int)
     for utc, text in history.select("hours", f"start_utc, {column}", arm):
         if len(counts := json.loads(text)) == len(scale.points):
@@ -105,11 +114,11 @@ def _histograms(history: History, arm: str, column: str, scale: Scale) -> dict[i
     return {day: counts for day, counts in enumerate(totals.tolist()) if sum(counts) >= _LEAST_WINDOWS}
 
 
-def _progress(
+def _movement_scores(
     histograms: dict[int, list[int]], scale: Scale, wear: Sequence[WearDay], breaks: Sequence[int]
-) -> Progress | None:
+) -> MovementScores | None:
     scores = {day: scale.score(counts) or 0.0 for day, counts in histograms.items()}
     if not (trend := _trend_when_worn(scores, wear, breaks)):
         return None
     before, after = (average([histograms[day] for day in end]) or () for end in (trend.first, trend.last))
-    return Progress(scores, trend, before, after)
+    return MovementScores(scores, trend, before, after)

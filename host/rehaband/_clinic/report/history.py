@@ -1,4 +1,4 @@
-"""One patient's boots and sets, laid on their calendar."""
+"""Reads one patient's boots and sets from the database, and lays them on their calendar."""
 
 import sqlite3
 from collections.abc import Sequence
@@ -14,14 +14,19 @@ RECENT_DAYS = 14
 AFFECTED, OTHER = "affected", "other"
 
 
-class Target(NamedTuple):
+class DailyTarget(NamedTuple):
+    """What a plan asks of one exercise: sets a day, and repetitions a set."""
+
     sets: int
     reps: int
 
 
 @dataclass(frozen=True)
-class Boot:
-    """One whose time is known. `model` is None where its first record, and with it the plan, was damaged."""
+class StoredBoot:
+    """One run of a band, from a start to its last record, whose times are known.
+
+    `model` is None where its first record, and with it the plan, was damaged.
+    """
 
     band: str
     arm: str
@@ -29,10 +34,12 @@ class Boot:
     side: str | None
     start_utc: float
     end_utc: float
-    plan: dict[str, Target] = field(default_factory=dict)
+    plan: dict[str, DailyTarget] = field(default_factory=dict)
 
 
-class Bout(NamedTuple):
+class StoredBout(NamedTuple):
+    """A set or a single motion, as the database holds it. `rep_s` is the mean time of a repetition."""
+
     start_utc: float
     label: str
     reps: int
@@ -43,16 +50,19 @@ class Bout(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """`boots` are all of the patient's, in order. `bouts` are the affected arm's, by day."""
+    """A patient's records over a calendar. A day is an index into that calendar, here and throughout the report.
+
+    `boots` are all of the patient's, in order. `bouts` are the affected arm's, by day.
+    """
 
     db: sqlite3.Connection
     patient: Patient
     calendar: Calendar
-    boots: list[Boot]
-    bouts: list[list[Bout]]
+    boots: list[StoredBoot]
+    bouts: list[list[StoredBout]]
 
     def select(self, table: str, columns: str, arm: str, days: range | None = None) -> sqlite3.Cursor:
-        """Plain tuples from one arm's rows of those days, or of the whole calendar."""
+        """Query one arm's rows of those days, or of the whole calendar, as plain tuples."""
         days = range(len(self.calendar)) if days is None else days
         start, end = self.calendar.edges[days.start], self.calendar.edges[days.stop]
         cursor = self.db.cursor()
@@ -65,7 +75,7 @@ class History:
         )
 
     def span(self, arm: str) -> tuple[float, float]:
-        """From the arm's first boot to its last sync. With no band on it, the other arm's."""
+        """The UTC times of the arm's first boot and last sync. If it never had a band, those of the other arm."""
         boots = [boot for boot in self.boots if boot.arm == arm] or self.boots
         return boots[0].start_utc, max(boot.end_utc for boot in boots)
 
@@ -80,7 +90,7 @@ class History:
         return range(max(0, finished - RECENT_DAYS), min(finished + 1, len(self.calendar)))
 
     @property
-    def setups(self) -> list[Boot]:
+    def setups(self) -> list[StoredBoot]:
         """The boots that say how the affected arm's band was set up."""
         return [boot for boot in self.boots if boot.arm == AFFECTED and boot.model]
 
@@ -94,8 +104,9 @@ class History:
         return sorted({self.calendar.day_of(utc) for utc in times if self.calendar.holds(utc)})
 
 
-def read_boots(db: sqlite3.Connection, patient: Patient) -> list[Boot]:
-    boots: dict[int, Boot] = {}
+def read_boots(db: sqlite3.Connection, patient: Patient) -> list[StoredBoot]:
+    """Read the patient's boots that have known times, in order, each with its plan."""
+    boots: dict[int, StoredBoot] = {}
     for row in db.execute(
         """SELECT * FROM boots LEFT JOIN plans ON boot = id
            WHERE patient = ? AND start_utc IS NOT NULL AND end_utc IS NOT NULL ORDER BY start_utc, id""",
@@ -103,21 +114,25 @@ def read_boots(db: sqlite3.Connection, patient: Patient) -> list[Boot]:
     ):
         if row["id"] not in boots:
             arm = AFFECTED if row["affected"] else OTHER
-            boots[row["id"]] = Boot(row["band"], arm, row["model"], row["side"], row["start_utc"], row["end_utc"])
+            boots[row["id"]] = StoredBoot(row["band"], arm, row["model"], row["side"], row["start_utc"], row["end_utc"])
         if row["label"] is not None and row["sets"] and row["reps"]:
-            boots[row["id"]].plan[row["label"]] = Target(row["sets"], row["reps"])
+            boots[row["id"]].plan[row["label"]] = DailyTarget(row["sets"], row["reps"])
     return list(boots.values())
 
 
-def recorded_dates(boots: Sequence[Boot], patient: Patient) -> tuple[date, date]:
+def recorded_dates(boots: Sequence[StoredBoot], patient: Patient) -> tuple[date, date]:
+    """The local dates of the first and the last record."""
     first, last = boots[0].start_utc, max(boot.end_utc for boot in boots)
     return local_time(first, patient.zone).date(), local_time(last, patient.zone).date()
 
 
 def choose_days(
-    boots: Sequence[Boot], patient: Patient, since: date | None, until: date | None, most: int
+    boots: Sequence[StoredBoot], patient: Patient, since: date | None, until: date | None, most: int
 ) -> Calendar | None:
-    """The recorded days within those limits; without `since`, the last `most` of them."""
+    """Make a calendar of the recorded days within those limits, or None if there are none.
+
+    Without `since`, it has the last `most` days.
+    """
     if not boots:
         return None
     first, last = recorded_dates(boots, patient)
@@ -128,11 +143,12 @@ def choose_days(
     return Calendar(patient.zone, first, last) if first <= last else None
 
 
-def read_history(db: sqlite3.Connection, patient: Patient, boots: list[Boot], calendar: Calendar) -> History:
+def read_history(db: sqlite3.Connection, patient: Patient, boots: list[StoredBoot], calendar: Calendar) -> History:
+    """Read the affected arm's sets and motions, and sort them into the calendar's days."""
     history = History(db, patient, calendar, boots, [[] for _ in calendar.dates])
     rows: list[Any] = history.select(
         "sets", "start_utc, label, reps, unit = 'motion', range_deg, rep_s", AFFECTED
     ).fetchall()
-    for bout in map(Bout._make, sorted(rows, key=lambda row: row[0])):
+    for bout in map(StoredBout._make, sorted(rows, key=lambda row: row[0])):
         history.bouts[calendar.day_of(bout.start_utc)].append(bout)
     return history

@@ -1,4 +1,4 @@
-"""Every patient's last two weeks, those falling behind first."""
+"""Computes the overview: every patient's last two weeks, those falling behind first."""
 
 import sqlite3
 from dataclasses import dataclass, field
@@ -18,8 +18,8 @@ Group = Literal["behind", "unknown", "on plan", "no plan"]
 
 
 @dataclass(frozen=True)
-class Row:
-    """`remark` says why a patient is in the group "unknown"."""
+class OverviewRow:
+    """One patient's line in the overview. `remark` says why a patient is in the group "unknown"."""
 
     patient: Patient
     group: Group
@@ -30,21 +30,25 @@ class Row:
     last_sync: date | None = None
 
 
-def survey(db: sqlite3.Connection, patients: list[Patient], until: date | None, now: datetime) -> list[Row]:
-    def urgency(row: Row) -> tuple[int, float]:
+def overview_rows(
+    db: sqlite3.Connection, patients: list[Patient], until: date | None, now: datetime
+) -> list[OverviewRow]:
+    """Compute a row for each patient, sorted by group and then by the share of the plan done."""
+
+    def urgency(row: OverviewRow) -> tuple[int, float]:
         return get_args(Group).index(row.group), (row.recent and row.recent.share) or 0
 
     return sorted((_row(db, one, until, now) for one in track(patients, "Reading patients")), key=urgency)
 
 
-def _row(db: sqlite3.Connection, patient: Patient, until: date | None, now: datetime) -> Row:
+def _row(db: sqlite3.Connection, patient: Patient, until: date | None, now: datetime) -> OverviewRow:
     every_boot = read_boots(db, patient)
     boots = [boot for boot in every_boot if boot.arm == AFFECTED]
     if not (calendar := choose_days(boots, patient, None, until, RECENT_DAYS + 1)):
         if every_boot and not boots:
-            return Row(patient, "unknown", "No data from the affected arm")
+            return OverviewRow(patient, "unknown", "No data from the affected arm")
         undated = db.execute("SELECT 1 FROM boots WHERE patient = ? AND start_utc IS NULL", (patient.id,)).fetchone()
-        return Row(patient, "unknown", "Only records of unknown time" if undated else "No data yet")
+        return OverviewRow(patient, "unknown", "Only records of unknown time" if undated else "No data yet")
     history = read_history(db, patient, boots, calendar)
     wear = wear_from_database(history, AFFECTED)
     every_day = plan_days(history, wear)
@@ -64,4 +68,4 @@ def _row(db: sqlite3.Connection, patient: Patient, until: date | None, now: date
         group = "no plan"
     else:
         remark = answer.words
-    return Row(patient, group, remark, days, recent, mean_wear_h(wear[history.recent.start :]), last_sync)
+    return OverviewRow(patient, group, remark, days, recent, mean_wear_h(wear[history.recent.start :]), last_sync)

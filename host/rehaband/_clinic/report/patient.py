@@ -1,4 +1,4 @@
-"""All the figures of one patient's page."""
+"""Gathers all the figures of one patient's page."""
 
 import sqlite3
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from ..._errors import RehabandError
 from ..database.days import Calendar, local_time
 from ..database.patients import Patient
 from .answers import Answer, Answers, did_they_exercise, how_well, is_it_used_more
-from .arms import Arm, assess_arm, use_ratio
-from .exercises import Exercise, exercises
+from .arms import ArmFigures, assess_arm, use_ratio
+from .exercises import ExerciseFigures, exercises
 from .history import AFFECTED, OTHER, History, choose_days, read_boots, read_history, recorded_dates
 from .plan import Adherence, PlanDay, adherence, plan_days
 from .quality import Quality, Undated, assess_quality, read_undated
@@ -21,7 +21,7 @@ _YEAR_DAYS = 366
 
 @dataclass(frozen=True)
 class Period:
-    """Days are numbers on the `calendar`. `arms` has only those with data."""
+    """The figures of the days that a page covers. Days are indices into `calendar`; `arms` has those with data."""
 
     calendar: Calendar
     first_recorded: date
@@ -31,17 +31,17 @@ class Period:
     recent_days: range
     recent: Adherence
     overall: Adherence
-    exercises: list[Exercise]
-    arms: dict[str, Arm]
+    exercises: list[ExerciseFigures]
+    arms: dict[str, ArmFigures]
     use_ratio: float | None
     timelines: list[Timeline]
     quality: Quality
 
     @property
-    def current_exercises(self) -> list[Exercise]:
-        """Those measured lately, the most notable first. One given up months ago says nothing about today."""
+    def current_exercises(self) -> list[ExerciseFigures]:
+        """The exercises measured in the recent days, by priority. One given up months ago says nothing of today."""
         current = [one for one in self.exercises if max(one.rep_s, default=-1) >= self.recent_days.start]
-        return sorted(current, key=lambda one: one.prominence)
+        return sorted(current, key=lambda one: one.priority)
 
     @property
     def days_with_no_data(self) -> list[int]:
@@ -49,13 +49,13 @@ class Period:
 
     @property
     def judged_days(self) -> list[int]:
-        """The recent ones."""
+        """The recent days that count towards adherence."""
         return [day for day in self.recent_days if self.days[day].is_judged]
 
 
 @dataclass(frozen=True)
-class Findings:
-    """There is no `period` if nothing has a known time."""
+class PatientFigures:
+    """Everything on a patient's page. There is no `period` if no record has a known time."""
 
     patient: Patient
     answers: Answers
@@ -63,12 +63,13 @@ class Findings:
     period: Period | None
 
 
-def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: date | None) -> Findings:
+def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: date | None) -> PatientFigures:
+    """Compute a patient's page for the days from `since` to `until`: by default the year up to the last sync."""
     boots, undated = read_boots(db, patient), read_undated(db, patient)
     if not boots:
         unknown = Answer("Cannot tell without dates" if undated.minutes or undated.work else "No data yet")
         exercise = Answer("Yes, at unknown times", "neutral") if undated.work else unknown
-        return Findings(patient, Answers(exercise, unknown, unknown), undated, None)
+        return PatientFigures(patient, Answers(exercise, unknown, unknown), undated, None)
     if not (calendar := choose_days(boots, patient, since, until, _YEAR_DAYS)):
         first, last = recorded_dates(boots, patient)
         raise RehabandError(f"Patient {patient.id} has records from {first} to {last} only. Give days among those.")
@@ -76,9 +77,9 @@ def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: 
     answers = Answers(
         did_they_exercise(period.recent, period.days[-1]),
         how_well(period.current_exercises),
-        is_it_used_more(period.arms.get(AFFECTED), period.quality.doubled),
+        is_it_used_more(period.arms.get(AFFECTED), period.quality.two_bands_one_arm),
     )
-    return Findings(patient, answers, undated, period)
+    return PatientFigures(patient, answers, undated, period)
 
 
 def _period(history: History) -> Period:

@@ -1,23 +1,26 @@
-"""The plan against what was done."""
+"""Compares what was done with the plan, day by day and in total."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .history import Bout, History, Target
+from .history import DailyTarget, History, StoredBout
 from .wear import WearDay
 
-ON_PLAN, HALF = 0.8, 0.5
+ON_PLAN, HALF = 0.8, 0.5  # shares of the planned repetitions
 
 State = Literal["recorded", "not worn", "no data", "under way", "not synced"]
 
 
 @dataclass(frozen=True)
 class Work:
-    """One exercise on one day. `sets` are those that reached the plan's repetitions; with no plan, all."""
+    """What was done of one exercise on one day.
 
-    target: Target | None
+    `sets` are those that reached the plan's repetitions; with no plan, all. The counted figures stop at the target.
+    """
+
+    target: DailyTarget | None
     sets: int
     reps: int
 
@@ -32,12 +35,15 @@ class Work:
 
 @dataclass(frozen=True)
 class PlanDay:
+    """One day's plan, and the work done that day, both by label."""
+
     state: State
-    plan: dict[str, Target]
+    plan: dict[str, DailyTarget]
     work: dict[str, Work]
 
     @property
     def is_judged(self) -> bool:
+        """Whether the day counts towards adherence: it had a plan, it is over, and the band has data for it."""
         return bool(self.plan) and self.state in ("recorded", "not worn")
 
     @property
@@ -67,10 +73,10 @@ class PlanDay:
 
 @dataclass(frozen=True)
 class Adherence:
-    """Totals over some days. Extra work on one exercise or day does not make up for another."""
+    """How far the plan was kept over some days. Extra work on one exercise or day does not make up for another."""
 
     judged_days: int
-    met_days: int
+    met_days: int  # with every planned set done
     blank_days: int  # with a plan and no data
     sets: int
     planned_sets: int
@@ -81,16 +87,18 @@ class Adherence:
 
     @property
     def is_patchy(self) -> bool:
+        """Whether more of the planned days lack data than have it."""
         return self.blank_days > self.judged_days
 
 
 def plan_days(history: History, wear: Sequence[WearDay]) -> list[PlanDay]:
+    """Set each day's work against the plan that the band had at the end of that day."""
     days, waiting = [], history.setups[::-1]
-    plan: dict[str, Target] = {}
+    plan: dict[str, DailyTarget] = {}
     for day, (bouts, worn) in enumerate(zip(history.bouts, wear, strict=True)):
         while waiting and waiting[-1].start_utc < history.calendar.edges[day + 1]:
             plan = waiting.pop().plan
-        by_label: dict[str, list[Bout]] = defaultdict(list, {label: [] for label in plan})
+        by_label: dict[str, list[StoredBout]] = defaultdict(list, {label: [] for label in plan})
         for bout in bouts:
             by_label[bout.label].append(bout)
         work = {label: _work(own, plan.get(label)) for label, own in by_label.items()}
@@ -99,6 +107,7 @@ def plan_days(history: History, wear: Sequence[WearDay]) -> list[PlanDay]:
 
 
 def adherence(days: Sequence[PlanDay]) -> Adherence:
+    """Total the work on those days against their plans."""
     judged = [day for day in days if day.is_judged]
     planned_reps = sum(day.planned_reps for day in judged)
     return Adherence(
@@ -122,7 +131,7 @@ def _state(wear: WearDay, exercised: bool) -> State:
     return "not worn" if wear.logged_s else "no data"
 
 
-def _work(bouts: Sequence[Bout], target: Target | None) -> Work:
+def _work(bouts: Sequence[StoredBout], target: DailyTarget | None) -> Work:
     sets = sum(not bout.is_motion and bout.reps >= (target.reps if target else 0) for bout in bouts)
     if target:
         sets += sum(bout.reps for bout in bouts if bout.is_motion) // target.reps

@@ -1,4 +1,4 @@
-"""What a reader should know before trusting the figures."""
+"""Finds what a reader should know before trusting the figures: gaps, faults and changes of setup."""
 
 import sqlite3
 from collections import Counter
@@ -16,7 +16,9 @@ _LEAST_GAP_S = 600  # a sync or a restart takes less
 
 
 @dataclass(frozen=True)
-class Fault:
+class FaultSummary:
+    """One kind of band fault: how often it came, and its latest message and time."""
+
     code: int
     text: str
     count: int
@@ -25,11 +27,14 @@ class Fault:
 
 @dataclass(frozen=True)
 class Undated:
-    """What is on no day, from all of the patient's records. `work` is the affected arm's repetitions by label."""
+    """The patient's records that have no known time, and so are on no day.
+
+    `work` is the affected arm's repetitions by label.
+    """
 
     minutes: int
     work: dict[str, int]
-    faults: list[Fault]
+    faults: list[FaultSummary]
     damaged_stretches: int
 
     @property
@@ -44,30 +49,33 @@ class Undated:
 
 @dataclass(frozen=True)
 class Gaps:
+    """One arm's periods of 10 minutes or more with no data."""
+
     count: int
     total_h: float
     longest_h: float
-    longest_from: int  # a day
+    longest_from: int  # the day on which the longest began
 
 
 @dataclass(frozen=True)
 class Quality:
-    """The lists of numbers are days."""
+    """The caveats of a period. `gaps` is by arm, and each list of changes holds days."""
 
     gaps: dict[str, Gaps]
     short_days: int
-    faults: list[Fault]
+    faults: list[FaultSummary]
     model_changes: list[int]
     side_changes: list[int]
     plan_changes: list[int]
     clock_changes: list[int]
-    doubled: bool  # two bands at once that say they are on the same arm
-    other_sets: int
+    two_bands_one_arm: bool
+    other_sets: int  # logged by the other arm's band
 
     @property
     def issues(self) -> list[str]:
+        """Name each caveat that applies, for the line under the headlines."""
         found = {
-            "two bands set to one arm": self.doubled,
+            "two bands set to one arm": self.two_bands_one_arm,
             "gaps in the data": self.gaps,
             "days of little wear": self.short_days,
             "band faults": self.faults,
@@ -101,12 +109,13 @@ def assess_quality(history: History, minutes: dict[str, Minutes], wear: list[Wea
         side_changes=history.changes("side"),
         plan_changes=history.changes("plan"),
         clock_changes=[day for day in range(len(calendar)) if calendar.length_s(day) != 86_400],
-        doubled=is_doubled(history),
+        two_bands_one_arm=_has_two_bands_on_one_arm(history),
         other_sets=history.select("sets", "count(*)", OTHER).fetchone()[0],
     )
 
 
-def is_doubled(history: History) -> bool:
+def _has_two_bands_on_one_arm(history: History) -> bool:
+    """Whether two bands that were set to the same arm ran at the same time."""
     edges = history.calendar.edges
     ends: dict[tuple[str, str], float] = {}
     for boot in history.boots:
@@ -118,10 +127,10 @@ def is_doubled(history: History) -> bool:
     return False
 
 
-def _faults(rows: list[Any]) -> list[Fault]:
-    """Each kind once, in the words of its latest."""
+def _faults(rows: list[Any]) -> list[FaultSummary]:
+    """Summarise rows of (time, code, detail) by code, the most frequent first, each with its latest message."""
     counts = Counter(code for _, code, _ in rows)
-    latest = {code: Fault(code, explain_fault(code, detail), counts[code], utc) for utc, code, detail in rows}
+    latest = {code: FaultSummary(code, explain_fault(code, detail), counts[code], utc) for utc, code, detail in rows}
     return [latest[code] for code, _ in counts.most_common()]
 
 

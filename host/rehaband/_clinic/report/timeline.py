@@ -1,4 +1,4 @@
-"""The last few days, hour by hour."""
+"""Computes the timeline: wear, arm use and exercise through each of the last few days."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,16 +10,19 @@ import numpy as np
 
 from ..database.days import local_time
 from .exercises import mean_of_reps
-from .history import Bout, History
+from .history import History, StoredBout
 from .wear import Minutes
 
 _DAYS = 7
-_STEP_S = 900
+_BIN_S = 900
 
 
 @dataclass(frozen=True)
 class WearSegment:
-    """`start` and `length` are shares of the day, and the others shares of the stretch. What is left is no data."""
+    """A run of quarter hours with the same use and wear.
+
+    `start` and `length` are shares of the day. The others are shares of the segment, and the rest of it has no data.
+    """
 
     start: float
     length: float
@@ -29,8 +32,8 @@ class WearSegment:
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A set, or all of a day's single motions with one label."""
+class TimelineEntry:
+    """A line in a day's list: a set, or all of the day's single motions with one label."""
 
     start: datetime
     label: str
@@ -41,14 +44,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Positions are shares of the day, however long it was. `spans` say when each arm could have had data."""
+    """One day's strips. Positions are shares of the day, however long it was.
+
+    `hours` places the clock's labels, and `marks` the sets. `spans` say when each arm could have had data.
+    """
 
     day: int
     hours: dict[int, float]
     spans: dict[str, tuple[float, float]]
     segments: dict[str, list[WearSegment]]
     marks: list[float]
-    entries: list[Entry]
+    entries: list[TimelineEntry]
 
 
 def timelines(history: History, minutes: Mapping[str, Minutes]) -> list[Timeline]:
@@ -75,13 +81,14 @@ def _timeline(history: History, day: int, minutes: Mapping[str, Minutes]) -> Tim
 
 
 def _segments(minutes: Minutes, start: float, length: float) -> list[WearSegment]:
+    """Sum one day's minutes into quarter hours, and join neighbours that are equal. `start` and `length` are in s."""
     first, last = np.searchsorted(minutes["start_utc"], [start - 60, start + length])
     own = minutes[first:last]
-    edges = np.linspace(start, start + length, round(length / _STEP_S) + 1)
-    # A minute is shared between the steps that it straddles, or a drifting clock would show as gaps.
+    edges = np.linspace(start, start + length, round(length / _BIN_S) + 1)
+    # A minute is shared between the bins that it straddles, or a drifting clock would show as gaps.
     overlap = np.diff(np.clip((edges[:, None] - own["start_utc"]) / 60, 0, 1), axis=0)
     seconds = np.column_stack([own["use_s"], own["logged_s"] * own["worn"], own["logged_s"]])
-    shares = np.minimum(overlap @ seconds / _STEP_S, 1).round(2).tolist()
+    shares = np.minimum(overlap @ seconds / _BIN_S, 1).round(2).tolist()
     segments, at = [], 0
     for (use, worn, logged), same in groupby(shares):
         count = len(list(same))
@@ -91,12 +98,12 @@ def _segments(minutes: Minutes, start: float, length: float) -> list[WearSegment
     return segments
 
 
-def _entries(history: History, bouts: Sequence[Bout]) -> list[Entry]:
-    groups: dict[int | str, list[Bout]] = defaultdict(list)
+def _entries(history: History, bouts: Sequence[StoredBout]) -> list[TimelineEntry]:
+    groups: dict[int | str, list[StoredBout]] = defaultdict(list)
     for number, bout in enumerate(bouts):
         groups[bout.label if bout.is_motion else number].append(bout)
     return [
-        Entry(
+        TimelineEntry(
             local_time(group[0].start_utc, history.patient.zone),
             group[0].label,
             sum(bout.reps for bout in group),

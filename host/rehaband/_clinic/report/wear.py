@@ -1,4 +1,4 @@
-"""Each day's time: in use, at rest, not worn, or with no data. A minute belongs to the day on which it starts."""
+"""Splits each day's time into in use, at rest, not worn and no data. A minute counts on the day that it starts."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ _MINUTE = np.dtype([("start_utc", float), ("logged_s", int), ("worn", bool), ("u
 
 @dataclass(frozen=True)
 class WearDay:
-    """`expected_s` is the part of the day between the band's first boot and its last sync."""
+    """One arm's seconds on one day. `expected_s` is the part between the band's first boot and its last sync."""
 
     expected_s: float
     logged_s: int
@@ -42,16 +42,18 @@ class WearDay:
 
     @property
     def is_comparable(self) -> bool:
-        """Part of a day is not like a whole one: it may lack the night."""
+        """Whether the day may enter a trend: it is whole, and has enough wear. Part of a day may lack the night."""
         return self.is_over and not self.began_late and not self.is_short
 
 
 def read_minutes(history: History, arm: str) -> Minutes:
+    """Read one arm's minutes over the calendar, in order of time."""
     minutes = np.fromiter(history.select("minutes", "start_utc, awake_s + asleep_s, worn, use_s * worn", arm), _MINUTE)
     return minutes[np.argsort(minutes["start_utc"], kind="stable")]
 
 
 def wear_from_minutes(history: History, arm: str, minutes: Minutes) -> list[WearDay]:
+    """Sum minutes that have been read already into days."""
     cuts = np.searchsorted(minutes["start_utc"], history.calendar.edges)
     columns = (minutes["logged_s"], minutes["logged_s"] * minutes["worn"], minutes["use_s"])
     sums = [np.diff(np.append(0, np.cumsum(column))[cuts]).tolist() for column in columns]
@@ -59,7 +61,7 @@ def wear_from_minutes(history: History, arm: str, minutes: Minutes) -> list[Wear
 
 
 def wear_from_database(history: History, arm: str) -> list[WearDay]:
-    """The same without the minutes themselves: several times quicker, given the index on their boot and time."""
+    """Sum the minutes into days in SQL, which is several times quicker than reading them."""
     columns = "total(awake_s + asleep_s), total((awake_s + asleep_s) * worn), total(use_s * worn)"
     days = range(len(history.calendar))
     return _days(history, arm, [history.select("minutes", columns, arm, days[day:][:1]).fetchone() for day in days])

@@ -1,4 +1,4 @@
-"""From the database to one HTML file."""
+"""Writes a patient's page or the overview, from the database to one HTML file."""
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -9,14 +9,17 @@ from ..._io.files import PathLike
 from ..database.connection import DEFAULT_DATABASE
 from ..database.patients import read_patients
 from ..database.private import private_file
-from .overview import survey
+from .overview import overview_rows
 from .pages import render
 from .patient import assess
 
 
 @dataclass(frozen=True)
 class Report:
-    """`patients` are in the page's order. `answers` are the three of a patient's page; an overview has none."""
+    """What `write_report` wrote.
+
+    `patients` are in the page's order. `answers` are the three of a patient's page; an overview has none.
+    """
 
     path: str
     patients: list[str]
@@ -51,7 +54,7 @@ def write_report(
         elif since:
             raise RehabandError("The overview covers each patient's last two weeks. Give --patient, or drop --from.")
         else:
-            rows = survey(db, patients, until, now)
+            rows = overview_rows(db, patients, until, now)
             page = render(
                 "overview.html", notes=[note], written=now.astimezone(patients[0].zone), rows=rows, until=until
             )

@@ -1,1 +1,1 @@
-"""Lui's chapter 5, on any dataset."""
+"""Repeats the experiments of chapter 5 of Lui's thesis (2019) on any dataset."""

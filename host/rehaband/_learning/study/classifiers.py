@@ -1,4 +1,4 @@
-"""The classifiers that a study compares. This is what its worker processes run."""
+"""Fits and tests the classifiers that a study compares. This is what its worker processes run."""
 
 import warnings
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ COMPARED = (LDA, SVM, NEIGHBOUR, TREE, NET, SHRUNK)
 KEPT_VARIANCE = 0.995
 
 
-def answer(
+def predict_folds(
     name: str,
     features: NDArray[Any],
     classes: NDArray[np.intp],
@@ -23,34 +23,38 @@ def answer(
     shrinkage: float,
     seed: int,
 ) -> NDArray[np.intp]:
-    """The class given to each tested row, fold after fold. Scaling and PCA see a fold's training rows only."""
-    answers = []
+    """Train the named classifier on each fold, and return its predictions for the tested rows, fold after fold.
+
+    Scaling and PCA see a fold's training rows only.
+    """
+    predictions = []
     for training, testing in folds:
-        known, taught = features[training].astype(np.float64), classes[training]
-        mean, scale = known.mean(axis=0), np.where(np.ptp(known, axis=0) > 0, known.std(axis=0), np.inf)
-        known, asked = (known - mean) / scale, (features[testing] - mean) / scale
+        train_x, train_y = features[training].astype(np.float64), classes[training]
+        mean, scale = train_x.mean(axis=0), np.where(np.ptp(train_x, axis=0) > 0, train_x.std(axis=0), np.inf)
+        train_x, test_x = (train_x - mean) / scale, (features[testing] - mean) / scale
         if name == AFTER_PCA:
-            shares, axes = components(known)
+            shares, axes = components(train_x)
             kept = axes[: count_kept(shares)].T
-            known, asked = known @ kept, asked @ kept
+            train_x, test_x = train_x @ kept, test_x @ kept
         # scikit-learn's LDA needs some spread within a class; without any, both kinds choose the nearest mean.
-        is_flat = name == LDA and len(np.unique(known, axis=0)) <= len(set(taught))
+        is_flat = name == LDA and len(np.unique(train_x, axis=0)) <= len(set(train_y))
         if name in (SHRUNK, AFTER_PCA) or is_flat:
-            answers.append(fit_and_predict(known, taught, asked, shrinkage))
+            predictions.append(fit_and_predict(train_x, train_y, test_x, shrinkage))
             continue
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # collinear features, and a net that stops at its limit
-            answers.append(_estimator(name, seed).fit(known, taught).predict(asked))
-    return np.concatenate(answers)
+            predictions.append(_estimator(name, seed).fit(train_x, train_y).predict(test_x))
+    return np.concatenate(predictions)
 
 
 def components(centred: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The share of the variance that the first 1, 2, ... principal axes hold, and the axes as rows."""
-    _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
-    return np.cumsum(sizes**2) / (np.sum(sizes**2) or 1), axes
+    """Run PCA. Return the share of the variance that the first 1, 2, ... axes hold, and the axes as rows."""
+    _, singular_values, axes = np.linalg.svd(centred, full_matrices=False)
+    return np.cumsum(singular_values**2) / (np.sum(singular_values**2) or 1), axes
 
 
 def count_kept(shares: NDArray[np.float64]) -> int:
+    """Count the principal components that it takes to hold KEPT_VARIANCE."""
     return min(int(np.searchsorted(shares, KEPT_VARIANCE)) + 1, len(shares))
 
 

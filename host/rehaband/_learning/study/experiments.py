@@ -1,4 +1,4 @@
-"""The runs of a study, and their folds in parallel."""
+"""Lists the cross-validation runs of a study, and carries out their folds in parallel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,34 +13,36 @@ from ..._progress import track
 from ..examples import Examples, choose_recipe, collect
 from ..recipe import Recipe, Unit
 from . import splits
-from .classifiers import AFTER_PCA, COMPARED, SHRUNK, answer
+from .classifiers import AFTER_PCA, COMPARED, SHRUNK, predict_folds
 from .splits import Folds
 
 OURS = "Rehaband"
 ALL_SENSORS = "all"
-Key = tuple[str, str, str]  # the split, the part of its findings, and the name in that part
-Answers = dict[str, tuple[NDArray[np.intp], NDArray[np.intp]]]  # by person: true classes, and those given
+RunKey = tuple[str, str, str]  # the split, the part of its findings, and the name in that part
+Predictions = dict[str, tuple[NDArray[np.intp], NDArray[np.intp]]]  # by person: true classes, and predicted ones
 
 _SENSORS = {"accelerometer": ("a",), "gyroscope": ("w",), "quaternion": ("q",), "thermal": ("row", "col", "quad")}
 
 
 @dataclass(frozen=True)
 class Run:
+    """One classifier on one set of features, with each person's folds."""
+
     classifier: str
     features: NDArray[np.int32]
     label: NDArray[np.object_]
     folds: Folds
 
 
-def plan(entries: Sequence[Entry], unit: Unit) -> tuple[Examples, dict[Key, Run]]:
-    """The examples with the thesis's features, and every run that they allow."""
+def plan_runs(entries: Sequence[Entry], unit: Unit) -> tuple[Examples, dict[RunKey, Run]]:
+    """Compute the thesis's features of the examples, and list every run that the data allows."""
     recipe = choose_recipe(entries, unit, "thesis")
     examples = collect(entries, recipe, varied=False)
     ours = collect(entries, Recipe(unit, "default", uses_thermal=recipe.uses_thermal))
     subsets = _sensor_subsets(examples, recipe)
     if recipe.uses_field:
         subsets["without magnetometer"] = collect(entries, replace(recipe, uses_field=False), varied=False).features
-    runs: dict[Key, Run] = {}
+    runs: dict[RunKey, Run] = {}
     for split, folds, our_folds, curve in (
         ("personal", splits.personal(examples, unit), splits.personal(ours, unit), splits.by_own_data(examples, unit)),
         ("unseen", splits.unseen(examples), splits.unseen(ours), splits.by_people(examples)),
@@ -57,6 +59,7 @@ def plan(entries: Sequence[Entry], unit: Unit) -> tuple[Examples, dict[Key, Run]
 
 
 def _sensor_subsets(examples: Examples, recipe: Recipe) -> dict[str, NDArray[np.int32]]:
+    """Select the features of all sensors, of each alone, and of all but each."""
     columns = {sensor: np.array([_sensor(name) == sensor for name in recipe.feature_names]) for sensor in _SENSORS}
     present = {sensor: own for sensor, own in columns.items() if own.any()}
     return {
@@ -67,22 +70,24 @@ def _sensor_subsets(examples: Examples, recipe: Recipe) -> dict[str, NDArray[np.
 
 
 def _sensor(feature: str) -> str:
-    """The last that fits, since a quadrant starts like the quaternion."""
+    """Name the sensor that a feature comes from. The last match wins, since "quad" begins with the quaternion's "q"."""
     return [sensor for sensor, starts in _SENSORS.items() if feature.startswith(starts)][-1]
 
 
-def carry_out(runs: dict[Key, Run], labels: list[str], shrinkage: float, seed: int, jobs: int) -> dict[Key, Answers]:
-    """A job is one person's folds of one run. The answers do not depend on the number of processes."""
+def run_all(
+    runs: dict[RunKey, Run], labels: list[str], shrinkage: float, seed: int, jobs: int
+) -> dict[RunKey, Predictions]:
+    """Carry out the runs in `jobs` processes, a person's folds at a time. The results do not depend on `jobs`."""
     classes = {key: np.searchsorted(np.array(labels, dtype=object), run.label) for key, run in runs.items()}
     work = [(key, run, person) for key, run in runs.items() for person in run.folds]
     calls = (
-        delayed(answer)(run.classifier, run.features, classes[key], run.folds[person], shrinkage, seed)
+        delayed(predict_folds)(run.classifier, run.features, classes[key], run.folds[person], shrinkage, seed)
         for key, run, person in work
     )
-    found: dict[Key, Any] = {key: {} for key in runs}
+    found: dict[RunKey, Any] = {key: {} for key in runs}
     with parallel_config("loky", inner_max_num_threads=1):
         results = Parallel(jobs, return_as="generator")(calls)
-        for (key, run, person), given in zip(track(work, "Training and testing"), results, strict=True):
+        for (key, run, person), predicted in zip(track(work, "Training and testing"), results, strict=True):
             tested = np.concatenate([testing for _, testing in run.folds[person]])
-            found[key][person] = classes[key][tested], given
+            found[key][person] = classes[key][tested], predicted
     return found

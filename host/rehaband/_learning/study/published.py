@@ -1,4 +1,4 @@
-"""Chapter 5 of Lui's thesis (2019): 11 healthy people, 24 motions, 10 rounds. The data is not public."""
+"""The figures in chapter 5 of Lui's thesis (2019): 11 healthy people, 24 motions, 10 rounds. Its data is not public."""
 
 from .classifiers import LDA, NEIGHBOUR, NET, SVM, TREE
 

@@ -1,4 +1,4 @@
-"""What a study finds. Shares are 0 to 1."""
+"""The results of a study. Accuracies and other shares are from 0 to 1."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,10 @@ from .significance import Comparison
 
 @dataclass(frozen=True)
 class Accuracy:
-    """`mean` and `spread` (the standard deviation; None for one person) are across people."""
+    """The accuracy of one run, for each person and across them.
+
+    `spread` is the standard deviation, and None for one person. `published` is Lui's figure, where there is one.
+    """
 
     name: str
     mean: float
@@ -18,7 +21,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Findings:
-    """Of one split. `confusion[classifier][i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
+    """The results of one split. `confusion[classifier][i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
 
     classifiers: list[Accuracy]
     confusion: dict[str, list[list[int]]]
@@ -29,7 +32,10 @@ class Findings:
 
 @dataclass(frozen=True)
 class Study:
-    """`splits` has "personal" and "unseen", as far as the data allows. `notes` say what it did not allow."""
+    """What `study` found, and the files that it wrote.
+
+    `splits` has "personal" and "unseen", as far as the data allows. `notes` say what it did not allow.
+    """
 
     page: str
     json: str

@@ -1,4 +1,4 @@
-"""The thesis's choice of tests (section 4.3.2), on one accuracy a person."""
+"""Tests differences for significance as the thesis does (section 4.3.2), on one accuracy a person."""
 
 import warnings
 from collections.abc import Sequence
@@ -14,7 +14,10 @@ FEWEST_PEOPLE = 3  # Shapiro-Wilk needs as many
 
 @dataclass(frozen=True)
 class Comparison:
-    """`difference` is the first's mean less the second's. `p_holm` allows for the number of pairs compared."""
+    """The result of one statistical test.
+
+    `difference` is the first's mean less the second's. `p_holm` allows for the number of pairs compared.
+    """
 
     question: str
     test: str
@@ -26,7 +29,7 @@ class Comparison:
 
 
 def compare_pair(question: str, first: Sequence[float], second: Sequence[float]) -> Comparison:
-    """A paired t-test if the differences look normal, else Wilcoxon's signed ranks."""
+    """Compare two runs by a paired t-test if the differences look normal, or else by Wilcoxon's signed ranks."""
     differences = np.subtract(first, second).round(12)  # so that equal differences tie
     if not differences.any():
         return Comparison(question, "none: all equal", None, None, 1.0, difference=0.0)
@@ -42,7 +45,7 @@ def compare_pair(question: str, first: Sequence[float], second: Sequence[float])
 
 
 def compare_many(question: str, groups: Sequence[Sequence[float]]) -> Comparison:
-    """One-way ANOVA if the residuals look normal, else Kruskal-Wallis."""
+    """Compare several runs by one-way ANOVA if the residuals look normal, or else by Kruskal-Wallis."""
     values = np.array(groups)
     if not np.ptp(values):
         return Comparison(question, "none: all equal", None, None, 1.0)
@@ -53,6 +56,7 @@ def compare_many(question: str, groups: Sequence[Sequence[float]]) -> Comparison
 
 
 def with_holm(pairs: Sequence[Comparison]) -> list[Comparison]:
+    """Add to each comparison its p-value adjusted by Holm's method."""
     p = np.array([one.p for one in pairs])
     order, adjusted = np.argsort(p), np.empty(len(p))
     adjusted[order] = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)))

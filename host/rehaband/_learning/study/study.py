@@ -1,4 +1,4 @@
-"""Lui's chapter 5 on any dataset, as a page and JSON. docs/study.md has the method."""
+"""Runs a study on a dataset, and writes it as a page and as JSON. docs/study.md has the method."""
 
 import json
 import logging
@@ -20,7 +20,7 @@ from ..discriminant import SHRINKAGE
 from ..recipe import Unit
 from . import published
 from .classifiers import LDA, SHRUNK, components, count_kept
-from .experiments import ALL_SENSORS, Answers, Key, carry_out, plan
+from .experiments import ALL_SENSORS, Predictions, RunKey, plan_runs, run_all
 from .page import render
 from .results import Accuracy, Findings
 from .results import Study as Study
@@ -36,9 +36,10 @@ _MISSING = {
 def study(
     datasets: Datasets, path: PathLike, *, unit: Unit | None = None, seed: int = 0, jobs: int | None = None
 ) -> Study:
-    """Write the page to `path`, and the same findings beside it as JSON.
+    """Compare classifiers, sensors and amounts of training data, as chapter 5 of Lui's thesis does.
 
-    `unit` is "motion" by default if most labelled stretches are under 10 s. `jobs` is one a core by default.
+    The page goes to `path`, and the same findings beside it as JSON. `unit` is "motion" by default if most labelled
+    stretches are under 10 s. `jobs` is one a core by default.
     """
     page, sources = Path(path), [datasets] if isinstance(datasets, str | os.PathLike) else list(datasets)
     _check(page, seed, jobs)
@@ -55,7 +56,7 @@ def study(
 
     unit = unit or _likely_unit(entries)
     with _each_note_once():
-        examples, runs = plan(entries, unit)
+        examples, runs = plan_runs(entries, unit)
     labels, people = sorted(set(examples.label)), sorted(set(examples.subject))
     if len(labels) < 2:
         raise RehabandError(f"The dataset has one label only, {labels[0]!r}. A study needs at least two.")
@@ -63,8 +64,10 @@ def study(
         raise RehabandError("There is too little data to leave some out. Record more rounds, or a second person.")
     if not (varies := np.ptp(examples.features, axis=0) > 0).any():
         raise RehabandError("Every feature is constant: the recordings are all alike. Check the sensor and the files.")
-    answers = carry_out(runs, labels, SHRINKAGE[unit], seed, min(jobs or cpu_count(), cpu_count()))
-    splits = {split: _findings(answers, split, len(labels), unit) for split in dict.fromkeys(key[0] for key in runs)}
+    predictions = run_all(runs, labels, SHRINKAGE[unit], seed, min(jobs or cpu_count(), cpu_count()))
+    splits = {
+        split: _findings(predictions, split, len(labels), unit) for split in dict.fromkeys(key[0] for key in runs)
+    }
     features = examples.features[:, varies]
     shares, _ = components((features - features.mean(axis=0)) / features.std(axis=0))
     tests = _tests(splits)
@@ -101,7 +104,7 @@ def _check(page: Path, seed: int, jobs: int | None) -> None:
 
 
 def _refuse_other_json(path: Path) -> None:
-    """Nobody named this output, and it could be a model."""
+    """Refuse to replace a JSON file that is not a study's: the user did not name it, and it could be a model."""
     if path.is_file():
         with path.open("rb") as file:
             if b'"rehaband-study"' not in file.read(100):
@@ -122,7 +125,7 @@ def _likely_unit(entries: Sequence[Entry]) -> Unit:
 
 @contextmanager
 def _each_note_once() -> Iterator[None]:
-    """The recordings are cut once for each feature set, with the same remarks."""
+    """Drop repeated warnings, which come because the recordings are read once for each feature set."""
     seen: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:
@@ -137,12 +140,13 @@ def _each_note_once() -> Iterator[None]:
         notes.removeFilter(is_new)
 
 
-def _findings(answers: dict[Key, Answers], split: str, classes: int, unit: Unit) -> Findings:
+def _findings(predictions: dict[RunKey, Predictions], split: str, classes: int, unit: Unit) -> Findings:
     def part(wanted: str, figures: dict[str, float]) -> list[Accuracy]:
-        return [_accuracy(key[2], own, figures) for key, own in answers.items() if key[:2] == (split, wanted)]
+        return [_accuracy(key[2], own, figures) for key, own in predictions.items() if key[:2] == (split, wanted)]
 
     def confusion(name: str) -> list[list[int]]:
-        cells = np.concatenate([true * classes + given for true, given in answers[split, "classifiers", name].values()])
+        by_person = predictions[split, "classifiers", name]
+        cells = np.concatenate([true * classes + predicted for true, predicted in by_person.values()])
         return list(np.bincount(cells, minlength=classes**2).reshape(classes, classes).tolist())
 
     classifiers = part("classifiers", published.ACCURACY[split])
@@ -155,8 +159,8 @@ def _findings(answers: dict[Key, Answers], split: str, classes: int, unit: Unit)
     )
 
 
-def _accuracy(name: str, answers: Answers, figures: dict[str, float]) -> Accuracy:
-    people = {person: float(np.mean(true == given)) for person, (true, given) in answers.items()}
+def _accuracy(name: str, predictions: Predictions, figures: dict[str, float]) -> Accuracy:
+    people = {person: float(np.mean(true == predicted)) for person, (true, predicted) in predictions.items()}
     shares = np.array(list(people.values()))
     spread = float(shares.std(ddof=1)) if len(shares) > 1 else None
     return Accuracy(name, float(shares.mean()), spread, people, figures.get(name))
