@@ -8,6 +8,7 @@ import sys
 import zipfile
 
 import rehaband
+from tests.released.surface import missing_keys
 from tests.support.data import ROOT
 
 
@@ -36,6 +37,7 @@ def test_the_demo_runs_from_the_wheel_alone(tmp_path):
 
     assert run("-c", "from rehaband._paths import FIRMWARE; print(FIRMWARE)").startswith(str(site))
     result = json.loads(run("-m", "rehaband", "demo", "--days", "2", "--json"))
+    assert missing_keys("demo", result) == []
     assert [bout["label"] for bout in result["logged"]] == result["played"]
     assert "The calendar is made up" in (tmp_path / result["report"]).read_text(encoding="utf-8")
     assert [(parity["windows"] > 200, parity["mismatches"]) for parity in result["parity"]] == [(True, 0)] * 2
