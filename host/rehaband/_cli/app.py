@@ -9,23 +9,9 @@ from typer import Exit, Option, Typer
 
 from .._errors import RehabandError
 from .._progress import display, notes
-from . import (
-    capture,
-    care,
-    clinic,
-    device,
-    gait,
-    io,
-    joints,
-    learning,
-    measures,
-    reach,
-    research,
-    simulation,
-    use,
-    walking,
-)
+from . import build, capture, clinic, demo, device, io, learning, simulation
 from .layout import with_layout_options
+from .measures import gait, joints, orientation, reach, repetitions, use, walking
 from .output import note, printable, show_progress
 
 _STYLE: dict[str, Any] = {
@@ -38,18 +24,18 @@ _STYLE: dict[str, Any] = {
 app = Typer(**_STYLE)
 measure = Typer(**_STYLE, help="Measure a recording, with no model.\n\nExample: rehaband measure orientation a.csv")
 for command in (
-    *(simulation.demo, learning.train, learning.evaluate, learning.classify),
+    *(demo.demo, learning.train, learning.evaluate, learning.classify),
     *(capture.record, capture.label),
-    *(device.export, device.flash, device.verify, simulation.virtual),
-    *(care.doctor, care.calibrate, care.sync, device.log),
+    *(build.export, device.flash, device.verify, simulation.virtual),
+    *(device.doctor, device.calibrate, device.sync, device.log),
     *(clinic.report, clinic.export_records, clinic.remove_patient),
-    *(research.adapt, research.study, research.simulate),
+    *(learning.adapt, learning.study, simulation.simulate),
     *(io.convert, io.inspect),
 ):
     app.command(short_help=(command.__doc__ or "").splitlines()[0])(with_layout_options(command))
 app.add_typer(measure, name="measure")
 for measurement in (
-    *(measures.orientation, measures.reps, use.use, use.progress),
+    *(orientation.orientation, repetitions.reps, use.use, use.progress),
     *(reach.reach, joints.joints, gait.gait, walking.mounting, walking.walking),
 ):
     measure.command()(with_layout_options(measurement))

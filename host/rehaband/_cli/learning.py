@@ -34,12 +34,12 @@ def train(
     refuse_overwriting(output, [*indexes, *(Path(entry.recording.name) for entry in (*entries, *others))])
     model = rehaband.train(entries, unit=unit.value, features=features.value, classifier=classifier.value, other=others)
     model.save(output)
-    print_model(model, output, json)
+    _print_model(model, output, json)
     if others and not json:
         print(f"It also rejects the everyday movement in {printable(', '.join(map(str, other or [])))}")
 
 
-def print_model(model: "rehaband.Model", output: Path, json: bool, **more: Any) -> None:
+def _print_model(model: "rehaband.Model", output: Path, json: bool, **more: Any) -> None:
     advice = model.advice
     if json:
         facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound", "advice")
@@ -122,3 +122,46 @@ def classify(
         use_s = sum(minute.use_s for minute in result.minutes)
         print(f"{printable(result.file)} ({result.duration_s:.1f} s; {use_s} s count as functional arm use)")
         print_bouts(result.bouts)
+
+
+def adapt(
+    model: options.ModelFile, datasets: options.Datasets, output: ModelOutput, json: options.Json = False
+) -> None:
+    """Make a model personal with a few of one person's repetitions.
+
+    The model's own training data is not needed. A label that the model lacks is added as a new exercise.
+
+    Example: rehaband adapt general.json my-repetitions -o personal.json
+    """
+    refuse_overwriting(output, [model, *datasets])
+    general = rehaband.load_model(model)
+    personal = rehaband.adapt(general, datasets)
+    refuse_overwriting(output, [])  # the recordings that were opened meanwhile
+    personal.save(output)
+    added = [label for label in personal.labels if label not in general.labels]
+    _print_model(personal, output, json, added=added, adapted_from=general.id)
+
+
+def study(
+    datasets: options.Datasets,
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The page; the JSON goes beside it.")],
+    unit: Annotated[
+        Unit | None, Option(help="set or motion. [default: motion if most labelled stretches are under 10 s]")
+    ] = None,
+    seed: Annotated[int, Option(help="For the tree and the neural net.")] = 0,
+    jobs: Annotated[int | None, Option(help="Processes that run the folds. [default: one a core]")] = None,
+    json: options.Json = False,
+) -> None:
+    """Compare classifiers, sensors and training sizes, as Lui's thesis does.
+
+    Example: rehaband study my-dataset -o study.html
+    """
+    result = rehaband.study(datasets, output, unit=unit.value if unit else None, seed=seed, jobs=jobs)
+    if json:
+        print_json(result)
+        return
+    print(f"Wrote {printable(result.page)} and {printable(result.json)}")
+    people = f"{len(result.people)} {'simulated ' * result.simulated}{'people' if result.people[1:] else 'person'}"
+    print(f"{result.examples} {'windows' if result.unit == 'set' else 'motions'} of {people}\n")
+    shares = [{one.name: f"{one.mean:.1%}" for one in part.classifiers} for part in result.splits.values()]
+    print_table(("right", *result.splits), [(name, *(part[name] for part in shares)) for name in shares[0]])

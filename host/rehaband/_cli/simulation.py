@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 import rehaband
 
 from . import options
 from .options import BOARD_HELP, Side
-from .output import note, print_json, print_parity, print_sets
+from .output import note, print_json, printable
 
 
 def virtual(
@@ -48,26 +48,28 @@ def virtual(
             time.sleep(1)
 
 
-def demo(
-    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where its files go.")] = Path(
-        "rehaband-demo"
-    ),
-    days: Annotated[int, Option(help="How long the virtual band is worn.")] = 14,
+def simulate(
+    name: Annotated[str, Argument(metavar="NAME", help="lui: Lui's 24 motions. doshi: Doshi's three tracks.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The dataset folder to write.")],
+    seed: Annotated[int, Option(help="The same seed gives the same files.")] = 0,
+    people: Annotated[int, Option(help="How many people.")] = 11,
+    rounds: Annotated[int, Option(help="How often each makes each motion.")] = 10,
+    weakness: Annotated[float, Option(help="0 to 1: slower, smaller and more halting moves.")] = 0.0,
+    tremor: Annotated[float, Option(help="0 to 1: shaking at 4 to 5.3 Hz.")] = 0.0,
+    noise: Annotated[bool, Option(help="Sensor noise and bias.")] = True,
     json: options.Json = False,
 ) -> None:
-    """Go the whole way on real recordings and a virtual band, from training to the report.
+    """Write simulated recordings, with their truth.
 
-    Example: rehaband demo -o my-demo
+    They exercise the software. Their accuracy says nothing about people.
+
+    Example: rehaband simulate lui -o simulated --people 3 --rounds 4
     """
-    result = rehaband.demo(output, days=days, say=note if json else lambda line: print(line, flush=True))
+    files = rehaband.simulate(
+        name, output, seed=seed, people=people, rounds=rounds, weakness=weakness, tremor=tremor, noise=noise
+    )
     if json:
-        print_json(result)
+        facts = {"name": name, "seed": seed, "people": people, "rounds": rounds, "recordings": len(files)}
+        print_json({"dataset": str(output), "simulated": True, **facts})
     else:
-        print()
-        for parity in result.parity:
-            print_parity(parity)
-        print(f"\nOf the {len(result.played)} sets played, the band logged:")
-        print_sets(result.logged)
-        print(f"\nThe model, its firmware and the recordings are in {result.folder}")
-        print(f"The therapist's report is {result.report}")
-    raise Exit(1 if any(parity.mismatches for parity in result.parity) else 0)
+        print(f"Wrote {len(files)} simulated recordings to {printable(str(output))}")

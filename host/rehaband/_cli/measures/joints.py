@@ -8,18 +8,17 @@ from typer import Argument, Option
 
 import rehaband
 
-from . import options
-from .measures import cell
-from .output import print_json, print_table
-from .plotting import Plot, save_plot
+from .. import options
+from ..output import print_json, print_table
+from .common import Plot, format_number, save_plot
 
 
-class Placement(StrEnum):
+class ArmPlacement(StrEnum):
     upper_arm = "upper-arm"
     shoulder = "shoulder"
 
 
-class Method(StrEnum):
+class JointsMethod(StrEnum):
     default = "default"
     hall_kinematic = "hall-kinematic"
     hall_moments = "hall-moments"
@@ -31,11 +30,11 @@ def joints(
         Argument(metavar="WRIST UPPER", help="Two recordings on one clock, or a folder that lists only those."),
     ],
     placement: Annotated[
-        Placement, Option(case_sensitive=False, help="Where the other sensor was worn.")
-    ] = Placement.upper_arm,
+        ArmPlacement, Option(case_sensitive=False, help="Where the other sensor was worn.")
+    ] = ArmPlacement.upper_arm,
     method: Annotated[
-        Method, Option(case_sensitive=False, help="Hall's two are the published baselines.")
-    ] = Method.default,
+        JointsMethod, Option(case_sensitive=False, help="Hall's two are the published baselines.")
+    ] = JointsMethod.default,
     plot: Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -48,7 +47,7 @@ def joints(
     """
     result = rehaband.measure_joints(recordings, placement=placement.value, method=method.value)
     if plot:
-        from .._measures.joints.plots import plot_joints
+        from ..._measures.joints.plots import plot_joints
 
         save_plot(plot_joints(result), plot, [*recordings, Path(result.upper_file)], [result])
     if json:
@@ -57,7 +56,7 @@ def joints(
     rows = []
     for name, joint in (("elbow", result.elbow), ("shoulder", result.shoulder)):
         activity = f"{joint.activity:.{0 if joint.activity_unit == 'deg' else 2}f} {joint.activity_unit}"
-        angles = (cell(angle, 0) for angle in (joint.range_deg, joint.largest_deg))
+        angles = (format_number(angle, 0) for angle in (joint.range_deg, joint.largest_deg))
         rows.append((name, joint.count, activity, *angles))
     print_table(("joint", "movements", "activity", "range (deg)", "largest (deg)"), rows)
     verdict = "" if result.elbow.count or result.shoulder.count else " Neither joint moved out and back."

@@ -7,16 +7,15 @@ from typer import Option
 
 import rehaband
 
-from .._errors import RehabandError
-from . import options
-from .measures import cell
-from .output import print_json, print_table, printable
-from .plotting import Plot, save_plot
+from ..._errors import RehabandError
+from .. import options
+from ..output import print_json, print_table, printable
+from .common import Plot, format_number, save_plot
 
 _HEADER = ("reach", "from (s)", "to (s)", "duration (s)", "distance (cm)", "path (cm)", "peak (m/s)", "SPARC")
 
 
-class Method(StrEnum):
+class ReachMethod(StrEnum):
     default = "default"
     doshi = "doshi"
 
@@ -24,12 +23,12 @@ class Method(StrEnum):
 def reach(
     recordings: options.Recordings,
     method: Annotated[
-        Method,
+        ReachMethod,
         Option(
             case_sensitive=False,
             help="doshi: the published tracker, for an accelerometer that slides along its x or y.",
         ),
-    ] = Method.default,
+    ] = ReachMethod.default,
     ends: Annotated[
         list[str] | None,
         Option(
@@ -50,7 +49,7 @@ def reach(
     pairs = [_pair(text) for listed in ends for text in listed.split(",")] if ends else None
     results = rehaband.measure_reach(recordings, method=method.value, ends_s=pairs)
     if plot:
-        from .._measures.reach.plots import plot_reach
+        from ..._measures.reach.plots import plot_reach
 
         save_plot(plot_reach(results), plot, recordings, results)
     if json:
@@ -77,4 +76,4 @@ def _pair(text: str) -> tuple[float, float]:
 def _row(number: int, one: "rehaband.Reach") -> tuple[Any, ...]:
     times = (f"{seconds:.2f}" for seconds in (one.start_s, one.end_s, one.duration_s))
     lengths = (f"{100 * metres:.1f}" for metres in (one.distance_m, one.path_length_m))
-    return number, *times, *lengths, f"{one.peak_speed_mps:.2f}", cell(one.sparc)
+    return number, *times, *lengths, f"{one.peak_speed_mps:.2f}", format_number(one.sparc)

@@ -8,21 +8,20 @@ from typer import Option
 
 import rehaband
 
-from .._errors import RehabandError
-from . import options
-from .measures import WuMethod, WuOption, cell
-from .output import print_json, print_table
-from .plotting import Plot, save_plot
+from ..._errors import RehabandError
+from .. import options
+from ..output import print_json, print_table
+from .common import Plot, WuMethod, WuOption, format_number, save_plot
 
 
-class Placement(StrEnum):
+class LegPlacement(StrEnum):
     foot = "foot"
     shank = "shank"
 
 
 def gait(
     recordings: options.Recordings,
-    placement: Annotated[Placement, Option(case_sensitive=False, help="Where the sensor is; an ankle is a shank.")],
+    placement: Annotated[LegPlacement, Option(case_sensitive=False, help="Where the sensor is; an ankle is a shank.")],
     pair: Annotated[
         bool,
         Option("--pair", help="The recordings are two shanks on one clock, left then right: add steps."),
@@ -46,7 +45,7 @@ def gait(
 
     Example: rehaband measure gait left.csv right.csv --placement shank --pair --plot walk.png
     """
-    if pair and placement != Placement.shank:
+    if pair and placement != LegPlacement.shank:
         raise RehabandError("--pair needs two shanks. For feet leave it out, and each is measured by itself.")
     if leg_length is not None and not pair:
         raise RehabandError("--leg-length is for the steps of two shanks. Add --pair, or leave it out.")
@@ -56,7 +55,7 @@ def gait(
         [both.left, both.right] if both else rehaband.measure_gait(recordings, placement=placement.value, **shared)
     )
     if plot:
-        from .._measures.gait.plots import plot_gait
+        from ..._measures.gait.plots import plot_gait
 
         save_plot(plot_gait(results, both), plot, [*recordings, *(known_walk or ())], results)
     if json:
@@ -68,13 +67,19 @@ def gait(
     if both and both.each_step:
         print()
         rows = [
-            ("step length (m)", *map(cell, (both.left_step_m, both.right_step_m, both.step_length_symmetry))),
-            ("step time (s)", *map(cell, (both.left_step_s, both.right_step_s, both.step_time_symmetry))),
+            ("step length (m)", *map(format_number, (both.left_step_m, both.right_step_m, both.step_length_symmetry))),
+            ("step time (s)", *map(format_number, (both.left_step_s, both.right_step_s, both.step_time_symmetry))),
         ]
         print_table((f"{both.steps} steps", "left", "right", "symmetry"), rows)
 
 
 def _row(result: "rehaband.Gait") -> tuple[Any, ...]:
-    lengths = map(cell, (result.mean_stride_m, result.distance_m))
-    cadence = cell(result.cadence_steps_per_min, 0)
-    return result.file, result.strides, *lengths, cadence, *map(cell, (result.speed_mps, result.start_to_end_m))
+    lengths = map(format_number, (result.mean_stride_m, result.distance_m))
+    cadence = format_number(result.cadence_steps_per_min, 0)
+    return (
+        result.file,
+        result.strides,
+        *lengths,
+        cadence,
+        *map(format_number, (result.speed_mps, result.start_to_end_m)),
+    )

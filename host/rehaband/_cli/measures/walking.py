@@ -8,12 +8,11 @@ from typer import Option
 
 import rehaband
 
-from .._errors import RehabandError
-from .._io.files import refuse_overwriting
-from . import options
-from .measures import OneRecording, WuMethod, WuOption, cell
-from .output import print_json, print_table, printable
-from .plotting import Plot, save_plot
+from ..._errors import RehabandError
+from ..._io.files import refuse_overwriting
+from .. import options
+from ..output import print_json, print_table, printable
+from .common import OneRecording, Plot, WuMethod, WuOption, format_number, save_plot
 
 Template = Annotated[
     Path, Option(metavar="FILE", help="About 30 s of the same person's walking, with the sensor placed right.")
@@ -36,8 +35,8 @@ def mounting(
 
     Example: rehaband measure mounting today.csv --template clinic.csv -o corrected.csv
     """
-    from .._measures.walking.inputs import read_template
-    from .._measures.walking.mounting import fit_mounting
+    from ..._measures.walking.inputs import read_template
+    from ..._measures.walking.mounting import fit_mounting
 
     if output and plot and output.resolve() == plot.resolve():
         raise RehabandError(f"-o and --plot both name {output}. Give each its own file.")
@@ -47,7 +46,7 @@ def mounting(
     fit = fit_mounting(recorded, example, method.value)
     result = fit.mounting
     if plot:
-        from .._measures.walking.plots import plot_mounting
+        from ..._measures.walking.plots import plot_mounting
 
         save_plot(plot_mounting(fit), plot, [recording, template])
     if output:
@@ -82,7 +81,7 @@ def walking(
     """
     results = rehaband.measure_walking(recordings, template=template, method=method.value, correct=correct)
     if plot:
-        from .._measures.walking.plots import plot_walking
+        from ..._measures.walking.plots import plot_walking
 
         save_plot(plot_walking(results), plot, [*recordings, template], results)
     if json:
@@ -94,9 +93,9 @@ def walking(
 
 
 def _row(result: "rehaband.Walking") -> tuple[object, ...]:
-    longest = cell(max((bout.end_s - bout.start_s for bout in result.bouts), default=None), 0)
+    longest = format_number(max((bout.end_s - bout.start_s for bout in result.bouts), default=None), 0)
     minutes = (f"{time_s / 60:.1f}" for time_s in (result.duration_s, result.walking_s))
-    return result.file, *minutes, len(result.bouts), longest, cell(result.remounting_count, 0)
+    return result.file, *minutes, len(result.bouts), longest, format_number(result.remounting_count, 0)
 
 
 def _print_details(result: "rehaband.Walking", lists_bouts: bool) -> None:

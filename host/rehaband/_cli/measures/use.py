@@ -6,10 +6,9 @@ from typer import Option
 
 import rehaband
 
-from . import options
-from .measures import cell
-from .output import print_json, print_table
-from .plotting import Plot, save_plot
+from .. import options
+from ..output import print_json, print_table
+from .common import Plot, format_number, save_plot
 
 
 def use(
@@ -24,7 +23,7 @@ def use(
     """
     results = rehaband.measure_use(recordings, side=side.value if side else None)
     if plot:
-        from .._measures.use_plots import plot_use
+        from ..._measures.use_plots import plot_use
 
         save_plot(plot_use(results), plot, recordings, results)
     if json:
@@ -52,12 +51,12 @@ def progress(
 
     Example: rehaband measure progress day1.csv day2.csv day3.csv day4.csv --plot progress.png
     """
-    from .._measures.histograms import DOSHI, STEADY
+    from ..._measures.histograms import DOSHI, STEADY
 
     results = rehaband.measure_progress(recordings, side=side.value if side else None)
     periods = rehaband.Progress.averages(results, days)
     if plot:
-        from .._measures.use_plots import plot_progress
+        from ..._measures.use_plots import plot_progress
 
         save_plot(plot_progress(results, periods), plot, recordings, results)
     if json:
@@ -74,4 +73,4 @@ def progress(
 
 
 def _scores(result: Any) -> list[str]:
-    return [cell(score, 1) for score in (result.score, result.doshi_score)]
+    return [format_number(score, 1) for score in (result.score, result.doshi_score)]

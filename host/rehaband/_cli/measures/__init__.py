@@ -1,0 +1,1 @@
+"""The `rehaband measure` commands, in a module for each measure."""
