@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import RehabandError
-from .._io.files import BLOCK_BYTES, PathLike
+from .._io.files import READ_BYTES, PathLike
 from .._io.pieces import FIELDS, Piece, concatenate
 from .._io.recording import Recording
 from .._progress import notes
@@ -14,7 +14,7 @@ from .frames import BandDecoder, Decoder
 from .original import OriginalDecoder
 
 _LARGEST_CAPTURE_BYTES = 25 * 10**6  # six hours of the band's stream
-_FIRST_SAMPLE_WITHIN_BYTES = BLOCK_BYTES
+_FIRST_SAMPLE_WITHIN_BYTES = READ_BYTES
 
 
 class Receiver:
@@ -48,7 +48,7 @@ def read_capture(path: PathLike) -> tuple[Recording, Decoder]:
     pieces: list[Piece] = []
     try:
         with Path(path).open("rb") as file:
-            while (pieces or size < _FIRST_SAMPLE_WITHIN_BYTES) and (data := file.read(BLOCK_BYTES)):
+            while (pieces or size < _FIRST_SAMPLE_WITHIN_BYTES) and (data := file.read(READ_BYTES)):
                 size += len(data)
                 if max(size, Path(path).stat().st_size) > _LARGEST_CAPTURE_BYTES:
                     raise RehabandError(f"{path} is over {_LARGEST_CAPTURE_BYTES // 10**6} MB, the limit. Split it.")
@@ -61,6 +61,6 @@ def read_capture(path: PathLike) -> tuple[Recording, Decoder]:
             f"{path} holds no samples from a band or from Lui's original device. "
             "Capture the port's bytes unchanged, at 115200 baud. For a table of samples, use `rehaband convert`."
         )
-    for doubt in sorted(receiver.decoder.doubts):
-        notes.warning("%s", doubt)
+    for warning in sorted(receiver.decoder.warnings):
+        notes.warning("%s", warning)
     return to_recording(concatenate(pieces)), receiver.decoder

@@ -13,11 +13,11 @@ from .._io.dataset import clean_label, is_wrist
 from .._io.files import read_text, write_whole
 from .._io.importing.names import key
 from .._io.importing.table import SEPARATORS, split
-from .._io.index import Listed, read_index
+from .._io.index import IndexRow, read_index
 from .._io.pieces import Piece
 from .decoding import to_recording
+from .placements import Place
 from .protocol import Trial
-from .wearing import Place
 
 _NEEDED = ("file", "subject", "side", "label", "trial")
 _NEW_INDEX = ",".join((*_NEEDED, "lost_frames")) + "\n"
@@ -32,7 +32,7 @@ class Take(NamedTuple):
     lost_frames: int
 
 
-class Folder:
+class DatasetFolder:
     """The index only ever gains rows and columns, so whatever else it holds stays. `without` are sensors left out."""
 
     def __init__(self, path: Path, subject: str, without: Collection[str]) -> None:
@@ -112,5 +112,5 @@ class Folder:
         )
 
 
-def _place(row: Listed) -> Place:
+def _place(row: IndexRow) -> Place:
     return Place(row.side, "wrist" if is_wrist(row.placement) else row.placement.casefold())

@@ -47,7 +47,7 @@ class Decoder:
         self.label: tuple[str, int, float] | None = None  # the band's last: name, repetitions, time
         self.imu_failed = self.battery_is_flat = False
         self.restarts_s: set[float] = set()  # where sampling began anew, after a gap whose length is a guess
-        self.doubts: set[str] = set()
+        self.warnings: set[str] = set()
 
     def feed(self, data: bytes) -> list[Piece]:
         raise NotImplementedError
@@ -120,7 +120,7 @@ class BandDecoder(Decoder):
             return
         self.side = side if side in ("left", "right") else None
         if self._calibration.damaged:
-            self.doubts.add("The band's calibration is damaged, and was not applied. Run `rehaband calibrate`.")
+            self.warnings.add("The band's calibration is damaged, and was not applied. Run `rehaband calibrate`.")
 
     def _note_restart(self, number: int) -> None:
         self.restarts_s.add((number * stream.FRAME_SAMPLES - 0.5) / RATE_HZ)
@@ -149,7 +149,9 @@ class BandDecoder(Decoder):
         if good & stream.HAS_FIELD and self._calibration.has_field():
             field[-1] = np.array(block.field) / COUNTS_PER_UT
         elif good & stream.HAS_FIELD:
-            self.doubts.add("The magnetometer is not calibrated, and is left out. Run `rehaband calibrate` to have it.")
+            self.warnings.add(
+                "The magnetometer is not calibrated, and is left out. Run `rehaband calibrate` to have it."
+            )
         if good & stream.HAS_PIXELS:
             pixels[-1] = np.array(slow[3:]) / COUNTS_PER_C
         return {

@@ -25,7 +25,7 @@ class OriginalDecoder(Decoder):
 
     def __init__(self) -> None:
         super().__init__()
-        self.doubts.add("The original device's x, y and z are taken as the band's.")
+        self.warnings.add("The original device's x, y and z are taken as the band's.")
         self._data = b"\n"  # from the byte before the next packet
         self._after_imu = False
         self._skipped = 0

@@ -11,7 +11,7 @@ from .._io.dataset import Entry
 from .._io.recording import Side
 from .._io.shoulder import shoulder_sets
 from .._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
-from .._simulation.band.chips.wrist import Wrist
+from .._simulation.band.chips.wrist import VirtualWrist
 from .protocol import Exercise, Trial
 
 _LEAD_S = 0.6  # how far the band may run ahead of the host: enough for one frame
@@ -19,7 +19,7 @@ _REACTION_S = 0.9
 _PATIENCE_S = 10
 
 
-class Performer(Wrist):
+class Performer(VirtualWrist):
     """Holds the band's time back until the host has caught up, so that a cue lands alike at any speed.
 
     Times are its world's, in which the band begins to sample at `start_s`.

@@ -1,30 +1,32 @@
 """A protocol's trials: the bands, the prompter, a screen and a folder, put together."""
 
 from .._io.pieces import Piece
-from .folder import Folder, Take
+from .buffers import BandBuffer
+from .folder import DatasetFolder, Take
 from .pairing import pair
 from .performer import performance
+from .placements import Place
 from .prompter import Prompter
 from .protocol import Trial
-from .rig import Track
 from .terminal import Terminal
 from .virtual import VirtualSource
-from .wearing import Place
 from .web.live import LivePage
 
 _OVERLAP_S = 1  # the next trial may begin in a frame that has arrived already
 
 
-class Prompted:
+class PromptedSession:
     """The first band drives the prompter and the screen. A second one follows."""
 
-    def __init__(self, tracks: list[Track], places: list[Place], folder: Folder, screen: Terminal | LivePage) -> None:
-        self._tracks, self._places, self._folder, self._screen = tracks, places, folder, screen
-        self._origin_s = tracks[0].kept[0].at_s
+    def __init__(
+        self, buffers: list[BandBuffer], places: list[Place], folder: DatasetFolder, screen: Terminal | LivePage
+    ) -> None:
+        self._buffers, self._places, self._folder, self._screen = buffers, places, folder, screen
+        self._origin_s = buffers[0].kept[0].at_s
         self._cued_step = -1
 
     def run(self, prompter: Prompter) -> None:
-        first, screen = self._tracks[0], self._screen
+        first, screen = self._buffers[0], self._screen
         decoder, pieces = first.source.decoder, [first.kept[-1].piece]
         prompter.now_s = prompter.began_s = float(pieces[0]["t_s"][0])  # it streamed while a second band was set up
         screen.show(prompter, None, decoder)
@@ -37,27 +39,27 @@ class Prompted:
                 screen.show(prompter, None, decoder)
             if prompter.phase == "stopped":
                 return
-            self._direct(prompter)
+            self._cue_virtual_wearers(prompter)
             pieces = first.read()
-            for track in self._tracks[1:]:
-                track.drain()
+            for buffer in self._buffers[1:]:
+                buffer.drain()
 
     def save(self, trial: Trial, samples: Piece, lost_frames: int) -> None:
         takes = [Take(self._places[0], trial.exercise.name, samples, lost_frames)]
-        if len(self._tracks) > 1:
-            self._tracks[1].source.pace(float(samples["t_s"][-1]))
-            takes = pair(trial, takes[0], self._tracks, self._places[1], self._origin_s)
+        if len(self._buffers) > 1:
+            self._buffers[1].source.pace(float(samples["t_s"][-1]))
+            takes = pair(trial, takes[0], self._buffers, self._places[1], self._origin_s)
         self._folder.save(trial.exercise.name, trial.round, takes)
-        until_s = min(track.kept[-1].at_s for track in self._tracks) - _OVERLAP_S
-        for track in self._tracks:
-            track.kept = [arrival for arrival in track.kept if arrival.at_s >= until_s]
+        until_s = min(buffer.kept[-1].at_s for buffer in self._buffers) - _OVERLAP_S
+        for buffer in self._buffers:
+            buffer.kept = [arrival for arrival in buffer.kept if arrival.at_s >= until_s]
 
-    def _direct(self, prompter: Prompter) -> None:
+    def _cue_virtual_wearers(self, prompter: Prompter) -> None:
         """Tell a virtual wearer what is asked."""
         is_active = prompter.phase in ("ready", "go")
         is_new, self._cued_step = self._cued_step != prompter.step, prompter.step
-        for track, place in zip(self._tracks, self._places, strict=True):
-            if prompter.trial and is_active and is_new and isinstance(track.source, VirtualSource):
+        for buffer, place in zip(self._buffers, self._places, strict=True):
+            if prompter.trial and is_active and is_new and isinstance(buffer.source, VirtualSource):
                 moves = performance(prompter.trial, place.side)
-                track.source.cue(moves if prompter.phase == "go" else moves.take(slice(1)), prompter.now_s)
-            track.source.pace(prompter.now_s, is_active)
+                buffer.source.cue(moves if prompter.phase == "go" else moves.take(slice(1)), prompter.now_s)
+            buffer.source.pace(prompter.now_s, is_active)

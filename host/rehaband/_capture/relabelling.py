@@ -29,14 +29,14 @@ class LabelFile:
 
     def __init__(self, path: Path, output: Path | None) -> None:
         reader = Reader(path, is_quiet=True)
-        self._sheet = reader.tracks[0].sheet
+        self._sheet = reader.groups[0].sheet
         self._text = read_text(path, "recording to label", _LARGEST_BYTES)
         self.recording = read_recording(path)
         self.output = output or path
         self.backup: Path | None = None
         if (np.diff(self.recording.t_s) < 0).any():
             raise RehabandError(f"{path}: the time steps backwards. Split the file there, or state a --rate.")
-        is_ours = self._sheet.format is vendors.OURS and reader.layout == Layout() and len(reader.tracks) == 1
+        is_ours = self._sheet.format is vendors.OURS and reader.layout == Layout() and len(reader.groups) == 1
         self._is_editable = is_ours and path.is_file() and self._can_edit()
         if output:
             refuse_overwriting(output, [path])

@@ -11,14 +11,14 @@ from .._io.dataset import clean_label
 from .._io.files import PathLike
 from .._io.recording import Side
 from .._progress import notes
-from .folder import Folder
+from .buffers import BandBuffer, open_buffers
+from .folder import DatasetFolder
 from .free import record_freely
-from .prompted import Prompted
+from .placements import BandSetup, Place, Placement
+from .prompted import PromptedSession
 from .prompter import Prompter
 from .protocol import check_name, load_protocol
-from .rig import Track, open_tracks
 from .terminal import Terminal, keyboard
-from .wearing import Place, Placement, Wearing
 from .web.live import LivePage
 
 _VIRTUAL_NOTE = (
@@ -77,33 +77,33 @@ def record(
     trials = plan.trials(rounds, seed) if plan else []
     subject = clean_label(subject)
     check_name(subject, "The subject")
-    wearing = Wearing(port, side, placement)
-    if speed is not None and not (wearing.is_virtual and speed >= 1):
+    setup = BandSetup(port, side, placement)
+    if speed is not None and not (setup.is_virtual and speed >= 1):
         raise RehabandError("--speed is for --port virtual, and must be 1 or more.")
     if not plan:
         _check_free(Path(folder), seconds, web, rounds)
     elif seconds is not None:
         raise RehabandError("--seconds is for a free recording. Leave it out, or the protocol.")
-    without = ["field_ut", "pixels_c"] if wearing.is_virtual else [] if thermal else ["pixels_c"]
-    dataset = Folder(Path(folder), subject, without)
+    without = ["field_ut", "pixels_c"] if setup.is_virtual else [] if thermal else ["pixels_c"]
+    dataset = DatasetFolder(Path(folder), subject, without)
     speed = speed or (1 if web or not (plan or seconds) else math.inf)
 
     with ExitStack() as stack:
         page = stack.enter_context(LivePage(plan.title, web_port)) if plan and web else None
         dataset.make()
-        tracks = stack.enter_context(open_tracks(wearing, board, listen, speed, not plan or len(wearing.ports) > 1))
-        places = wearing.places([track.source.decoder.side for track in tracks])
-        wearer = f"{subject}, {_introduce(tracks, places, wearing.is_virtual)}"
+        buffers = stack.enter_context(open_buffers(setup, board, listen, speed, not plan or len(setup.ports) > 1))
+        places = setup.places([buffer.source.decoder.side for buffer in buffers])
+        wearer = f"{subject}, {_describe_bands(buffers, places, setup.is_virtual)}"
         if plan:
             left = [trial for trial in trials if not dataset.has(trial, places)]
             say(f"{plan.title}: {len(left)} of {len(trials)} trials to record ({wearer}).")
             screen = page or Terminal(say, stack.enter_context(keyboard()) if left else None)
-            prompted = Prompted(tracks, places, dataset, screen)
+            prompted = PromptedSession(buffers, places, dataset, screen)
             prompter = Prompter(left, plan.ready_s, prompted.save, screen.attending)
             if page:
                 prompter.command("pause")
                 page.wearer = wearer
-                page.show(prompter, None, tracks[0].source.decoder)
+                page.show(prompter, None, buffers[0].source.decoder)
                 page.announce(say)
             try:
                 with suppress(KeyboardInterrupt):
@@ -113,12 +113,12 @@ def record(
                 raise RehabandError(f"{error} {folder} has {kept} of the trials. The same command resumes.") from None
         else:
             say(f"Free recording ({wearer}).")
-            record_freely(tracks, places, dataset, seconds or math.inf, say)
-    for track in tracks:
-        if track.clock.is_erratic:
-            notes.warning("The band on %s did not keep time, so its t_s is its own, not aligned.", track.source.name)
+            record_freely(buffers, places, dataset, seconds or math.inf, say)
+    for buffer in buffers:
+        if buffer.alignment.is_erratic:
+            notes.warning("The band on %s did not keep time, so its t_s is its own, not aligned.", buffer.source.name)
     remaining = sum(not dataset.has(trial, places) for trial in trials) if plan else int(not dataset.written)
-    files, lost_frames = list(map(str, dataset.written)), sum(track.lost_frames for track in tracks)
+    files, lost_frames = list(map(str, dataset.written)), sum(buffer.lost_frames for buffer in buffers)
     return RecordResult(str(folder), subject, places[0].side, len(trials) or 1, remaining, files, lost_frames)
 
 
@@ -131,12 +131,12 @@ def _check_free(folder: Path, seconds: float | None, web: bool, rounds: int | No
         raise RehabandError(f"{folder} names a file. Give a folder, which gets a file for each band and an index.")
 
 
-def _introduce(tracks: list[Track], places: list[Place], is_virtual: bool) -> str:
+def _describe_bands(buffers: list[BandBuffer], places: list[Place], is_virtual: bool) -> str:
     """Notes what is doubtful about each band, and returns who is where."""
-    for track in tracks:
-        for doubt in sorted(track.source.decoder.doubts):
-            notes.warning("%s%s", f"{track.source.name}: " * (len(tracks) > 1), doubt)
+    for buffer in buffers:
+        for warning in sorted(buffer.source.decoder.warnings):
+            notes.warning("%s%s", f"{buffer.source.name}: " * (len(buffers) > 1), warning)
     if is_virtual:
         notes.warning("%s", _VIRTUAL_NOTE)
-    ports = [f" on {track.source.name}" * (len(tracks) > 1 and not is_virtual) for track in tracks]
+    ports = [f" on {buffer.source.name}" * (len(buffers) > 1 and not is_virtual) for buffer in buffers]
     return " and ".join(f"{place}{port}" for place, port in zip(places, ports, strict=True))

@@ -15,7 +15,7 @@ from .protocol import check_name
 
 
 @dataclass(frozen=True)
-class Stretch:
+class LabelledStretch:
     """The rows with start_s <= t_s < end_s. `confidence` is set on a model's proposal."""
 
     start_s: float
@@ -29,32 +29,34 @@ def row_labels(recording: Recording) -> NDArray[np.object_]:
     return np.array([str(label or "") for label in labels], object)
 
 
-def stretches_of(recording: Recording, step_s: float) -> list[Stretch]:
+def stretches_of(recording: Recording, step_s: float) -> list[LabelledStretch]:
     labels, t_s = row_labels(recording), recording.t_s
     ends_s = np.minimum(np.append(t_s[1:], np.inf), t_s + 2 * step_s)
     ends_s[-1] = t_s[-1] + step_s
     changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
     return [
-        Stretch(float(t_s[first]), float(ends_s[end - 1]), labels[first])
+        LabelledStretch(float(t_s[first]), float(ends_s[end - 1]), labels[first])
         for first, end in pairwise([0, *changes.tolist(), len(t_s)])
         if labels[first]
     ]
 
 
-def labels_at(t_s: NDArray[np.float64], stretches: list[Stretch]) -> NDArray[np.object_]:
+def labels_at(t_s: NDArray[np.float64], stretches: list[LabelledStretch]) -> NDArray[np.object_]:
     labels = np.full(len(t_s), "", object)
     for stretch in stretches:
         labels[np.searchsorted(t_s, stretch.start_s) : np.searchsorted(t_s, stretch.end_s)] = stretch.label
     return labels
 
 
-def parse_stretches(content: Any, known: set[str]) -> list[Stretch]:
+def parse_stretches(content: Any, known: set[str]) -> list[LabelledStretch]:
     """From the page. A label that the file has already is `known`, and passes as it is."""
     try:
-        stretches = [Stretch(float(one["start_s"]), float(one["end_s"]), one["label"]) for one in content["stretches"]]
+        stretches = [
+            LabelledStretch(float(one["start_s"]), float(one["end_s"]), one["label"]) for one in content["stretches"]
+        ]
         for at, one in enumerate(stretches):
             if one.label not in known:
-                stretches[at] = Stretch(one.start_s, one.end_s, clean_label(one.label))
+                stretches[at] = LabelledStretch(one.start_s, one.end_s, clean_label(one.label))
                 check_name(stretches[at].label, f"The label at {one.start_s:.2f} s")
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise RehabandError("Each stretch needs a start_s, an end_s and a label.") from None

@@ -16,7 +16,7 @@ def export(
     model: options.ModelFile,
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     board: Annotated[str, Option(help=BOARD_HELP)] = "pico",
-    side: options.Wrist = Side.left,
+    side: options.WornSide = Side.left,
     float_model: Annotated[bool, Option("--float", help="Also write m2cgen's stock Python.")] = False,
     json: options.Json = False,
 ) -> None:

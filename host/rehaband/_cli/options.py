@@ -41,7 +41,7 @@ Recordings = Annotated[list[Path], Argument(metavar="RECORDING...", help="CSV re
 UnitOption = Annotated[Unit, Option(help="set: a repeated exercise. motion: one movement from rest to rest.")]
 FeaturesOption = Annotated[Features, Option(help="thesis: Lui's published features, as a baseline.")]
 ClassifierOption = Annotated[Classifier, Option(help="Which linear classifier to fit.")]
-Wrist = Annotated[Side, Option(case_sensitive=False, help="The wrist that will wear the band.")]
+WornSide = Annotated[Side, Option(case_sensitive=False, help="The wrist that will wear the band.")]
 RecordedSide = Annotated[
     Side | None,
     Option(

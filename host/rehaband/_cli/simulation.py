@@ -20,7 +20,7 @@ def virtual(
     replay: Annotated[bool, Option("--replay", help="Play the recordings once the firmware starts.")] = False,
     model: Annotated[Path | None, Option(help="Flash this model first. [default: a blank board]")] = None,
     board: Annotated[str, Option(help=BOARD_HELP)] = "pico",
-    side: options.Wrist = Side.left,
+    side: options.WornSide = Side.left,
     json: options.Json = False,
 ) -> None:
     """Start a virtual band and print its port. Ctrl-C stops it.

@@ -8,7 +8,7 @@ from typing import BinaryIO
 from .files import refuse_overwriting
 from .importing.layout import in_force
 from .importing.reader import Reader
-from .inspection import Inspection, Survey
+from .inspection import Inspection, Inspector
 from .writing import to_csv, write_csv
 
 
@@ -16,11 +16,11 @@ def convert_recording(paths: Sequence[Path], output: Path | BinaryIO) -> Inspect
     """`paths` hold the sensors of one recording."""
     layout = in_force()
     reader = Reader(paths[0], replace(layout, join=(*paths[1:], *layout.join)))
-    survey = Survey(reader)
+    inspector = Inspector(reader)
     if isinstance(output, Path):
         refuse_overwriting(output, [*paths, *reader.paths])
-        write_csv(output, survey.pieces())
+        write_csv(output, inspector.pieces())
     else:
-        output.writelines(to_csv(survey.pieces()))
+        output.writelines(to_csv(inspector.pieces()))
         output.flush()
-    return survey.result()
+    return inspector.result()

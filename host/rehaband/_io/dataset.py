@@ -34,7 +34,7 @@ class Entry:
     placement: str = ""
 
 
-class Given(NamedTuple):
+class RecordingRef(NamedTuple):
     """A Recording, or a file that is not yet read. Only a dataset's index tells the `placement`."""
 
     source: Recording | Path
@@ -93,22 +93,22 @@ def as_list(given: PathLike | _Item | Iterable[PathLike | _Item]) -> list[PathLi
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[Given]:
+def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[RecordingRef]:
     """Files that hold the sensors of one recording count once."""
     items: list[PathLike | Recording] = as_list(recordings)
     files = {Path(item) for item in items if not isinstance(item, Recording)}
-    found: list[Given] = []
+    found: list[RecordingRef] = []
     joined: set[Path] = set()
     for item in items:
         if isinstance(item, Recording):
-            found.append(Given(item, item.side))
+            found.append(RecordingRef(item, item.side))
         elif (path := Path(item)).is_dir() or path.name.casefold() == "index.csv":
             rows = read_index(find_index(item))
             if wrists_only:
                 rows = _at_wrists(rows, [row.placement for row in rows])
-            found += [Given(row.path, row.side, row.placement) for row in rows]
+            found += [RecordingRef(row.path, row.side, row.placement) for row in rows]
         elif path not in joined:
-            found.append(Given(path, "left"))
+            found.append(RecordingRef(path, "left"))
             if files.intersection(companions(path)):
                 joined |= set(Reader(path, is_quiet=True).paths) - {path}
     if not found:
@@ -123,7 +123,7 @@ def gather_recordings(recordings: Recordings, side: Side | None, *, wrists_only:
     return read_listed(list_recordings(recordings, wrists_only=wrists_only), side)
 
 
-def read_listed(listed: list[Given], side: Side | None) -> list[Recording]:
+def read_listed(listed: list[RecordingRef], side: Side | None) -> list[Recording]:
     files = sum(isinstance(one.source, Path) for one in listed)
     return [
         read_recording(item, side=side or own) if isinstance(item, Path) else replace(item, side=side) if side else item

@@ -21,7 +21,7 @@ from .._progress import notes
 
 PathLike = str | os.PathLike[str]
 
-BLOCK_BYTES = 1 << 21
+READ_BYTES = 1 << 21
 _MB = 10**6
 _LARGEST_DOCUMENT_BYTES = 64 * _MB
 _LARGEST_TOML_BYTES = _MB
@@ -62,26 +62,26 @@ class TextFile:
         self.share_read = 0.0
         self._is_packing_checked = False
         self._what, self._largest_bytes, self._code_page = what, largest_bytes, encoding
-        with self._explained():
+        with self._explaining_errors():
             if not path.is_file():
                 self._keep_pipe()
 
-    def blocks(self, longest_line_bytes: int = _LONGEST_LINE_BYTES) -> Iterator[bytes]:
+    def batches(self, longest_line_bytes: int = _LONGEST_LINE_BYTES) -> Iterator[bytes]:
         """Whole lines in UTF-8, each ended by `\\n` unless the file ends without a line end."""
         rest = b""
-        for chunk in self._narrow():
+        for chunk in self._narrow_chunks():
             data = rest + chunk
             end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
             rest = data[end:]
             if len(rest) > longest_line_bytes:
                 raise RehabandError(f"{self.path} has a line of over 1 MB, so it is no {self._what}. Give a CSV file.")
             if end:
-                yield self._plain(data[:end])
+                yield self._to_utf8(data[:end])
         if rest:
-            yield self._plain(rest)
+            yield self._to_utf8(rest)
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         try:
             yield
         except (FileNotFoundError, NotADirectoryError):
@@ -97,7 +97,7 @@ class TextFile:
         with self.path.open("rb") as pipe, tempfile.NamedTemporaryFile(delete=False) as copy:
             self._stored = Path(copy.name)
             weakref.finalize(self, self._stored.unlink, missing_ok=True)
-            while chunk := pipe.read(BLOCK_BYTES):
+            while chunk := pipe.read(READ_BYTES):
                 copy.write(chunk)
                 self._check_size(copy.tell(), min(self._largest_bytes, _LARGEST_PIPE_BYTES))
 
@@ -109,11 +109,11 @@ class TextFile:
             )
 
     def _unpacked(self) -> Iterator[bytes]:
-        with self._explained(), self._stored.open("rb") as file:
+        with self._explaining_errors(), self._stored.open("rb") as file:
             size, total, position = os.fstat(file.fileno()).st_size, 0, 0
             source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             self._check_size(size, self._largest_bytes)
-            while chunk := source.read(BLOCK_BYTES):
+            while chunk := source.read(READ_BYTES):
                 total += len(chunk)
                 self.share_read = file.tell() / max(size, file.tell())
                 # Half the forecast, because the start of a file may pack better than the rest.
@@ -132,7 +132,7 @@ class TextFile:
         self._is_packing_checked = True
         limit, total = min(max(_TIGHTEST_PACKING * size, 64 * _MB), 256 * _MB), 0
         with self._stored.open("rb") as file, gzip.GzipFile(fileobj=file) as source:
-            while chunk := source.read(BLOCK_BYTES):
+            while chunk := source.read(READ_BYTES):
                 total += len(chunk)
                 if total > max(limit, _TIGHTEST_PACKING * file.tell()):
                     raise RehabandError(
@@ -140,7 +140,7 @@ class TextFile:
                         f"If it really is a {self._what}, unpack it first."
                     )
 
-    def _narrow(self) -> Iterator[bytes]:
+    def _narrow_chunks(self) -> Iterator[bytes]:
         """The bytes, with UTF-16 and UTF-32 made UTF-8, so that a line end is one byte."""
         chunks = self._unpacked()
         first = next(chunks, b"")
@@ -153,7 +153,7 @@ class TextFile:
         else:
             yield from chain([first], chunks)
 
-    def _plain(self, data: bytes) -> bytes:
+    def _to_utf8(self, data: bytes) -> bytes:
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if data.isascii():
@@ -201,7 +201,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def read_text(path: Path, what: str, largest_bytes: int = _LARGEST_DOCUMENT_BYTES) -> str:
     """A small file whole, with its line ends made `\\n`."""
-    text = b"".join(TextFile(path, what, largest_bytes).blocks(largest_bytes)).decode()
+    text = b"".join(TextFile(path, what, largest_bytes).batches(largest_bytes)).decode()
     return text.rstrip("\0\x1a")  # padding, and the DOS end-of-file mark
 
 

@@ -20,7 +20,7 @@ _SIDES: dict[str, Side] = {"": "left", "left": "left", "l": "left", "right": "ri
 _NO_SIDE = ("affected", "unaffected")  # as stroke studies name the arms
 
 
-class Listed(NamedTuple):
+class IndexRow(NamedTuple):
     path: Path
     side: Side
     cells: dict[str, str]  # every column, by its name in lower case
@@ -39,8 +39,8 @@ def find_index(folder: PathLike) -> Path:
     return index
 
 
-def read_index(index: Path) -> list[Listed]:
-    text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).blocks()).decode()
+def read_index(index: Path) -> list[IndexRow]:
+    text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).batches()).decode()
     lines = unicodedata.normalize("NFC", text.replace("\0", "").rstrip("\x1a")).split("\n")
     at, separator, names = _header(index, lines)
     listed = []
@@ -55,7 +55,7 @@ def read_index(index: Path) -> list[Listed]:
         path = _find(index.parent, cells["file"].replace("\\", "/"))
         if path is None:
             raise RehabandError(f"{index}, line {line}: there is no file {cells['file']!r}. Correct or remove the row.")
-        listed.append(Listed(path, side, cells, line))
+        listed.append(IndexRow(path, side, cells, line))
     if not listed:
         raise RehabandError(f"{index} lists no recordings. Add a row for each file.")
     if unsided := sum(row.cells.get("side", "").casefold() in _NO_SIDE for row in listed):

@@ -69,7 +69,7 @@ def _with_progress(reader: Reader) -> Iterator[Piece]:
     yield from pieces
 
 
-class Survey:
+class Inspector:
     """Watches a reader's pieces go by."""
 
     def __init__(self, reader: Reader) -> None:
@@ -132,7 +132,7 @@ class Survey:
         for (role, _), (_, samples, in_a_row) in self._peaks.items():
             if in_a_row >= 2:  # a free peak is reached once, or twice by chance
                 clipped[role] += samples
-        units = {WORDS[kind]: unit.name for part in reversed(reader.tracks) for kind, unit in part.scales.units.items()}
+        units = {WORDS[kind]: unit.name for part in reversed(reader.groups) for kind, unit in part.scales.units.items()}
         return Inspection(
             files=[str(path) for path in reader.paths],
             format=reader.format,
@@ -152,7 +152,7 @@ class Survey:
             has_gravity=unit_inference.WEAKEST_GRAVITY_G < gravity_g < unit_inference.STRONGEST_GRAVITY_G,
             labels=[label for label in self._labels if label][:_MOST_LISTED],
             oddities=list(self._oddities(rate_hz)),
-            notes=reader.said,
+            notes=reader.notes_given,
         )
 
     def _oddities(self, rate_hz: float) -> Iterator[str]:
@@ -177,17 +177,17 @@ class Survey:
 def inspect_recording(path: PathLike, *, layout: Layout | None = None, plot: PathLike | None = None) -> Inspection:
     """Read a file through and describe it. `plot` names a .png, .svg or .pdf file to draw its samples in."""
     reader = Reader(path, layout)
-    survey = Survey(reader)
+    inspector = Inspector(reader)
     if plot is None:
-        for _ in survey.pieces():
+        for _ in inspector.pieces():
             pass
-        return survey.result()
+        return inspector.result()
     from .overview import Overview
 
     refuse_overwriting(Path(plot), reader.paths)
     overview = Overview(longest_step_s(usual_step_s(reader.pieces())))
-    for piece in survey.pieces():
+    for piece in inspector.pieces():
         overview.add(piece)
-    result = survey.result()
+    result = inspector.result()
     overview.draw(f"{Path(path).name}: {result.format}, {result.rate_hz:.4g} Hz", Path(plot))
     return result

@@ -14,7 +14,7 @@ from .recording import Recording, Side, check_side, pieces_of
 from .stream import Stream, first_reading, stream_chunks
 
 
-class Source:
+class RecordingSource:
     """A recording, or a file that is not opened until it is needed. `duration_s` is valid once it is read through."""
 
     def __init__(self, recording: Recording | Path, side: Side) -> None:
@@ -50,6 +50,6 @@ class Source:
         self.duration_s = float(latest - earliest)
 
 
-def gather_sources(recordings: Recordings, side: Side | None) -> list[Source]:
+def gather_sources(recordings: Recordings, side: Side | None) -> list[RecordingSource]:
     """Files, dataset folders and Recordings as one list of wrists, with no samples read. `side` overrides their own."""
-    return [Source(one.source, side or one.side) for one in list_recordings(recordings, wrists_only=True)]
+    return [RecordingSource(one.source, side or one.side) for one in list_recordings(recordings, wrists_only=True)]

@@ -11,9 +11,9 @@ import numpy as np
 
 import rehaband
 from rehaband._build.boards import load_board
-from rehaband._capture.clock import Clock
+from rehaband._capture.alignment import ClockAlignment
 from rehaband._capture.performer import Performer
-from rehaband._simulation.band.chips.wrist import Wrist
+from rehaband._simulation.band.chips.wrist import VirtualWrist
 from rehaband._simulation.band.hardware import Hardware
 from rehaband._simulation.band.virtual_band import Simulation
 
@@ -39,9 +39,9 @@ def modelled_error(random, seconds, delay_s, stalled, lost, drift=0.0, overflows
     delays_s = random.uniform(0, 0.001, count) + random.exponential(delay_s, count)
     delays_s += (random.random(count) < stalled) * random.uniform(0, 0.3, count)
     arrived = random.random(count) >= lost
-    clock, rows = Clock(), arrived.repeat(20)
+    clock, rows = ClockAlignment(), arrived.repeat(20)
     for heard in np.column_stack([band_s[19::20], np.maximum.accumulate(true_s[19::20] + delays_s)])[arrived]:
-        clock.heard(*heard)
+        clock.add_arrival(*heard)
     return true_s[rows], clock.to_host(band_s[rows], restarts_s) - true_s[rows]
 
 
@@ -75,7 +75,7 @@ def virtual_files(folder, protocol=None, **options):
         return rehaband.record(protocol, folder, port=["virtual"] * 2, say=len, **options).files
 
 
-class _RealTimeWrist(Wrist):
+class _RealTimeWrist(VirtualWrist):
     """Keeps a virtual band to this computer's clock from the moment that it samples."""
 
     def __init__(self, zero_s):

@@ -50,9 +50,9 @@ def test_the_bands_calibration_is_applied_even_when_joining_late():
     lines, counts = band_stream(calibration=json.dumps({"version": 1, "gyro": part, "magnetometer": part}))
     samples, decoder = decode(b"".join(lines)[200:])
     assert (counts_of(samples) == counts - [0, 0, 0, 10, -20, 30]).all()
-    assert samples["field_ut"][19] == pytest.approx([13.5, -27, 40.5]) and not decoder.doubts
+    assert samples["field_ut"][19] == pytest.approx([13.5, -27, 40.5]) and not decoder.warnings
     samples, decoder = decode(b"".join(band_stream(calibration="damaged")[0]))
-    assert np.isnan(samples["field_ut"]).all() and len(decoder.doubts) == 2
+    assert np.isnan(samples["field_ut"]).all() and len(decoder.warnings) == 2
 
 
 def test_a_restart_is_a_gap_and_a_newer_stream_is_refused():

@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 
 import rehaband
 from rehaband._capture import virtual as virtual_bands
-from rehaband._capture.clock import Clock, envelope_slope
-from rehaband._capture.folder import Folder, Take
+from rehaband._capture.alignment import ClockAlignment, envelope_slope
+from rehaband._capture.folder import DatasetFolder, Take
 from rehaband._capture.frames import BandDecoder
+from rehaband._capture.placements import BandSetup, Place
 from rehaband._capture.protocol import load_protocol
-from rehaband._capture.wearing import Place, Wearing
 from rehaband._io.dataset import gather_entries
 from rehaband._io.index import read_index
 from rehaband._simulation.band.port import TerminalPort
@@ -43,9 +43,9 @@ def test_clocks_agree_within_half_a_sample(link):
 
 
 def test_a_replay_that_keeps_no_time_is_not_squeezed():
-    clock, t_s = Clock(), np.arange(1000) / 50
+    clock, t_s = ClockAlignment(), np.arange(1000) / 50
     for band_s in t_s[19::20]:
-        clock.heard(band_s, band_s / 30)
+        clock.add_arrival(band_s, band_s / 30)
     assert np.diff(clock.to_host(t_s)) == pytest.approx(0.02) and clock.is_erratic
 
 
@@ -86,7 +86,7 @@ def test_a_protocol_on_two_bands_adds_to_a_folder_of_one(cli, tmp_path, protocol
         assert abs(halves_s[0] - halves_s[1]) < 0.03 and wrist.label == upper.label in upper.recording.labels
     assert [entry.placement for entry in gather_entries(folder)] == [""] * 3 + ["wrist"] * 3
 
-    again, trial = Folder(folder, "s01", ()), load_protocol(protocol).trials(1, 0)[0]
+    again, trial = DatasetFolder(folder, "s01", ()), load_protocol(protocol).trials(1, 0)[0]
     assert again.has(trial, [Place("left", "wrist"), Place("left", "upper-arm")])
     assert again.has(trial, [Place("left", "wrist")])
     assert not again.has(trial, [Place("left", "wrist"), Place("right", "wrist")])
@@ -111,7 +111,7 @@ def test_a_resting_wrist_is_not_labelled_and_a_gap_is_asked_again(tmp_path, prot
 
 
 def test_a_trial_done_again_replaces_both_its_files(tmp_path):
-    folder = Folder(tmp_path, "s01", ("field_ut", "pixels_c"))
+    folder = DatasetFolder(tmp_path, "s01", ("field_ut", "pixels_c"))
     for count in (5, 9):
         samples = {
             "t_s": np.arange(count) / 50,
@@ -179,9 +179,9 @@ def test_ctrl_c_ends_a_free_recording_and_keeps_it(tmp_path, micropython, monkey
     ],
 )
 def test_who_is_where(side, placement, flashed, worn):
-    wearing = Wearing(["a", "b"], side, placement)
-    assert ", ".join(map(str, wearing.places(flashed))) == worn
-    assert wearing.ports == (["b", "a"] if placement == ["upper-arm", "wrist"] else ["a", "b"])
+    setup = BandSetup(["a", "b"], side, placement)
+    assert ", ".join(map(str, setup.places(flashed))) == worn
+    assert setup.ports == (["b", "a"] if placement == ["upper-arm", "wrist"] else ["a", "b"])
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def small_blocks(monkeypatch):
     """Makes a short file cross many borders between blocks."""
 
     def shrink(block_bytes=1000):
-        monkeypatch.setattr(files, "BLOCK_BYTES", block_bytes)
+        monkeypatch.setattr(files, "READ_BYTES", block_bytes)
         monkeypatch.setattr(sheet, "_HEAD_ROWS", 200)
         monkeypatch.setattr(recording, "_PIECE_ROWS", 61)
 

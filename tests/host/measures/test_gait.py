@@ -9,7 +9,7 @@ import pytest
 import rehaband
 from rehaband import RehabandError
 from rehaband._measures.gait.drift import drift
-from rehaband._measures.gait.leg import follow
+from rehaband._measures.gait.leg import fuse_leg
 from rehaband._measures.inertial.samples import stretches
 from tests.evaluation.figures import gait as figures
 from tests.evaluation.figures.gait import measure
@@ -77,7 +77,7 @@ def test_arm_exercises_make_no_strides(unseen, caplog):
 
 
 def test_the_smoother_equals_dense_least_squares():
-    leg = follow(stretches(plain("foot"), "gait", 40)[0]).between(120, 180)
+    leg = fuse_leg(stretches(plain("foot"), "gait", 40)[0]).between(120, 180)
     count, weights = len(leg), np.random.default_rng(0).uniform(0, 100, len(leg))
     same, none, change = np.eye(count), np.zeros((count, count)), np.diff(np.eye(count), axis=0)
     terms = np.vstack(

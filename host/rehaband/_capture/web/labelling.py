@@ -16,7 +16,7 @@ from ..._io.recording import Side
 from ..._learning.classification import classify
 from ..._learning.model import load_model
 from ..relabelling import LabelFile
-from ..stretches import Stretch, labels_at, parse_stretches, stretches_of
+from ..stretches import LabelledStretch, labels_at, parse_stretches, stretches_of
 from .server import Page, number
 
 _MOST_POINTS = 4000
@@ -29,7 +29,7 @@ class LabelResult:
     file: str
     saved: bool
     backup: str | None
-    stretches: list[Stretch]
+    stretches: list[LabelledStretch]
 
 
 class LabelPage(Page):
@@ -39,7 +39,7 @@ class LabelPage(Page):
         self._values = np.hstack([part for part in (recording.accel_g, recording.gyro_dps) if part is not None])
         self._stretches = stretches_of(recording, self._step_s)
         self._known = {one.label for one in self._stretches}
-        self._proposals: list[Stretch] = []
+        self._proposals: list[LabelledStretch] = []
         self._saves = 0
         self._lock = threading.Lock()
         self._finished = threading.Event()
@@ -47,7 +47,7 @@ class LabelPage(Page):
             loaded = load_model(model)
             self._known |= set(loaded.labels)
             for bout in classify(loaded, replace(recording, side=side))[0].bouts:
-                self._propose(Stretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
+                self._propose(LabelledStretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
         gets = {"/recording": self._get_recording, "/traces": self._get_traces}
         super().__init__("label", port, gets, {"/save": self._save, "/finish": lambda _: self._finished.set()})
 
@@ -59,7 +59,7 @@ class LabelPage(Page):
             backup = str(self._file.backup) if self._file.backup else None
             return LabelResult(str(self._file.output), self._saves > 0, backup, self._stretches)
 
-    def _propose(self, new: Stretch) -> None:
+    def _propose(self, new: LabelledStretch) -> None:
         """Only where nothing is labelled yet."""
         if self._proposals:
             new = replace(new, start_s=max(new.start_s, self._proposals[-1].end_s))

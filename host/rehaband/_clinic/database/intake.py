@@ -68,10 +68,10 @@ def store(db: sqlite3.Connection, band: str, journal: Journal, patient_now: str,
                 named = replace(wearer, patient=wearer.patient or unnamed)
                 boot_id = _store_boot(db, band, named, _zone_of(db, named.patient, zone), new, intake)
             for block, _ in new:
-                _keep(db, band, boot_id, block.number, block.data)
+                _store_block(db, band, boot_id, block.number, block.data)
             intake.blocks += len(new)
         for stretch in journal.damage:
-            _keep(db, band, boot_id, None, stretch)
+            _store_block(db, band, boot_id, None, stretch)
     return intake
 
 
@@ -156,5 +156,5 @@ def _is_stored(db: sqlite3.Connection, band: str, data: bytes) -> bool:
     return bool(db.execute("SELECT 1 FROM blocks WHERE digest = ?", (_digest(band, data),)).fetchone())
 
 
-def _keep(db: sqlite3.Connection, band: str, boot: int | None, number: int | None, data: bytes) -> None:
+def _store_block(db: sqlite3.Connection, band: str, boot: int | None, number: int | None, data: bytes) -> None:
     db.execute("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?)", (_digest(band, data), boot, number, data))

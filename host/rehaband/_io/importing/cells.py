@@ -16,7 +16,7 @@ from pyarrow import csv as arrow_csv
 
 from ..._errors import RehabandError
 from ..files import TextFile
-from .header import Shape, is_number
+from .header import TableShape, is_number
 from .names import key
 from .table import Row, rows
 
@@ -29,7 +29,7 @@ _LINES_TO_JUDGE_A_CUT = 50
 
 
 @dataclass(frozen=True)
-class Block:
+class CellBatch:
     """`values` has a float array, NaN where empty, for a column of numbers, and an Arrow array for one of text."""
 
     values: dict[int, Any]
@@ -39,7 +39,7 @@ class Block:
 
 
 class Cells:
-    def __init__(self, file: TextFile, shape: Shape, numbers: list[int], texts: list[int], blank: bytes) -> None:
+    def __init__(self, file: TextFile, shape: TableShape, numbers: list[int], texts: list[int], blank: bytes) -> None:
         """`blank` lists characters to read as spaces."""
         self.cut_line: int | None = None
         self._file, self._shape, self._numbers, self._texts, self._blank = file, shape, numbers, texts, blank
@@ -48,7 +48,7 @@ class Cells:
         sample = " ".join(cell for column in numbers for cell in shape.cells(column))
         self._decimal = "," if sample.count(",") > sample.count(".") else "."
 
-    def blocks(self) -> Iterator[Block]:
+    def batches(self) -> Iterator[CellBatch]:
         line, total, before = 1, 0, b""
         for text in self._texts_between_quotes():
             if line < self._shape.first_line:
@@ -61,25 +61,25 @@ class Cells:
                 if last.strip() and self._is_cut(last, (before + whole + end)[-50_000:]):
                     text, self.cut_line = whole + end, line
             before = text[-50_000:]
-            block = self._read_quickly(text, first_line, line - first_line) or self._read_slowly(text, first_line)
-            total += block.count
+            batch = self._read_quickly(text, first_line, line - first_line) or self._read_slowly(text, first_line)
+            total += batch.count
             # Half the forecast, because early rows may be shorter than later ones.
             if max(total, total / self._file.share_read / 2) > MOST_ROWS:
                 raise RehabandError(f"{self._file.path} has more than {MOST_ROWS:,} rows, the limit. Split it.")
-            if block.count:
-                yield block
+            if batch.count:
+                yield batch
 
-    def locate(self, block: Block, row: int, column: int) -> str:
+    def locate(self, batch: CellBatch, row: int, column: int) -> str:
         """Where a cell of text first occurs. Rows and lines differ by the empty ones, so it is looked for."""
-        cell, found = block.values[column][row].as_py().strip(), self._rows(block.text, block.first_line)
-        line = next((line for line, cells in found if cells[column].strip() == cell), block.first_line)
+        cell, found = batch.values[column][row].as_py().strip(), self._rows(batch.text, batch.first_line)
+        line = next((line for line, cells in found if cells[column].strip() == cell), batch.first_line)
         return f"{self._file.path}, line {line}, column {self._shape.title(column)}"
 
     def _texts_between_quotes(self) -> Iterator[bytes]:
         """Blocks that do not end inside a quoted cell."""
-        blocks = self._file.blocks()
-        for text in blocks:
-            yield text + next(blocks, b"") if b'"' in text and text.count(b'"') % 2 else text
+        batches = self._file.batches()
+        for text in batches:
+            yield text + next(batches, b"") if b'"' in text and text.count(b'"') % 2 else text
 
     def _tidy(self, text: bytes) -> bytes:
         if b"\0" in text or b"\x1a" in text:  # a logger's unwritten sectors, and the DOS end-of-file mark
@@ -109,7 +109,7 @@ class Cells:
         lost_exponent = "e" not in cell.lower() and all("e" in end.lower() for end in ends)
         return len(ends) >= 5 and (lost_exponent or tails[0] < min(tails[1:]))
 
-    def _read_quickly(self, text: bytes, first_line: int, line_ends: int) -> Block | None:
+    def _read_quickly(self, text: bytes, first_line: int, line_ends: int) -> CellBatch | None:
         width = max(
             self._width, text[: text.find(b"\n")].count(self._separator.encode()) + 1 if b'"' not in text else 0
         )
@@ -140,7 +140,7 @@ class Cells:
         texts = {column: table[str(column)].combine_chunks() for column in self._texts}
         if b'"' in text and re.search(rb'[,;\t|] +"', text):  # Arrow takes a quote after a space literally
             return None
-        return Block(values | texts, table.num_rows, text, first_line)
+        return CellBatch(values | texts, table.num_rows, text, first_line)
 
     def _rows(self, text: bytes, first_line: int) -> Iterator[Row]:
         header = [key(name) for name in self._shape.names]
@@ -148,11 +148,11 @@ class Cells:
             if not (header and key(cells[-1]) == header[-1] and list(map(key, cells)) == header):  # joined files
                 yield line, cells
 
-    def _read_slowly(self, text: bytes, first_line: int) -> Block:
+    def _read_slowly(self, text: bytes, first_line: int) -> CellBatch:
         found = list(self._rows(text, first_line))
         values: dict[int, Any] = {column: self._column(found, column) for column in self._numbers}
         values |= {column: pa.array([cells[column] for _, cells in found], pa.string()) for column in self._texts}
-        return Block(values, len(found), text, first_line)
+        return CellBatch(values, len(found), text, first_line)
 
     def _column(self, found: list[Row], column: int) -> Any:
         cells = [cells[column] for _, cells in found]

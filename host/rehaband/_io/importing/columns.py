@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._errors import RehabandError
-from .header import Shape
+from .header import TableShape
 from .layout import ROLES, Layout
-from .names import Name, key, parse_name
+from .names import ColumnName, key, parse_name
 from .units import find_unit, plain
 from .vendors import Format, search
 
@@ -41,7 +41,7 @@ def stated_names(layout: Layout) -> set[str]:
 
 
 class ColumnFinder:
-    def __init__(self, path: Path, shape: Shape, known: Format, layout: Layout, joined: bool) -> None:
+    def __init__(self, path: Path, shape: TableShape, known: Format, layout: Layout, joined: bool) -> None:
         self._path, self._shape, self._format, self._layout, self._joined = path, shape, known, layout, joined
         self._keys = [key(name) for name in shape.names]
         self._names = {at: name for at in range(len(shape.names)) if (name := self._parse(at))}
@@ -103,7 +103,7 @@ class ColumnFinder:
         found = re.search(r"[(\[].*", self._shape.names[column])
         return found[0] if found else ""
 
-    def _parse(self, column: int) -> Name | None:
+    def _parse(self, column: int) -> ColumnName | None:
         name = parse_name(self._shape.names[column])
         if name is None or name.kind:
             return name
@@ -174,7 +174,7 @@ class ColumnFinder:
         if (ours := self.position("t_s")) is not None:
             return ours
 
-        def merit(at: int) -> tuple[bool, ...]:
+        def rank(at: int) -> tuple[bool, ...]:
             cells = self._shape.cells(at)
             numbers = [float(cell) for cell in cells if re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", cell)]
             falls = sum(map(float.__gt__, numbers, numbers[1:]))
@@ -183,4 +183,4 @@ class ColumnFinder:
             return self._keys[at] != "date", advances, self._is_preferred(at), is_number_in_a_unit, len(set(cells)) > 1
 
         times = [at for at, name in self._names.items() if name.kind == "time" and self._shape.cells(at)]
-        return max(times, key=merit, default=None)
+        return max(times, key=rank, default=None)

@@ -24,7 +24,7 @@ _EPOCH = date(1970, 1, 1)
 _MIDNIGHT_WITHIN_S = 60
 
 
-class Calendar:
+class DateParser:
     """Reads a file's stamps block after block, and keeps the orders of day and month that still fit them all."""
 
     def __init__(self, order: str | None) -> None:

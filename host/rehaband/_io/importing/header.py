@@ -15,7 +15,7 @@ _SAMPLE_LINES = 100
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableShape:
     titles: list[str]
     names: list[str]  # empty where there is no header
     units: list[str]  # empty where there is no row of units
@@ -43,7 +43,7 @@ def is_number(cell: str) -> bool:
     return len(cell) < 50 and bool(_NUMBER.fullmatch(cell))
 
 
-def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
+def find_shape(lines: list[str], stated_names: Collection[str]) -> TableShape | None:
     """By a header that names sensors, or else by the first rows of numbers."""
     header = _named_header(lines, stated_names)
     if header is None:
@@ -53,7 +53,7 @@ def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
         first, separator = start
         header = _header_above(lines, first, separator)
         if header is None:
-            return Shape(lines[:first], [], [], separator, first + 1, _sample(lines, first, separator))
+            return TableShape(lines[:first], [], [], separator, first + 1, _sample(lines, first, separator))
     at, separator = header
     names, units, first = split(lines[at], separator), list[str](), at + 1
     if separator == " " and names[0] in ("#", "%", "//"):
@@ -66,7 +66,7 @@ def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
             break
         else:
             first = number + 1
-    return Shape(lines[:at], names, units, separator, first + 1, _sample(lines, first, separator))
+    return TableShape(lines[:at], names, units, separator, first + 1, _sample(lines, first, separator))
 
 
 def _named_header(lines: list[str], stated_names: Collection[str]) -> tuple[int, str] | None:

@@ -47,7 +47,7 @@ def in_order(pieces: Iterable[Piece], path: Path) -> Iterator[Piece]:
             yield take(piece, timely)
 
 
-class Follower:
+class JoinedSensor:
     """Gives a sensor's values at rising times, holding only the rows around them."""
 
     def __init__(self, pieces: Iterator[Piece], step_s: float) -> None:

@@ -22,7 +22,7 @@ _SENSOR = f"(?:{'|'.join(_WITHOUT_GRAVITY)})?(?:{'|'.join(_SENSOR_OF)})"
 _RUN_TOGETHER = re.compile(rf"({_SENSOR})([xyz])|([xyz])({_SENSOR})")
 
 
-class Name(NamedTuple):
+class ColumnName(NamedTuple):
     """`kind` is time, a sensor, "free" for acceleration without gravity, or empty for a bare x, y or z."""
 
     kind: str
@@ -37,7 +37,7 @@ def key(cell: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def parse_name(cell: str) -> Name | None:
+def parse_name(cell: str) -> ColumnName | None:
     if len(cell) > 100:
         return None
     text, unit = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip(" \"'"), ""
@@ -56,7 +56,7 @@ def parse_name(cell: str) -> Name | None:
     unit = unit or next((word for word in (words[-1], *spelt_out) if word in UNITS["time"]), "")
     if _TIME_WORDS & set(words) == {"t"} and (unit or len(words) > 1) and plain(unit) not in UNITS["time"]:
         return None  # T (°C)
-    return Name("time", unit=unit)
+    return ColumnName("time", unit=unit)
 
 
 def _split(word: str) -> list[str]:
@@ -68,7 +68,7 @@ def _split(word: str) -> list[str]:
     return [sensor, *axis]
 
 
-def _channel(words: list[str], axis: str, unit: str) -> Name | None:
+def _channel(words: list[str], axis: str, unit: str) -> ColumnName | None:
     at = words.index(axis)
     before, after = words[:at], words[at + 1 :]
     if "rotation" in before and "rate" in before:
@@ -89,4 +89,4 @@ def _channel(words: list[str], axis: str, unit: str) -> Name | None:
     # Only a suspicion: ROS calls the whole reading linear_acceleration. The values decide.
     if kind == "accel" and _WITHOUT_GRAVITY & set(words):
         kind = "free"
-    return Name(kind, axis, unit, " ".join(before + after))
+    return ColumnName(kind, axis, unit, " ".join(before + after))

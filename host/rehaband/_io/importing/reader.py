@@ -11,11 +11,11 @@ from ..files import PathLike
 from ..pieces import FIELDS, Piece, take
 from . import vendors
 from .columns import WORDS
-from .joining import Follower, companions, in_order
+from .joining import JoinedSensor, companions, in_order
 from .layout import Layout, in_force
 from .names import key
+from .sensor_groups import SensorGroup, sensor_groups
 from .sheet import Sheet, too_short
-from .track import Track, tracks_of
 from .unit_inference import is_unix_time
 
 _CLEARLY_FASTER = 1.5
@@ -26,24 +26,24 @@ class Reader:
 
     def __init__(self, path: PathLike, layout: Layout | None = None, *, is_quiet: bool = False) -> None:
         self.name, self.layout = str(path), in_force(layout)
-        self.said: list[str] = []
+        self.notes_given: list[str] = []
         self._is_quiet = is_quiet
-        self.tracks = self._open(Path(path))
-        self.sensors = [sensor for track in self.tracks for sensor in track.sensors]
-        self._accel = next((track for track in self.tracks if "accel" in track.sensors), None) or self._refuse()
-        gyro = next((track for track in self.tracks if "gyro" in track.sensors), self._accel)
+        self.groups = self._open(Path(path))
+        self.sensors = [sensor for group in self.groups for sensor in group.sensors]
+        self._accel = next((group for group in self.groups if "accel" in group.sensors), None) or self._refuse()
+        gyro = next((group for group in self.groups if "gyro" in group.sensors), self._accel)
         self._lead = gyro if gyro.step_s * _CLEARLY_FASTER < self._accel.step_s else self._accel
         self.format = self._accel.sheet.format.name
         self._describe()
 
     @property
     def paths(self) -> list[Path]:
-        return list(dict.fromkeys(track.sheet.path for track in self.tracks))
+        return list(dict.fromkeys(group.sheet.path for group in self.groups))
 
     @property
     def start(self) -> str | None:
         lead = self._lead
-        return lead.sheet.clock.start(lead.first, lead.scales.units["time"].scale)
+        return lead.sheet.time_column.start(lead.first, lead.scales.units["time"].scale)
 
     @property
     def zero_s(self) -> float:
@@ -52,7 +52,7 @@ class Reader:
 
     @property
     def has_wall_clock(self) -> bool:
-        return bool(self._lead.sheet.clock.calendar) or is_unix_time(self._lead.origin_s)
+        return bool(self._lead.sheet.time_column.date_parser) or is_unix_time(self._lead.origin_s)
 
     @property
     def _is_t_s(self) -> bool:
@@ -66,7 +66,7 @@ class Reader:
     def pieces(self) -> Iterator[Piece]:
         order, signs = self.layout.rotation()
         count, back, last_s = 0, 0, -np.inf
-        for piece in self._joined() if len(self.tracks) > 1 else self._timed(self._lead):
+        for piece in self._joined() if len(self.groups) > 1 else self._timed(self._lead):
             t_s = piece["t_s"]
             count, back, last_s = count + len(t_s), back + int((np.diff(t_s, prepend=last_s) < 0).sum()), t_s[-1]
             if self.layout.axes:
@@ -76,106 +76,108 @@ class Reader:
         if count < 2:
             raise too_short(self.name)
         if back:
-            self._say(self.name, f"the time steps backwards in {back} place{'s' * (back > 1)}, taken as a gap.")
-        for track in self.tracks:
-            self._sum_up(track)
+            self._note(self.name, f"the time steps backwards in {back} place{'s' * (back > 1)}, taken as a gap.")
+        for group in self.groups:
+            self._note_left_out(group)
 
-    def _open(self, path: Path) -> list[Track]:
+    def _open(self, path: Path) -> list[SensorGroup]:
         named = [Path(other) for other in self.layout.join]
         beside = [] if named else companions(path)
         self._sheet = Sheet(path, self.layout, joined=bool(named or beside))
-        tracks = tracks_of(self._sheet)
-        has = {sensor for track in tracks for sensor in track.sensors}
+        groups = sensor_groups(self._sheet)
+        has = {sensor for group in groups for sensor in group.sensors}
         if self._sheet.format is vendors.OURS or {"accel", "gyro"} <= has:
             beside = []
         for other in named or beside:
             try:
-                more = tracks_of(Sheet(other, self.layout, joined=True))
+                more = sensor_groups(Sheet(other, self.layout, joined=True))
             except RehabandError as error:
                 if named:
                     raise
-                self._say(path, f"{other.name} was not joined to it. {error}")
+                self._note(path, f"{other.name} was not joined to it. {error}")
                 continue
-            sensors = {sensor for track in more for sensor in track.sensors}
+            sensors = {sensor for group in more for sensor in group.sensors}
             if not (twice := has & sensors):
-                tracks, has = tracks + more, has | sensors
+                groups, has = groups + more, has | sensors
             elif named:
                 raise RehabandError(
                     f"{other} holds the {WORDS.get(min(twice), 'thermal array')} a second time. Files are joined as "
                     "the sensors of one recording: give separate recordings one at a time."
                 )
-        if absent := set.intersection(self._sheet.columns.absent, *(track.sheet.columns.absent for track in tracks)):
+        if absent := set.intersection(self._sheet.columns.absent, *(group.sheet.columns.absent for group in groups)):
             raise RehabandError(
                 f"Neither {path} nor a file joined to it has a column {min(absent)!r}. Check --columns."
             )
-        return tracks
+        return groups
 
-    def _refuse(self) -> Track:
+    def _refuse(self) -> SensorGroup:
         raise self._sheet.without_acceleration()
 
-    def _timed(self, track: Track) -> Iterator[Piece]:
-        if self._is_t_s and track.sheet is self._lead.sheet and track.scales.units["time"].scale == 1:
-            return track.pieces(None)
-        return track.pieces(track.origin_s - self.zero_s)
+    def _timed(self, group: SensorGroup) -> Iterator[Piece]:
+        if self._is_t_s and group.sheet is self._lead.sheet and group.scales.units["time"].scale == 1:
+            return group.pieces(None)
+        return group.pieces(group.origin_s - self.zero_s)
 
     def _joined(self) -> Iterator[Piece]:
-        others = [track for track in self.tracks if track is not self._lead]
-        followers = [Follower(in_order(self._timed(track), track.sheet.path), track.step_s) for track in others]
+        others = [group for group in self.groups if group is not self._lead]
+        sensors = [JoinedSensor(in_order(self._timed(group), group.sheet.path), group.step_s) for group in others]
         kept = dropped = 0
         for piece in in_order(self._timed(self._lead), self._lead.sheet.path):
-            for follower in followers:
-                piece = follower.at(piece["t_s"]) | piece
+            for sensor in sensors:
+                piece = sensor.at(piece["t_s"]) | piece
             inertial = [piece[name] for name in ("accel_g", "gyro_dps") if name in piece]
             whole = ~np.isnan(np.hstack(inertial)).any(axis=1)
             kept, dropped = kept + int(whole.sum()), dropped + int((~whole).sum())
             if whole.any():
                 yield take(piece, whole)
-        for follower in followers:
-            follower.finish()
+        for sensor in sensors:
+            sensor.finish()
         if not kept:
             raise RehabandError(
                 f"The sensors in {' and '.join(map(str, self.paths))} share no stretch of time. "
                 "Check that they are of one recording, with one clock, or put them in different folders."
             )
         if dropped:
-            self._say(self.name, f"left out {dropped} rows at which only one of the sensors was running.")
+            self._note(self.name, f"left out {dropped} rows at which only one of the sensors was running.")
 
-    def _say(self, path: PathLike, text: str) -> None:
-        if (note := f"{path}: {text}") not in self.said:
-            self.said.append(note)
+    def _note(self, path: PathLike, text: str) -> None:
+        if (note := f"{path}: {text}") not in self.notes_given:
+            self.notes_given.append(note)
             if not self._is_quiet:
                 notes.warning("%s", note)
 
     def _describe(self) -> None:
-        for track in self.tracks:
-            sheet, scales = track.sheet, track.scales
+        for group in self.groups:
+            sheet, scales = group.sheet, group.scales
             if sheet.format is not vendors.OURS or self.layout != Layout():
                 parts = [
                     f"{WORDS[kind]}{columns_of(sheet, kind)} in {unit.name} ({scales.origins[kind]})"
                     for kind, unit in scales.units.items()
                 ]
-                self._say(sheet.path, f"read as {sheet.format.name}: {'; '.join(parts)}.")
-            for doubt in scales.doubts:
-                self._say(sheet.path, doubt)
-            if track.shares_stamps:
-                self._say(sheet.path, f"rows share time stamps, and were spaced evenly, at {1 / track.step_s:.4g} Hz.")
-        if len(self.tracks) > 1:
-            rates = ", ".join(f"{FIELDS[track.sensors[0]]} at {1 / track.step_s:.4g} Hz" for track in self.tracks)
-            self._say(self.name, f"joined by time: {rates}; the rows are those of {FIELDS[self._lead.sensors[0]]}.")
+                self._note(sheet.path, f"read as {sheet.format.name}: {'; '.join(parts)}.")
+            for warning in scales.warnings:
+                self._note(sheet.path, warning)
+            if group.shares_stamps:
+                self._note(sheet.path, f"rows share time stamps, and were spaced evenly, at {1 / group.step_s:.4g} Hz.")
+        if len(self.groups) > 1:
+            rates = ", ".join(f"{FIELDS[group.sensors[0]]} at {1 / group.step_s:.4g} Hz" for group in self.groups)
+            self._note(self.name, f"joined by time: {rates}; the rows are those of {FIELDS[self._lead.sensors[0]]}.")
         if self._accel.sheet.format is not vendors.OURS and not self.layout.axes:
-            self._say(self.name, "its x, y and z were taken as the band's (z out of the wrist's back). See --axes.")
+            self._note(self.name, "its x, y and z were taken as the band's (z out of the wrist's back). See --axes.")
 
-    def _sum_up(self, track: Track) -> None:
-        sheet = track.sheet
-        if track.left_out:
-            self._say(sheet.path, f"left out {track.left_out} rows with an empty time or IMU cell.")
+    def _note_left_out(self, group: SensorGroup) -> None:
+        sheet = group.sheet
+        if group.left_out:
+            self._note(sheet.path, f"left out {group.left_out} rows with an empty time or IMU cell.")
         if sheet.cells.cut_line:
-            self._say(sheet.path, f"left out line {sheet.cells.cut_line}, the last, which is cut short.")
-        if (calendar := sheet.clock.calendar) and len(calendar.first_days) > 1:
-            doubt = f"{calendar.first_date} may have the day or the month first"
+            self._note(sheet.path, f"left out line {sheet.cells.cut_line}, the last, which is cut short.")
+        if (date_parser := sheet.time_column.date_parser) and len(date_parser.first_days) > 1:
+            warning = f"{date_parser.first_date} may have the day or the month first"
             if self.layout.keep_clock:
-                raise RehabandError(f"{sheet.path}: {doubt}. State which with --date-order dmy or mdy.")
-            self._say(sheet.path, f"{doubt}, so its date is unknown. The samples are not affected. See --date-order.")
+                raise RehabandError(f"{sheet.path}: {warning}. State which with --date-order dmy or mdy.")
+            self._note(
+                sheet.path, f"{warning}, so its date is unknown. The samples are not affected. See --date-order."
+            )
 
 
 def columns_of(sheet: Sheet, kind: str) -> str:

@@ -14,12 +14,12 @@ _STATED, _HEADER, _FORMAT, _DATA = "as stated", "from the header", "assumed for 
 
 
 class Scales:
-    """`units` has no entry for a sensor that is left out. `doubts` are sentences for the user."""
+    """`units` has no entry for a sensor that is left out. `warnings` are sentences for the user."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.units: dict[str, Unit] = {}
         self.origins: dict[str, str] = {}
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
         self._sheet, self._path = sheet, sheet.path
         self._is_ours = sheet.format is vendors.OURS
         self._time()
@@ -41,7 +41,7 @@ class Scales:
     def _step_s(self, times: unit_inference.Floats) -> float:
         return unit_inference.mean_step(times) * self.units["time"].scale
 
-    def _settle(self, kind: str, unit: Unit, origin: str) -> None:
+    def _set_unit(self, kind: str, unit: Unit, origin: str) -> None:
         self.units[kind], self.origins[kind] = unit, origin
 
     def _declared(self, kind: str, columns: list[int]) -> str:
@@ -51,10 +51,10 @@ class Scales:
         named = {find_unit(kind, text) for text in written}
         if stated := sheet.layout.unit(kind):
             if others := [unit.name for unit in named if unit and unit != stated]:
-                self.doubts.append(
+                self.warnings.append(
                     f"the header gives the {WORDS[kind]} in {others[0]}; read in {stated.name} as stated."
                 )
-            self._settle(kind, stated, _STATED)
+            self._set_unit(kind, stated, _STATED)
             return stated.name
         if len(named) > 1:
             raise RehabandError(
@@ -63,7 +63,7 @@ class Scales:
             )
         text = written[0] if written else sheet.format.units.get(kind, "")
         if unit := find_unit(kind, text):
-            self._settle(kind, unit, _HEADER if written else _FORMAT)
+            self._set_unit(kind, unit, _HEADER if written else _FORMAT)
         return text
 
     def _unknown(self, kind: str, why: str) -> RehabandError:
@@ -88,15 +88,15 @@ class Scales:
             raise RehabandError(f"{self._path}: the time hardly advances, or not at all. State the rate with --rate.")
         assert sheet.columns.time is not None
         if sheet.has_dates:
-            self._settle("time", Unit("clock time", 1), "as written")
+            self._set_unit("time", Unit("clock time", 1), "as written")
         elif sheet.tick and not sheet.layout.time_unit:
-            self._settle("time", find_unit("time", sheet.tick) or OURS["time"], _FORMAT)
+            self._set_unit("time", find_unit("time", sheet.tick) or OURS["time"], _FORMAT)
         else:
             self._declared("time", [sheet.columns.time])
         if "time" not in self.units:
             if not (unit := unit_inference.time_unit(times)):
                 raise self._unknown("time", f"it rises by {unit_inference.mean_step(times):.3g} a row")
-            self._settle("time", unit, _DATA)
+            self._set_unit("time", unit, _DATA)
         if self._step_s(times) < 0.99 / HIGHEST_RATE_HZ:
             rate = f"{1 / self._step_s(times):.3g} samples a second"
             raise self._unknown("time", f"in {self.units['time'].name} it gives {rate}")
@@ -117,7 +117,7 @@ class Scales:
                 f"{self._path} has no column t_s, no other times and no sample rate. "
                 "State the rate in Hz with --rate, or the time's column with --columns t=NAME."
             )
-        self._settle("time", Unit(f"samples at {rate_hz:g} Hz", 1 / rate_hz), origin)
+        self._set_unit("time", Unit(f"samples at {rate_hz:g} Hz", 1 / rate_hz), origin)
 
     def _accel(self) -> None:
         sheet = self._sheet
@@ -140,7 +140,7 @@ class Scales:
         if unit is None:
             why = f"it is in {written!r}" if written else f"its steady part is {level:.3g}, not gravity in a usual unit"
             raise self._unknown("accel", why)
-        self._settle("accel", unit, self.origins.get("accel", _DATA))
+        self._set_unit("accel", unit, self.origins.get("accel", _DATA))
         if unit_inference.WEAKEST_GRAVITY_G < level < unit_inference.STRONGEST_GRAVITY_G:
             return
         fault = f"read in {unit.name}, the acceleration is about {level:.2g} g at rest, where gravity is 1 g."
@@ -151,7 +151,7 @@ class Scales:
             fault += " If gravity was taken out, export the raw readings." if level < 1 else ""
         if not (is_stated or self._is_ours or (sheet.format.has_gravity and level < 1)):
             raise RehabandError(f"{self._path}: {fault}")
-        self.doubts.append(fault)
+        self.warnings.append(fault)
 
     def _gyro(self) -> None:
         sheet = self._sheet
@@ -159,7 +159,7 @@ class Scales:
         gyro = self._filled("gyro")[1]
         if not len(gyro) and not self._is_ours:
             self.units.pop("gyro", None)
-            self.doubts.append("the gyroscope's columns are empty at the start, and were left out.")
+            self.warnings.append("the gyroscope's columns are empty at the start, and were left out.")
             return
         scale = None
         if "accel" in self.units and not self._is_ours:
@@ -170,20 +170,20 @@ class Scales:
             if written or not (unit := unit_inference.gyro_unit(gyro, scale)):
                 why = f"it is in {written!r}" if written else "the header has none, and the movement does not show it"
                 raise self._unknown("gyro", why)
-            self._settle("gyro", unit, _DATA)
+            self._set_unit("gyro", unit, _DATA)
         elif scale and not unit_inference.fits(scale, unit):
             why = f"in {unit.name} it is {unit.scale / scale:.2g} times the turning that the accelerometer shows"
             if self.origins["gyro"] != _STATED and unit_inference.gyro_unit(gyro, scale):
                 raise self._unknown("gyro", why)
-            self.doubts.append(f"check the angular rate's unit and the sample rate: {why}.")
+            self.warnings.append(f"check the angular rate's unit and the sample rate: {why}.")
 
     def _field(self) -> None:
         written = self._declared("field", self._sheet.columns.sensors["field"])
         if "field" in self.units or not len(field := self._filled("field")[1]):
             return
         if not written and (unit := unit_inference.field_unit(field)):
-            self._settle("field", unit, _DATA)
+            self._set_unit("field", unit, _DATA)
         else:
-            self.doubts.append(
+            self.warnings.append(
                 f"the magnetometer is in {written or 'an unknown unit'}, and was left out. --field-unit brings it in."
             )

@@ -15,12 +15,12 @@ from ..pieces import FIELDS, Piece, concatenate
 from . import vendors
 from .cells import Cells
 from .columns import ColumnFinder, stated_names
-from .dates import Calendar
+from .dates import DateParser
 from .header import find_shape, is_number
 from .layout import DATE_ORDERS, Layout
 from .names import key
 from .table import HEADER_WITHIN_LINES, check_version
-from .timestamps import Clock
+from .timestamps import TimeColumn
 
 LARGEST_BYTES = 32 * 10**9
 _HEAD_ROWS = 8192
@@ -47,7 +47,7 @@ class Sheet:
         if self.columns.ours:
             self.format = vendors.OURS
         self._refuse_interleaving()
-        self._find_clock()
+        self._find_time_column()
         texts = [self.columns.label, *([self.columns.time, self.columns.date] if self.has_dates else [])]
         numbers = [at for columns in self.columns.sensors.values() for at in columns]
         numbers += [at for at in (self.columns.time, self._increment) if at is not None and at not in texts]
@@ -80,8 +80,8 @@ class Sheet:
 
     def _find_format(self) -> None:
         start = b""
-        for block in self.file.blocks():
-            start += block
+        for batch in self.file.batches():
+            start += batch
             if start.count(b"\n") > 2 * HEADER_WITHIN_LINES:
                 break
         lines = [line.replace(b"\0", b"").decode()[:20_000] for line in start.split(b"\n", 2 * HEADER_WITHIN_LINES)]
@@ -113,7 +113,7 @@ class Sheet:
                     f"{', '.join(sorted(set(cells)))[:80]}. Save each sensor's rows in a file of its own."
                 )
 
-    def _find_clock(self) -> None:
+    def _find_time_column(self) -> None:
         """Sets `tick`, the unit of a format's own clock, and `counts_samples`."""
         known, columns = self.format, self.columns
         self.tick, self._wrap, self._increment = "", 0, None
@@ -149,17 +149,17 @@ class Sheet:
 
     def _read(self) -> Iterator[Piece]:
         columns = self.columns
-        calendar = Calendar(self._date_order()) if self.has_dates else None
-        self.clock = clock = Clock(columns.time, columns.date, calendar, self._wrap)
-        for block in self.cells.blocks():
-            piece: Piece = {"t_s": clock.read(self.cells, block)}
+        date_parser = DateParser(self._date_order()) if self.has_dates else None
+        self.time_column = time_column = TimeColumn(columns.time, columns.date, date_parser, self._wrap)
+        for batch in self.cells.batches():
+            piece: Piece = {"t_s": time_column.read(self.cells, batch)}
             for sensor, positions in columns.sensors.items():
-                values = [-block.values[at] if at in columns.negated else block.values[at] for at in positions]
+                values = [-batch.values[at] if at in columns.negated else batch.values[at] for at in positions]
                 piece[FIELDS[sensor]] = np.column_stack(values)
             if columns.label is not None:
-                piece["labels"] = _labels(block.values[columns.label])
+                piece["labels"] = _labels(batch.values[columns.label])
             if self._increment is not None:
-                piece["increment"] = block.values[self._increment]
+                piece["increment"] = batch.values[self._increment]
             yield piece
 
 

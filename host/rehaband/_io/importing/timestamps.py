@@ -10,32 +10,32 @@ import pyarrow.compute as pc
 
 from ..._errors import RehabandError
 from ..pieces import Piece, concatenate, take
-from .cells import Block, Cells
-from .dates import DAY_S, Calendar
+from .cells import CellBatch, Cells
+from .dates import DAY_S, DateParser
 from .unit_inference import Floats, is_unix_time
 
 _SPREADSHEET_EPOCH_DAYS = 25569
 _MOST_ROWS_A_STAMP = 100_000
 
 
-class Clock:
+class TimeColumn:
     """One pass through a file. Readings are in the column's own unit, with wraps undone."""
 
-    def __init__(self, column: int | None, date: int | None, calendar: Calendar | None, wrap: int) -> None:
-        self.calendar = calendar
+    def __init__(self, column: int | None, date: int | None, date_parser: DateParser | None, wrap: int) -> None:
+        self.date_parser = date_parser
         self._column, self._date, self._wrap = column, date, wrap
         self._rows, self._last = 0, np.nan
 
-    def read(self, cells: Cells, block: Block) -> Floats:
+    def read(self, cells: Cells, batch: CellBatch) -> Floats:
         if self._column is None:
-            self._rows += block.count
-            return np.arange(self._rows - block.count, self._rows, dtype=np.float64)
-        values, wrap = block.values[self._column], self._wrap
-        if self.calendar:
+            self._rows += batch.count
+            return np.arange(self._rows - batch.count, self._rows, dtype=np.float64)
+        values, wrap = batch.values[self._column], self._wrap
+        if self.date_parser:
             if self._date is not None:
-                values = pc.binary_join_element_wise(block.values[self._date], values, " ")
-            values = self.calendar.seconds(values, partial(cells.locate, block, column=self._column))
-            wrap = self.calendar.wrap_s
+                values = pc.binary_join_element_wise(batch.values[self._date], values, " ")
+            values = self.date_parser.seconds(values, partial(cells.locate, batch, column=self._column))
+            wrap = self.date_parser.wrap_s
         return self._unwrap(values, wrap) if wrap else np.asarray(values)
 
     def _unwrap(self, values: Floats, wrap: int) -> Floats:
@@ -52,16 +52,16 @@ class Clock:
 
     def origin_s(self, first: float, scale: float) -> float:
         """A reading in seconds since 1970 where the clock knows the date, and else since the clock's own zero."""
-        if self.calendar:
-            return first + DAY_S * next(iter(self.calendar.first_days), 0)
+        if self.date_parser:
+            return first + DAY_S * next(iter(self.date_parser.first_days), 0)
         return (first - _SPREADSHEET_EPOCH_DAYS * (scale == DAY_S and first > _SPREADSHEET_EPOCH_DAYS)) * scale
 
     def start(self, first: float, scale: float) -> str | None:
         """The date and time of a reading, if it can be told."""
         seconds = self.origin_s(first, scale)
-        if not is_unix_time(seconds) or (self.calendar and len(self.calendar.first_days) != 1):
+        if not is_unix_time(seconds) or (self.date_parser and len(self.date_parser.first_days) != 1):
             return None
-        zoned = self.calendar.zoned if self.calendar else scale != DAY_S
+        zoned = self.date_parser.zoned if self.date_parser else scale != DAY_S
         moment = datetime(1970, 1, 1, tzinfo=UTC if zoned else None) + timedelta(seconds=round(seconds, 3))
         return moment.isoformat(timespec="milliseconds")
 

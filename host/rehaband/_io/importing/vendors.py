@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .header import Shape
+from .header import TableShape
 from .units import Unit
 
 
@@ -85,7 +85,7 @@ _FORMATS = (
 )
 
 
-def describe(shape: Shape) -> str:
+def describe(shape: TableShape) -> str:
     """The text that a format's patterns are searched in."""
     titles = [re.sub(r'"? *[;\t,|] *"?', ",", title).strip('" ') for title in shape.titles]
     rows = [",".join(row) for row in (shape.names or [_NO_HEADER], *shape.sample[:1])]

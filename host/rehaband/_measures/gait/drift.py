@@ -19,13 +19,13 @@ _DRIFT_PRECISION, _OFFSET_PRECISION = 1e-6, 1e-3
 def drift(leg: Leg, weights: Floats, seen_mps: Floats) -> tuple[Floats, Floats]:
     """The drift and its slope. `seen_mps` is the drift plus noise, whose variance is 1 / `weights`."""
     count, step_s = len(leg), 1 / leg.rate_hz
-    firm, steady = 1 / leg.velocity_variance[1:], 1 / leg.offset_variance[1:]
+    drift_precision, steady = 1 / leg.velocity_variance[1:], 1 / leg.offset_variance[1:]
     bands = np.zeros((3, count, 2))  # the unknowns alternate: drift, slope
     bands[0, :, 0], bands[0, :, 1] = weights + _DRIFT_PRECISION, _OFFSET_PRECISION
-    bands[0, :-1] += np.column_stack([firm, steady + firm * step_s**2])
-    bands[0, 1:] += np.column_stack([firm, steady])
-    bands[1, :-1] = np.column_stack([firm, -firm]) * step_s
-    bands[2, :-1] = -np.column_stack([firm, steady])
+    bands[0, :-1] += np.column_stack([drift_precision, steady + drift_precision * step_s**2])
+    bands[0, 1:] += np.column_stack([drift_precision, steady])
+    bands[1, :-1] = np.column_stack([drift_precision, -drift_precision]) * step_s
+    bands[2, :-1] = -np.column_stack([drift_precision, steady])
     known = np.zeros((2 * count, seen_mps[0].size))
     known[::2] = weights[:, None] * seen_mps.reshape(count, -1)
     solved = solveh_banded(bands.reshape(3, -1), known, lower=True, overwrite_ab=True, overwrite_b=True)

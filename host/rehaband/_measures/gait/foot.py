@@ -10,7 +10,7 @@ from .swings import Swings
 _USUAL_OFFSET_M = 0.05
 
 
-def foot_track(swings: Swings) -> Floats:
+def foot_trajectory(swings: Swings) -> Floats:
     """Even a flat foot rolls a little. What stands still is a point of the sole, whose place is fitted."""
     leg, weights = swings.leg, swings.weights(6)
     per_metre = np.cross(leg.spin_radps[:, :, None], leg.to_world, axis=1)  # a column for each axis of the offset

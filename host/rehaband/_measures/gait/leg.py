@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..inertial.attitude import attitude
 from ..inertial.integration import integral
 from ..inertial.samples import Floats, Samples
-from ..inertial.stillness import agitation
+from ..inertial.stillness import moving_rms
 
 LEAST_UNREST = 0.1  # about what noise leaves, so that ratios of unrest mean something at rest too
 
@@ -50,13 +50,13 @@ class Leg:
         return Leg(self.rate_hz, *(getattr(self, field.name)[first:end].copy() for field in fields(self)[1:]))
 
 
-def follow(samples: Samples) -> Leg:
+def fuse_leg(samples: Samples) -> Leg:
     rate_hz, step_s = samples.rate_hz, 1 / samples.rate_hz
     fused = attitude(samples, _SETTLING_S)
     to_world, accel_mps2 = fused.to_world, fused.free_accel_mps2
     spin_radps = to_world.apply(fused.gyro_radps)
     calm = (gaussian_filter1d(values, 0.02 * rate_hz, axis=0) for values in (accel_mps2 / 2, spin_radps[:, :2]))
-    unrest = agitation(np.hstack(list(calm)), rate_hz, 0.2) + LEAST_UNREST
+    unrest = moving_rms(np.hstack(list(calm)), rate_hz, 0.2) + LEAST_UNREST
     steady_offset = _OFFSET_WALK**2 + _OFFSET_WALK_PER_RADPS**2 * np.square(spin_radps).sum(axis=1)
     return Leg(
         rate_hz,
@@ -65,15 +65,15 @@ def follow(samples: Samples) -> Leg:
         spin_radps,
         integral(accel_mps2, rate_hz),
         unrest,
-        _VELOCITY_WALK**2 * step_s + _missed(samples.accel_mps2, step_s),
-        steady_offset * step_s + GRAVITY_MPS2**2 * _missed(samples.gyro_radps, step_s),
+        _VELOCITY_WALK**2 * step_s + _integration_variance(samples.accel_mps2, step_s),
+        steady_offset * step_s + GRAVITY_MPS2**2 * _integration_variance(samples.gyro_radps, step_s),
     )
 
 
-def level_length(vectors: Floats) -> Floats:
+def horizontal_length(vectors: Floats) -> Floats:
     return np.asarray(np.hypot(vectors[..., 0], vectors[..., 1]))
 
 
-def _missed(values: Floats, step_s: float) -> Floats:
+def _integration_variance(values: Floats, step_s: float) -> Floats:
     """The variance of the error in integrating each sample, which is large where the samples do not lie on a line."""
     return np.pad(np.square(_MISSED_SHARE * step_s * np.diff(values, 2, axis=0)).sum(axis=1), 1)

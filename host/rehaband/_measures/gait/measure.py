@@ -13,8 +13,8 @@ from ..._progress import notes, track
 from ..inertial.samples import check_gravity, check_gyro, stretches
 from ..inputs import check_choice
 from . import foot, shank, wu
-from .leg import level_length
-from .strides import Gait, Method, Placement, Tracked, summarise
+from .leg import horizontal_length
+from .strides import Gait, Method, Placement, TrackedWalk, summarise
 from .walks import Walk, find_walks, stance_motion
 
 LOWEST_RATE_HZ = 40.0
@@ -26,9 +26,9 @@ _SURELY_FOOT, _FOOT_OR_SHANK, _SURELY_SHANK = 0.08, 0.125, 0.17
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class MeasuredLeg:
     gait: Gait
-    walks: list[Tracked]
+    walks: list[TrackedWalk]
 
 
 def measure_gait(
@@ -52,18 +52,18 @@ def measure_gait(
     return [measure_leg(each, placement, method, lever_m).gait for each, lever_m in track(jobs, "Measuring gait")]
 
 
-def measure_leg(recording: Recording, placement: Placement, method: Method, lever_m: float | None) -> Measured:
+def measure_leg(recording: Recording, placement: Placement, method: Method, lever_m: float | None) -> MeasuredLeg:
     found = _walks_by_stretch(recording, placement)
     walks = [walk for stretch in found for walk in stretch]
     if not walks:
         notes.warning(f"{recording.name} shows no walking: no two strides in a row, as a foot or a shank makes them.")
     elif placement == "shank" and lever_m is None:
         lever_m = shank.estimate_lever([walk.swings for walk in walks])
-    tracked = [[_follow(walk, method, lever_m) for walk in stretch] for stretch in found]
+    tracked = [[_track_walk(walk, method, lever_m) for walk in stretch] for stretch in found]
     gait = summarise(recording.name, placement, method, tracked, lever_m)
     if len(gait.paths_m) > 1:
         notes.warning(f"{recording.name} has gaps. Strides in them are missing, and the path starts anew after each.")
-    return Measured(gait, [walk for stretch in tracked for walk in stretch])
+    return MeasuredLeg(gait, [walk for stretch in tracked for walk in stretch])
 
 
 def known_levers(
@@ -87,8 +87,8 @@ def _fit_lever(recording: Recording, distance_m: float, method: Method) -> float
         raise RehabandError(f"The known walk {recording.name} shows no walking. Record at least two whole strides.")
 
     def measured_m(lever_m: float) -> float:
-        tracked = (_follow(walk, method, lever_m) for walk in walks)
-        return sum(float(level_length(walk.moves_m[walk.is_stride]).sum()) for walk in tracked)
+        tracked = (_track_walk(walk, method, lever_m) for walk in walks)
+        return sum(float(horizontal_length(walk.moves_m[walk.is_stride]).sum()) for walk in tracked)
 
     tried_m, levers_m = (np.linspace(0, shank.LONGEST_LEVER_M, count) for count in (11, 501))
     distances_m = np.interp(levers_m, tried_m, [measured_m(lever_m) for lever_m in tried_m])
@@ -120,10 +120,10 @@ def _walks_by_stretch(recording: Recording, placement: Placement) -> list[list[W
     return found
 
 
-def _follow(walk: Walk, method: Method, lever_m: float | None) -> Tracked:
+def _track_walk(walk: Walk, method: Method, lever_m: float | None) -> TrackedWalk:
     swings = walk.swings
     if lever_m is None:
-        position_m = wu.foot_track(swings) if method == "wu" else foot.foot_track(swings)
+        position_m = wu.foot_trajectory(swings) if method == "wu" else foot.foot_trajectory(swings)
     else:
-        position_m = wu.shank_track(swings, lever_m) if method == "wu" else shank.ankle_track(swings, lever_m)
-    return Tracked(swings, position_m, walk.walking)
+        position_m = wu.shank_trajectory(swings, lever_m) if method == "wu" else shank.ankle_trajectory(swings, lever_m)
+    return TrackedWalk(swings, position_m, walk.walking)

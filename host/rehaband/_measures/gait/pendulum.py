@@ -13,8 +13,8 @@ from scipy.spatial.transform import Rotation
 
 from ..inertial.attitude import UP
 from ..inertial.samples import Floats
-from .leg import Leg, level_length
-from .strides import Method, Tracked
+from .leg import Leg, horizontal_length
+from .strides import Method, TrackedWalk
 
 _LANDING_SHARE = 0.2  # of the swing's top speed
 _PENDULUM_WEIGHT = 1 / 3**2  # its errors are about three times a measured stride's
@@ -34,9 +34,9 @@ class Steps:
     phase: Floats
 
 
-def find_steps(landing: Sequence[Tracked], standing: Sequence[Tracked], method: Method) -> Steps:
+def find_steps(landing: Sequence[TrackedWalk], standing: Sequence[TrackedWalk], method: Method) -> Steps:
     landings_s = np.concatenate([[], *(_heel_strikes_s(walk, method) for walk in landing)])
-    strides_m = np.concatenate([[], *(level_length(walk.moves_m[walk.is_stride]) for walk in landing)])
+    strides_m = np.concatenate([[], *(horizontal_length(walk.moves_m[walk.is_stride]) for walk in landing)])
     rows = []
     for walk in standing:
         strikes_s = _heel_strikes_s(walk, method)
@@ -61,7 +61,7 @@ def in_step(steps: Steps) -> bool:
     return bool(0.2 < middle < 0.8 and np.median(abs(steps.phase - middle)) < 0.1)
 
 
-def shared_out(left: Steps, right: Steps) -> list[Floats]:
+def split_strides(left: Steps, right: Steps) -> list[Floats]:
     """Each side's step lengths, such that two in a row add up to the measured stride.
 
     That leaves open how far one foot is ahead of the other, which the pendulum settles over several strides.
@@ -85,7 +85,7 @@ def fitted_leg_m(left: Steps, right: Steps) -> float:
     return float((left.stride_m.mean() + right.stride_m.mean()) / 2 / (left.chord.mean() + right.chord.mean()))
 
 
-def _heel_strikes_s(walk: Tracked, method: Method) -> Floats:
+def _heel_strikes_s(walk: TrackedWalk, method: Method) -> Floats:
     """When the ankle has all but stopped. Wu takes the shank's furthest lean, which a weak leg holds for long."""
     swings, leg = walk.swings, walk.swings.leg
     velocity_mps = leg.smoothed(np.gradient(walk.position_m[:, :2], axis=0), 0.02)

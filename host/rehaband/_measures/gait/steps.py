@@ -12,7 +12,7 @@ from ..._progress import notes
 from ..inertial.samples import shared_stretches
 from ..inputs import check_choice, gather_pair
 from .measure import LOWEST_RATE_HZ, known_levers, measure_leg
-from .pendulum import find_steps, fitted_leg_m, in_step, shared_out
+from .pendulum import find_steps, fitted_leg_m, in_step, split_strides
 from .strides import Gait, Method
 
 _LEG_LENGTHS_M = (0.2, 2.0)
@@ -82,7 +82,7 @@ def measure_gait_pair(
     if method == "wu" or leg_length_m:
         lengths_m = [(leg_length_m or fitted_m) * side.chord for side in sides]
     else:
-        lengths_m = shared_out(*sides)
+        lengths_m = split_strides(*sides)
     names: tuple[Side, Side] = ("left", "right")
     steps = [
         Step(side=name, start_s=start_s, end_s=end_s, length_m=length_m)

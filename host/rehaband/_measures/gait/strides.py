@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..inertial.samples import Flags, Floats
-from .leg import level_length
+from .leg import horizontal_length
 from .swings import Swings
 from .walks import SHORTEST_STRIDE_M, on_stairs
 
@@ -52,7 +52,7 @@ class Gait:
 
 
 @dataclass(frozen=True, eq=False)
-class Tracked:
+class TrackedWalk:
     """A walk's final track. Moves that are `walking` but too short for a stride are shuffles, which the path keeps."""
 
     swings: Swings
@@ -65,11 +65,11 @@ class Tracked:
 
     @cached_property
     def is_stride(self) -> Flags:
-        return self.walking & (level_length(self.moves_m) >= SHORTEST_STRIDE_M)
+        return self.walking & (horizontal_length(self.moves_m) >= SHORTEST_STRIDE_M)
 
 
 def summarise(
-    file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[Tracked]], lever_m: float | None
+    file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[TrackedWalk]], lever_m: float | None
 ) -> Gait:
     walks = [walk for stretch in stretches for walk in stretch]
     strides = tuple(stride for walk in walks for stride in _strides(walk))
@@ -92,22 +92,22 @@ def summarise(
     )
 
 
-def _strides(walk: Tracked) -> list[Stride]:
+def _strides(walk: TrackedWalk) -> list[Stride]:
     swings, moves_m = walk.swings, walk.moves_m
-    rows = np.column_stack([*swings.leg.t_s[[swings.before, swings.after]], level_length(moves_m), moves_m[:, 2]])
+    rows = np.column_stack([*swings.leg.t_s[[swings.before, swings.after]], horizontal_length(moves_m), moves_m[:, 2]])
     return [
         Stride(start_s=start_s, end_s=end_s, length_m=length_m, rise_m=rise_m)
         for start_s, end_s, length_m, rise_m in rows[walk.is_stride].round(4).tolist()
     ]
 
 
-def _pace(walks: Sequence[Tracked]) -> tuple[float | None, float | None]:
+def _pace(walks: Sequence[TrackedWalk]) -> tuple[float | None, float | None]:
     """The mean time from swing to swing, and the speed. Half as long again as is usual is a stop, and is left out."""
     times_s: list[float] = []
     lengths_m: list[float] = []
     for walk in walks:
         times_s += np.diff(walk.swings.leg.t_s[walk.swings.peak[walk.is_stride]]).tolist()
-        each_m = level_length(walk.moves_m[walk.is_stride])
+        each_m = horizontal_length(walk.moves_m[walk.is_stride])
         lengths_m += ((each_m[1:] + each_m[:-1]) / 2).tolist()
     if not times_s:
         return None, None
@@ -116,10 +116,10 @@ def _pace(walks: Sequence[Tracked]) -> tuple[float | None, float | None]:
     return stride_s, float(np.mean(lengths_m, where=going)) / stride_s
 
 
-def _path(walks: Sequence[Tracked]) -> Floats:
+def _path(walks: Sequence[TrackedWalk]) -> Floats:
     moves_m = np.vstack([walk.moves_m[walk.walking] for walk in walks])
     # A sensor's errors add some centimetres of height to every stride, which would soon make a storey.
     moves_m[~on_stairs(moves_m), 2] = 0
-    x, y, _ = moves_m[np.argmax(level_length(moves_m) >= SHORTEST_STRIDE_M)]
+    x, y, _ = moves_m[np.argmax(horizontal_length(moves_m) >= SHORTEST_STRIDE_M)]
     moves_m = Rotation.from_euler("z", -np.arctan2(y, x)).apply(moves_m)
     return np.vstack([np.zeros(3), np.cumsum(moves_m, axis=0)])

@@ -12,7 +12,7 @@ from scipy.signal import find_peaks
 from ..inertial.attitude import UP
 from ..inertial.samples import Floats, Indices
 from .drift import true_velocity
-from .leg import LEAST_UNREST, Leg, level_length
+from .leg import LEAST_UNREST, Leg, horizontal_length
 
 LONGEST_STRIDE_S = 5.0
 
@@ -43,7 +43,7 @@ class Swings:
         return self.least_in_stance(self.leg.unrest) / self.leg.unrest
 
     @cached_property
-    def trust(self) -> Floats:
+    def stance_precision(self) -> Floats:
         """The weight of a sample at its stance's calmest: a tenth of a second there gives the velocity to 1 cm/s,
         or less well if even that is restless."""
         variance = 0.01**2 + np.square(0.05 * (self.calm * self.leg.unrest - LEAST_UNREST))
@@ -54,7 +54,7 @@ class Swings:
         speed_mps = self.rough_speed_mps
         top_mps = np.interp(np.arange(len(speed_mps)), self.peak, speed_mps[self.peak])
         slow = speed_mps < self.least_in_stance(speed_mps) + 0.25 * top_mps
-        return np.asarray(self.trust * self.calm**sharpness * (slow & (self.calm > 0.5)))
+        return np.asarray(self.stance_precision * self.calm**sharpness * (slow & (self.calm > 0.5)))
 
     @cached_property
     def upright(self) -> Floats:
@@ -86,7 +86,7 @@ def _rough_speed(leg: Leg) -> Floats:
     speed_mps = np.zeros(len(leg))
     for _ in range(3):
         weights = 2000 / leg.rate_hz * calm**6 / np.square(1 + np.square(speed_mps / 0.2))
-        speed_mps = level_length(true_velocity(leg, weights))
+        speed_mps = horizontal_length(true_velocity(leg, weights))
     return leg.smoothed(speed_mps, 0.05)
 
 

@@ -10,13 +10,13 @@ from scipy.ndimage import binary_dilation
 from ..inertial.attitude import UP
 from ..inertial.integration import integral
 from ..inertial.samples import Flags, Floats, Samples
-from .foot import foot_track
-from .leg import follow, level_length
+from .foot import foot_trajectory
+from .leg import fuse_leg, horizontal_length
 from .swings import Swings, runs_of_swings
 
 SHORTEST_STRIDE_M = 0.1
 
-_BENEFIT_OF_DOUBT = 3  # swings on either side of plain walking: turns, starts and stops
+_EDGE_SWINGS = 3  # swings on either side of plain walking: turns, starts and stops
 _LONGEST_STEADY_STRIDE_S = 2.5
 
 
@@ -32,42 +32,44 @@ class Walk:
 def find_walks(samples: Samples) -> list[Walk]:
     """An arm goes back and forth. A leg goes from rest to rest in the same posture, and then on the same way."""
     walks = []
-    for swings in runs_of_swings(follow(samples)):
-        position_m = foot_track(swings)
+    for swings in runs_of_swings(fuse_leg(samples)):
+        position_m = foot_trajectory(swings)
         moves_m = swings.moves_m(position_m)
-        lengths_m = level_length(moves_m)
+        lengths_m = horizontal_length(moves_m)
         ups = UP @ swings.leg.to_world[[swings.before, swings.after]]
         turned_deg = np.degrees(np.arccos(np.clip((ups[0] * ups[1]).sum(axis=1), -1, 1)))
         plain = (turned_deg < 20) & [_is_plain_stride(swings, position_m, at) for at in range(len(moves_m))]
         onwards = (moves_m[1:, :2] * moves_m[:-1, :2]).sum(axis=1) > 0.5 * lengths_m[1:] * lengths_m[:-1]
         pairs = np.pad(plain[1:] & plain[:-1] & onwards, 1)
         if pairs.any():
-            near = binary_dilation(pairs[1:] | pairs[:-1], iterations=_BENEFIT_OF_DOUBT, mask=turned_deg < 45)
+            near = binary_dilation(pairs[1:] | pairs[:-1], iterations=_EDGE_SWINGS, mask=turned_deg < 45)
             walks.append(Walk(swings, moves_m, near))
     return walks
 
 
 def _is_plain_stride(swings: Swings, position_m: Floats, number: int) -> bool:
     span = slice(swings.before[number], swings.after[number] + 1)
-    unrest, track_m = swings.leg.unrest[span], position_m[span] - position_m[span.start]
-    length_m = float(level_length(track_m[-1]))
-    if length_m < max(1.5 * SHORTEST_STRIDE_M, 0.8 * abs(track_m[-1, 2])):
+    unrest, trajectory_m = swings.leg.unrest[span], position_m[span] - position_m[span.start]
+    length_m = float(horizontal_length(trajectory_m[-1]))
+    if length_m < max(1.5 * SHORTEST_STRIDE_M, 0.8 * abs(trajectory_m[-1, 2])):
         return False
-    ahead = track_m[-1] * [1, 1, 0] / length_m
-    progress = track_m @ ahead / length_m
+    ahead = trajectory_m[-1] * [1, 1, 0] / length_m
+    progress = trajectory_m @ ahead / length_m
     lean, side_lean = swings.upright[span] @ ahead, swings.upright[span] @ np.cross(UP, ahead)
     rests = max(unrest[0], unrest[-1]) < 0.5 * unrest.max()
-    direct = np.linalg.norm(track_m[-1]) > 0.65 * np.linalg.norm(np.diff(track_m, axis=0), axis=1).sum()
+    direct = np.linalg.norm(trajectory_m[-1]) > 0.65 * np.linalg.norm(np.diff(trajectory_m, axis=0), axis=1).sum()
     # A leg cannot go far without rocking, and rocks along its way: it trails at first, and reaches out at last.
     rocks = np.ptp(lean) > max(0.1 + 0.2 * length_m, np.ptp(side_lean) / 0.8)
     trailing = lean.argmax()
-    reaches = progress[trailing + lean[trailing:].argmin()] - progress[trailing] > 0.25 or on_stairs(track_m[-1:])[0]
+    reaches = (
+        progress[trailing + lean[trailing:].argmin()] - progress[trailing] > 0.25 or on_stairs(trajectory_m[-1:])[0]
+    )
     return bool(rests and direct and np.ptp(progress) < 1.08 and rocks and reaches)
 
 
 def on_stairs(moves_m: Floats) -> Flags:
     """Rising or falling by over half a stair, and half as steeply as stairs do."""
-    return np.asarray(abs(moves_m[:, 2]) > np.maximum(0.08, 0.25 * level_length(moves_m)))
+    return np.asarray(abs(moves_m[:, 2]) > np.maximum(0.08, 0.25 * horizontal_length(moves_m)))
 
 
 def stance_motion(walks: Sequence[Walk]) -> float | None:
@@ -78,7 +80,7 @@ def stance_motion(walks: Sequence[Walk]) -> float | None:
     shares = []
     for walk in walks:
         swings, leg, moves_m = walk.swings, walk.swings.leg, walk.moves_m
-        level = walk.walking & ~on_stairs(moves_m) & (level_length(moves_m) > SHORTEST_STRIDE_M)
+        level = walk.walking & ~on_stairs(moves_m) & (horizontal_length(moves_m) > SHORTEST_STRIDE_M)
         steady = np.diff(swings.peak) < leg.count(_LONGEST_STEADY_STRIDE_S)
         for number in np.flatnonzero(level[:-1] & level[1:] & steady):
             cycle = slice(swings.peak[number], swings.peak[number + 1])

@@ -4,17 +4,17 @@ import numpy as np
 
 from ..inertial.integration import integral
 from ..inertial.samples import Floats
-from ..inertial.stillness import agitation, periods
-from .shank import sweep
+from ..inertial.stillness import moving_rms, periods
+from .shank import velocity_per_lever
 from .swings import Swings
 
 _FOOT_STILL_MPS2 = np.sqrt(0.025)
 _SHANK_STILL_RADPS = np.sqrt(2.0)
 
 
-def foot_track(swings: Swings) -> Floats:
+def foot_trajectory(swings: Swings) -> Floats:
     leg = swings.leg
-    jolt_mps2 = agitation(np.gradient(leg.velocity_mps, axis=0) * leg.rate_hz, leg.rate_hz, 0.1)
+    jolt_mps2 = moving_rms(np.gradient(leg.velocity_mps, axis=0) * leg.rate_hz, leg.rate_hz, 0.1)
     resets = []
     for first, end in _stances(swings):
         # Many a foot never gets under his threshold. Its calmest moment then has to do.
@@ -23,16 +23,16 @@ def foot_track(swings: Swings) -> Floats:
     return _reset(swings, resets, np.zeros_like(leg.velocity_mps))
 
 
-def shank_track(swings: Swings, lever_m: float) -> Floats:
+def shank_trajectory(swings: Swings, lever_m: float) -> Floats:
     leg = swings.leg
-    rate_radps = agitation(leg.spin_radps, leg.rate_hz, 0.1)
+    rate_radps = moving_rms(leg.spin_radps, leg.rate_hz, 0.1)
     energy = np.square(leg.spin_radps).sum(axis=1, keepdims=True)
-    unevenness = agitation(np.gradient(energy, axis=0), leg.rate_hz, 0.05)
+    unevenness = moving_rms(np.gradient(energy, axis=0), leg.rate_hz, 0.05)
     resets = []
     for first, end in _stances(swings):
         slow = rate_radps[first:end] <= max(_SHANK_STILL_RADPS, rate_radps[first:end].min())
         resets.append(first + int(np.where(slow, unevenness[first:end], np.inf).argmin()))
-    return _reset(swings, resets, lever_m * sweep(swings))
+    return _reset(swings, resets, lever_m * velocity_per_lever(swings))
 
 
 def _stances(swings: Swings) -> list[tuple[int, int]]:

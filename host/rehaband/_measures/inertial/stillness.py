@@ -6,7 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from .samples import Flags, Floats
 
 
-def agitation(vectors: Floats, rate_hz: float, window_s: float) -> Floats:
+def moving_rms(vectors: Floats, rate_hz: float, window_s: float) -> Floats:
     """The root mean square of the vectors' lengths, in a window about each sample."""
     size = round(window_s * rate_hz) // 2 * 2 + 1
     squares = uniform_filter1d(np.square(vectors).sum(axis=1), size, mode="nearest")

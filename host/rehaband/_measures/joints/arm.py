@@ -7,7 +7,7 @@ import numpy as np
 
 from ..inertial.integration import integral
 from ..inertial.samples import Floats
-from ..inertial.stillness import agitation
+from ..inertial.stillness import moving_rms
 from .segment import DOWN, Segment, across, along, on_axes, unit
 
 UPPER_ARM_M, FOREARM_M = 0.31, 0.25  # an adult of 1.70 m
@@ -18,7 +18,7 @@ _DRIFT_RADPS = np.radians(2)
 _EDGE_S = 0.2  # the filter cannot take tremor out of a stretch's very ends
 
 
-class Course(NamedTuple):
+class JointMotion(NamedTuple):
     """A joint's motion without the body's, a row a sample, from no anatomical zero.
 
     `pose_deg` is the path of a pointer on the limb, so it closes when the limb comes back by any way. `turn_deg` is the
@@ -38,20 +38,20 @@ class Arm:
     forearm: Floats
     upper_radps: Floats
     body_radps: Floats
-    shoulder: Course
+    shoulder: JointMotion
 
     @property
     def rate_hz(self) -> float:
         return self.wrist.rate_hz
 
     @property
-    def elbow(self) -> Course:
+    def elbow(self) -> JointMotion:
         relative_radps = self.wrist.turn_radps - self.upper_radps
         # Pronation is a turn about the forearm that the wrist makes and the upper arm does not.
         twists_radps = [np.sum(rate * self.forearm, axis=1) for rate in (relative_radps, self.wrist.turn_radps)]
         pronation_radps = np.median([*twists_radps, np.zeros(len(relative_radps))], axis=0)[:, None] * self.forearm
         bent_deg = summed_deg(self.wrist, relative_radps - pronation_radps)
-        return Course(bent_deg, bent_deg)  # a hinge comes back the way that it went
+        return JointMotion(bent_deg, bent_deg)  # a hinge comes back the way that it went
 
     @property
     def forearm_turn_deg(self) -> Floats:
@@ -75,7 +75,7 @@ def forearm_direction(wrist: Segment, lever_m: Floats) -> Floats:
 
 def summed_deg(frame: Segment, turn_radps: Floats) -> Floats:
     """On the frame's axes. A rest adds nothing, however long it is."""
-    is_moving = agitation(turn_radps, frame.rate_hz, 0.5) > _DRIFT_RADPS
+    is_moving = moving_rms(turn_radps, frame.rate_hz, 0.5) > _DRIFT_RADPS
     edge = round(_EDGE_S * frame.rate_hz)
     is_moving[:edge] = is_moving[-edge:] = False
     return np.degrees(integral(on_axes(frame.to_world, turn_radps) * is_moving[:, None], frame.rate_hz))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inertial.samples import Floats, Span
-from .arm import Arm, Course
+from .arm import Arm, JointMotion
 
 _SMALLEST_DEG = 15.0
 _SLOWEST_DPS = 2.0
@@ -18,10 +18,10 @@ _NEARLY_OPPOSITE_DEG = 95.0  # a pointer's path lies on a sphere that is 115 acr
 _MOVING = 0.1  # of a stroke's top speed
 # One joint's movement shows at the other too: a bulging biceps turns its sensor by up to a third of the elbow's angle.
 # So a joint must make this share of the forearm's turn, or else be sure by its size alone.
-_ELBOW_SHARE, _SHOULDER_SHARE, _SURE_DEG = 0.4, 0.5, 50.0
+_ELBOW_SHARE, _SHOULDER_SHARE, _CERTAIN_DEG = 0.4, 0.5, 50.0
 
 
-class Tally(NamedTuple):
+class JointCount(NamedTuple):
     """A joint's movements in one stretch, and its activity in the method's unit.
 
     Only the default method gives angles: a range for each movement, and the strokes that had no partner.
@@ -33,31 +33,31 @@ class Tally(NamedTuple):
     one_way_deg: Sequence[float] = ()
 
 
-def count(arm: Arm) -> tuple[Tally, Tally]:
+def count(arm: Arm) -> tuple[JointCount, JointCount]:
     """The elbow's and the shoulder's."""
     return _count(arm.elbow, arm, _ELBOW_SHARE), _count(arm.shoulder, arm, _SHOULDER_SHARE)
 
 
-def _count(course: Course, arm: Arm, least_share: float) -> Tally:
-    speeds = np.linalg.norm(np.gradient(course.pose_deg, axis=0), axis=1)
-    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(course.pose_deg, speeds))]
+def _count(motion: JointMotion, arm: Arm, least_share: float) -> JointCount:
+    speeds = np.linalg.norm(np.gradient(motion.pose_deg, axis=0), axis=1)
+    strokes = [_trimmed(span, speeds) for span in pairwise(_turning_points(motion.pose_deg, speeds))]
     firsts, lasts = np.array(strokes, dtype=int).reshape(-1, 2).T
-    moves_deg = course.turn_deg[lasts] - course.turn_deg[firsts]
+    moves_deg = motion.turn_deg[lasts] - motion.turn_deg[firsts]
     sizes_deg = np.linalg.norm(moves_deg, axis=1)
-    strokes = [_main_part(span, course.pose_deg, speeds) for span in strokes]
+    strokes = [_main_part(span, motion.pose_deg, speeds) for span in strokes]
     both_deg = arm.forearm_turn_deg
     forearm_deg = np.array([_way_deg(both_deg[first : last + 1]) for first, last in zip(firsts, lasts, strict=True)])
-    least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _SURE_DEG)
+    least_deg = np.clip(least_share * forearm_deg, _SMALLEST_DEG, _CERTAIN_DEG)
     is_one_way = (sizes_deg >= least_deg) & (sizes_deg * arm.rate_hz >= _SLOWEST_DPS * (lasts - firsts))
     spans, ranges_deg = [], []
-    for at in _pairs(strokes, course.pose_deg[lasts] - course.pose_deg[firsts]):
+    for at in _pairs(strokes, motion.pose_deg[lasts] - motion.pose_deg[firsts]):
         is_one_way[at : at + 2] = False
         range_deg = float(np.linalg.norm(moves_deg[at] - moves_deg[at + 1])) / 2  # drift cancels
         if range_deg >= least_deg[at : at + 2].mean():
             spans.append((strokes[at][0], strokes[at + 1][1]))
             ranges_deg.append(range_deg)
     one_way_deg = sizes_deg[is_one_way].tolist()
-    return Tally(spans, 2 * sum(ranges_deg) + sum(one_way_deg), ranges_deg, one_way_deg)
+    return JointCount(spans, 2 * sum(ranges_deg) + sum(one_way_deg), ranges_deg, one_way_deg)
 
 
 def _way_deg(path_deg: Floats) -> float:

@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 from ..inertial.integration import integral
 from ..inertial.samples import Floats
 from .arm import FOREARM_M, UPPER_ARM_M, Arm
-from .counting import Tally
+from .counting import JointCount
 from .segment import DOWN, unit
 
 _SMOOTHING_S = 0.8  # from the first to the last of 9 points at 10 Hz
@@ -19,7 +19,7 @@ _LEAST_MOMENT_NM = 0.25
 _ARM_KG, _FOREARM_KG = 3.5, 1.5  # an adult of 70 kg
 
 
-def kinematic(arm: Arm) -> tuple[Tally, Tally]:
+def kinematic(arm: Arm) -> tuple[JointCount, JointCount]:
     """A change in the wrist's distance from the shoulder is the elbow's. The rest of its speed is the shoulder's."""
     wrist_mps = sum(_velocities_mps(arm), np.zeros(3))
     outwards_mps = np.sum(wrist_mps * unit(UPPER_ARM_M * arm.upper + FOREARM_M * arm.forearm), axis=1)
@@ -33,9 +33,9 @@ def kinematic(arm: Arm) -> tuple[Tally, Tally]:
     return _halved(crossings.tolist(), float(travel_m)), _halved(peaks, float(speed_mps[peaks].sum()))
 
 
-def moments(arm: Arm) -> tuple[Tally, Tally]:
+def moments(arm: Arm) -> tuple[JointCount, JointCount]:
     """Each of the larger half of the peaks in a joint's moment, beyond that of the limb's weight, is a movement."""
-    tallies = []
+    counts = []
     elbow_mps, wrist_mps = _velocities_mps(arm)
     for tip_mps, kg_m in ((wrist_mps, _FOREARM_KG * FOREARM_M), (elbow_mps, _ARM_KG * UPPER_ARM_M)):
         accel_mps2 = np.gradient(_smoothed(tip_mps, arm), 1 / arm.rate_hz, axis=0)
@@ -43,8 +43,8 @@ def moments(arm: Arm) -> tuple[Tally, Tally]:
         peaks = _peaks(moment_nm, _LEAST_MOMENT_NM, arm)
         if peaks:
             peaks = _peaks(moment_nm, float(np.median(moment_nm[peaks])), arm)
-        tallies.append(Tally([(peak, peak) for peak in peaks], float(moment_nm[peaks].sum())))
-    return tallies[0], tallies[1]
+        counts.append(JointCount([(peak, peak) for peak in peaks], float(moment_nm[peaks].sum())))
+    return counts[0], counts[1]
 
 
 def _velocities_mps(arm: Arm) -> tuple[Floats, Floats]:
@@ -63,7 +63,7 @@ def _peaks(values: Floats, least: float, arm: Arm) -> list[int]:
     return list(find_peaks(values, height=least, distance=_APART_S * arm.rate_hz)[0].tolist())
 
 
-def _halved(events: list[int], activity: float) -> Tally:
+def _halved(events: list[int], activity: float) -> JointCount:
     """Two events make a movement. Her scripts drop them all if they average under an inch, or an inch a second."""
     spans = list(zip(events[::2], events[1::2], strict=False))
-    return Tally(spans, activity) if spans and activity >= inch * len(spans) else Tally([], 0.0)
+    return JointCount(spans, activity) if spans and activity >= inch * len(spans) else JointCount([], 0.0)

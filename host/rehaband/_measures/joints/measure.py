@@ -12,8 +12,8 @@ from ..inertial.samples import check_gravity, check_gyro, shared_stretches
 from ..inputs import check_choice, gather_pair
 from . import hall
 from .arm import Arm
-from .counting import Tally, count
-from .doubts import note_doubts
+from .counting import JointCount, count
+from .plausibility import warn_if_implausible
 from .segment import to_segment
 from .shoulder import from_shoulder
 from .upper_arm import from_upper_arm
@@ -90,13 +90,13 @@ def measure_joints(recordings: Recordings, *, placement: Placement = "upper-arm"
     arms = [_ARMS[placement](*both) for both in segments]
     counter, units = _METHODS[method]
     angles = [count(arm) for arm in arms]
-    tallies = angles if counter is count else [counter(arm) for arm in arms]
+    counts = angles if counter is count else [counter(arm) for arm in arms]
     starts_s = [one.start_s for one, _ in pairs]
     elbow, shoulder = (
-        _joint(starts_s, arms, [both[at] for both in tallies], [both[at] for both in angles], unit)
+        _joint(starts_s, arms, [both[at] for both in counts], [both[at] for both in angles], unit)
         for at, unit in enumerate(units)
     )
-    note_doubts(segments, (wrist.name, upper.name), elbow.largest_deg)
+    warn_if_implausible(segments, (wrist.name, upper.name), elbow.largest_deg)
     return Joints(
         file=wrist.name,
         upper_file=upper.name,
@@ -110,21 +110,23 @@ def measure_joints(recordings: Recordings, *, placement: Placement = "upper-arm"
     )
 
 
-def _joint(starts_s: list[float], arms: list[Arm], tallies: list[Tally], angles: list[Tally], unit: str) -> Joint:
+def _joint(
+    starts_s: list[float], arms: list[Arm], counts: list[JointCount], angles: list[JointCount], unit: str
+) -> Joint:
     movements = tuple(
         JointMovement(
             start_s=round(start_s + first / arm.rate_hz, 2),
             end_s=round(start_s + last / arm.rate_hz, 2),
-            range_deg=round(tally.ranges_deg[at], 1) if tally.ranges_deg else None,
+            range_deg=round(counted.ranges_deg[at], 1) if counted.ranges_deg else None,
         )
-        for start_s, arm, tally in zip(starts_s, arms, tallies, strict=True)
-        for at, (first, last) in enumerate(tally.spans)
+        for start_s, arm, counted in zip(starts_s, arms, counts, strict=True)
+        for at, (first, last) in enumerate(counted.spans)
     )
-    ranges_deg = [size for tally in angles for size in tally.ranges_deg]
-    sizes_deg = ranges_deg + [size for tally in angles for size in tally.one_way_deg]
+    ranges_deg = [size for counted in angles for size in counted.ranges_deg]
+    sizes_deg = ranges_deg + [size for counted in angles for size in counted.one_way_deg]
     return Joint(
         count=len(movements),
-        activity=round(float(sum(tally.activity for tally in tallies)), 3),
+        activity=round(float(sum(counted.activity for counted in counts)), 3),
         activity_unit=unit,
         range_deg=round(median(ranges_deg), 1) if ranges_deg else None,
         largest_deg=round(max(sizes_deg), 1) if sizes_deg else None,

@@ -16,11 +16,11 @@ DOWN = -UP
 
 _VOLUNTARY_HZ = 2.5  # passes 98 % at 1.5 Hz, and 2 % of a tremor at 4 Hz
 _WORKING_HZ = 20  # what is left needs no more
-_BRISK_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
+_HIGH_PASS_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
 _HEADING_S = 5.0
 _RATIO_S = 1.5
 _FAINT_RADPS2 = 0.1
-_LEVER_DOUBT = 0.02
+_LEVER_RIDGE = 0.02
 _LASTING_HZ, _LASTING_MPS2 = 0.2, 0.7  # together they would heave a sensor by 0.9 m
 
 
@@ -39,9 +39,9 @@ class Segment:
     @cached_property
     def swing(self) -> Floats:
         """Times a lever on the sensor's axes, this is the acceleration of the lever's tip about its foot."""
-        return self.change(np.cross(self.turn_radps[:, :, None], self.to_world, axis=1))
+        return self.derivative(np.cross(self.turn_radps[:, :, None], self.to_world, axis=1))
 
-    def change(self, values: Floats) -> Floats:
+    def derivative(self, values: Floats) -> Floats:
         return np.asarray(np.gradient(values, 1 / self.rate_hz, axis=0))
 
     @cached_property
@@ -50,19 +50,19 @@ class Segment:
         lasting_mps2 = filtered(self.accel_mps2[:, 2], self.rate_hz, _LASTING_HZ, "lowpass", order=2)
         return bool(np.percentile(np.abs(lasting_mps2), 90) > _LASTING_MPS2)
 
-    def brisk(self, values: Floats) -> Floats:
-        return filtered(values, self.rate_hz, _BRISK_HZ, "highpass", order=2)
+    def high_passed(self, values: Floats) -> Floats:
+        return filtered(values, self.rate_hz, _HIGH_PASS_HZ, "highpass", order=2)
 
-    def ratio(self, accel_mps2: Floats, per_metre: Floats, usual: float) -> Floats:
+    def local_length_m(self, accel_mps2: Floats, per_metre: Floats, usual: float) -> Floats:
         """A column of the lengths that best explain an acceleration, each over the seconds around it."""
-        accel_mps2, per_metre = self.brisk(accel_mps2), self.brisk(per_metre)
+        accel_mps2, per_metre = self.high_passed(accel_mps2), self.high_passed(per_metre)
         shared, own = (
             gaussian_filter1d(np.sum(values * per_metre, axis=1, keepdims=True), _RATIO_S * self.rate_hz, axis=0)
             for values in (accel_mps2, per_metre)
         )
         return np.asarray((shared + usual * _FAINT_RADPS2**2) / (own + _FAINT_RADPS2**2))
 
-    def facing_as(self, wrist: "Segment", turn_weight_mps: float, lever_m: Floats | None = None) -> "Segment":
+    def aligned_with(self, wrist: "Segment", turn_weight_mps: float, lever_m: Floats | None = None) -> "Segment":
         """In the wrist's world. Each heading drifts by itself, so it is matched afresh every few seconds.
 
         Joined segments are pushed the same way, and mostly turn the same way; the weight sets a rate of turn beside an
@@ -70,7 +70,7 @@ class Segment:
         joint to the wrist, the wrist's push is taken at that joint.
         """
         accel_mps2 = wrist.accel_mps2 if lever_m is None else wrist.accel_mps2 - wrist.swing @ lever_m
-        agreement = _level(self.brisk(accel_mps2)) * _level(self.brisk(self.accel_mps2)).conj()
+        agreement = _level(self.high_passed(accel_mps2)) * _level(self.high_passed(self.accel_mps2)).conj()
         agreement += turn_weight_mps**2 * _level(wrist.turn_radps) * _level(self.turn_radps).conj()
         kept = np.exp(-1 / (_HEADING_S * self.rate_hz))
         turn = headings(np.angle(filtfilt([1 - kept], [1, -kept], np.pad(agreement, 1), padlen=0)[1:-1]))
@@ -97,13 +97,13 @@ def to_segment(samples: Samples) -> Segment:
 
 def levers(accel_mps2: Floats, *segments: Segment, faint_radps2: float = 0.0) -> list[Floats]:
     """A lever on each segment's axes, whose swings add up to the acceleration. What no turn reveals stays zero."""
-    brisk = segments[0].brisk
-    swings = brisk(np.concatenate([segment.swing for segment in segments], axis=2)).reshape(-1, 3 * len(segments))
+    high_passed = segments[0].high_passed
+    swings = high_passed(np.concatenate([segment.swing for segment in segments], axis=2)).reshape(-1, 3 * len(segments))
     normal = swings.T @ swings
-    doubt = (_LEVER_DOUBT * np.trace(normal) / len(normal) + len(accel_mps2) * faint_radps2**2 + 1e-9) * np.eye(
+    ridge = (_LEVER_RIDGE * np.trace(normal) / len(normal) + len(accel_mps2) * faint_radps2**2 + 1e-9) * np.eye(
         len(normal)
     )
-    return list(np.linalg.solve(normal + doubt, swings.T @ brisk(accel_mps2).ravel()).reshape(-1, 3))
+    return list(np.linalg.solve(normal + ridge, swings.T @ high_passed(accel_mps2).ravel()).reshape(-1, 3))
 
 
 def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int, ends: str = "even") -> Floats:

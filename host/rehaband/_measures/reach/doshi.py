@@ -18,7 +18,7 @@ _MEAN_SAMPLES, _ACTIVE_MPS2, _FEWEST_SAMPLES = 31, 0.2, 21
 _PAUSE_SAMPLES = 30  # his 10 would part the push from the braking in all but brisk moves
 
 
-def at_his_rate(samples: Samples) -> Samples:
+def resampled(samples: Samples) -> Samples:
     if samples.rate_hz > 1.5 * RATE_HZ:  # or the noise would fold down
         size = round(samples.rate_hz / RATE_HZ)
         samples = Samples(

@@ -12,7 +12,7 @@ Ends = list[tuple[float, float]]
 _SHORTEST_S = 0.2
 
 
-def checked(ends: Iterable[tuple[float, float]]) -> Ends:
+def check_ends(ends: Iterable[tuple[float, float]]) -> Ends:
     try:
         pairs = [(float(start_s), float(end_s)) for start_s, end_s in ends]
     except (TypeError, ValueError):

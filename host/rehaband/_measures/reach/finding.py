@@ -29,11 +29,11 @@ def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
     Moves that are no reach, or cannot be measured, are counted in `left_out` by their reason.
     """
     speed_mps, exact_mps = (np.linalg.norm(one, axis=1) for one in (motion.steady_mps, motion.velocity_mps))
-    place_m = integral(motion.steady_mps, motion.rate_hz)
+    position_m = integral(motion.steady_mps, motion.rate_hz)
     walks, reaches = walking(motion), []
-    for first, last in _joined(_pushes(speed_mps, exact_mps, motion.rate_hz), place_m, motion.rate_hz):
+    for first, last in _joined(_pushes(speed_mps, exact_mps, motion.rate_hz), position_m, motion.rate_hz):
         rows = slice(first, last + 1)
-        furthest_m = np.linalg.norm(place_m[rows] - place_m[first], axis=1).max()
+        furthest_m = np.linalg.norm(position_m[rows] - position_m[first], axis=1).max()
         if furthest_m < SHORTEST_M:
             continue
         if walks[rows].any():
@@ -62,12 +62,12 @@ def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
     return spans
 
 
-def _joined(spans: list[Span], place_m: Floats, rate_hz: float) -> list[Span]:
+def _joined(spans: list[Span], position_m: Floats, rate_hz: float) -> list[Span]:
     """A hand that hesitates and then goes on the same way is still making one reach."""
     joined: list[Span] = []
     for first, last in spans:
         if joined and first - joined[-1][1] <= _HESITATION_S * rate_hz:
-            before, after = place_m[joined[-1][1]] - place_m[joined[-1][0]], place_m[last] - place_m[first]
+            before, after = position_m[joined[-1][1]] - position_m[joined[-1][0]], position_m[last] - position_m[first]
             if before @ after > _SAME_WAY * np.linalg.norm(before) * np.linalg.norm(after):
                 first = joined.pop()[0]
         joined.append((first, last))

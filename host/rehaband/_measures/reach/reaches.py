@@ -15,7 +15,7 @@ from ..inertial.integration import integral
 from ..inertial.samples import Floats, Samples, Span, check_gravity, check_gyro, stretches, without_gyro
 from ..inputs import check_choice
 from . import doshi
-from .ends import Ends, checked, spans_by_stretch
+from .ends import Ends, check_ends, spans_by_stretch
 from .finding import SHORTEST_M, find_reaches
 from .smoothness import sparc
 from .velocity import track_wrist
@@ -65,7 +65,7 @@ def measure_reach(
     For one recording, `ends_s` may give each reach's start and end: times at which the hand had stopped.
     """
     check_choice("method", method, get_args(Method))
-    pairs = None if ends_s is None else checked(ends_s)
+    pairs = None if ends_s is None else check_ends(ends_s)
     gathered = gather_recordings(recordings, None)
     if pairs is not None and len(gathered) != 1:
         raise RehabandError(f"Ends belong to one recording, and there are {len(gathered)}. Measure them one by one.")
@@ -100,7 +100,7 @@ def _stretches(recording: Recording, method: Method) -> list[Samples]:
     if not parts:
         raise RehabandError(f"{name} has no half second without a gap. Record for longer.")
     check_gravity(recording, 0 if method == "doshi" else _GRAVITY_G[0], _GRAVITY_G[1])
-    return [doshi.at_his_rate(part) for part in parts] if method == "doshi" else parts
+    return [doshi.resampled(part) for part in parts] if method == "doshi" else parts
 
 
 def _by_default(samples: Samples, given: list[Span] | None, left_out: Counter[str]) -> Iterator[Reach]:

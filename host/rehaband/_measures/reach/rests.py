@@ -8,8 +8,8 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ..inertial.attitude import Attitude
 from ..inertial.samples import Floats
-from ..inertial.stillness import agitation
-from .tremor import steadied
+from ..inertial.stillness import moving_rms
+from .tremor import without_tremor
 
 _LEVER_M, _PER_ACCEL_S, _PER_JERK_S2 = 0.3, 0.15, 0.06  # turn each into the speed that it hints at
 _WINDOW_S, _JERK_WIDTH_S, _NEARBY_S = 0.3, 0.145, 6.0
@@ -22,23 +22,23 @@ def rest_spreads_mps(fused: Attitude, rate_hz: float) -> tuple[Floats, Floats]:
 
     Quiet is judged against the quietest moment nearby, since an arm that is held up never rests as a table does.
     """
-    jerk_mps3 = np.gradient(steadied(fused.free_accel_mps2, rate_hz, _JERK_WIDTH_S), axis=0) * rate_hz
+    jerk_mps3 = np.gradient(without_tremor(fused.free_accel_mps2, rate_hz, _JERK_WIDTH_S), axis=0) * rate_hz
     hint_mps = np.maximum(
-        _LEVER_M * agitation(steadied(fused.gyro_radps, rate_hz), rate_hz, _WINDOW_S),
-        _PER_JERK_S2 * agitation(jerk_mps3, rate_hz, _WINDOW_S),
+        _LEVER_M * moving_rms(without_tremor(fused.gyro_radps, rate_hz), rate_hz, _WINDOW_S),
+        _PER_JERK_S2 * moving_rms(jerk_mps3, rate_hz, _WINDOW_S),
     )
     # Smoothing flattens the first and last moments, so they count as no quieter than those further in.
     edge = min(round(_WINDOW_S * rate_hz), len(hint_mps) - 1)
     for inwards_mps in (hint_mps, hint_mps[::-1]):
         inwards_mps[:edge] = np.maximum(inwards_mps[:edge], inwards_mps[edge])
     quietest_mps = np.maximum(minimum_filter1d(hint_mps, round(_NEARBY_S * rate_hz)), _NOISE_MPS)
-    doubt = (hint_mps / quietest_mps) ** 3 * (1 + (hint_mps / _MOVING_MPS) ** 2)
-    return 0.003 + 0.2 * hint_mps * doubt, 0.5 + 5 * hint_mps
+    restlessness = (hint_mps / quietest_mps) ** 3 * (1 + (hint_mps / _MOVING_MPS) ** 2)
+    return 0.003 + 0.2 * hint_mps * restlessness, 0.5 + 5 * hint_mps
 
 
 def lull_spread_mps(fused: Attitude, rate_hz: float) -> Floats:
     """In the lulls between brisk turns of the arm, which are too short to show once tremor is smoothed away."""
-    turning_mps = _LEVER_M * agitation(fused.gyro_radps, rate_hz, _LULL_S)
-    hint_mps = np.maximum(turning_mps, _PER_ACCEL_S * agitation(fused.free_accel_mps2, rate_hz, _LULL_S))
+    turning_mps = _LEVER_M * moving_rms(fused.gyro_radps, rate_hz, _LULL_S)
+    hint_mps = np.maximum(turning_mps, _PER_ACCEL_S * moving_rms(fused.free_accel_mps2, rate_hz, _LULL_S))
     beside_mps = maximum_filter1d(turning_mps, round(_BESIDE_S * rate_hz))
     return np.where((beside_mps > _BRISK_MPS) & (hint_mps < _LULL_SHARE * beside_mps), 0.02 + hint_mps / 2, np.inf)

@@ -9,7 +9,7 @@ _WIDTH_S = 0.12  # a Gaussian this wide passes 1 % at 4 Hz, and does not ring
 _FADE_S = 0.8
 
 
-def steadied(vectors: Floats, rate_hz: float, width_s: float = _WIDTH_S) -> Floats:
+def without_tremor(vectors: Floats, rate_hz: float, width_s: float = _WIDTH_S) -> Floats:
     """The samples fade in and out, since a tremor that is cut off short would get through."""
     number = np.arange(1, len(vectors) + 1)[:, None]
     weights = np.sin(np.pi / 2 * np.minimum(np.minimum(number, number[::-1]) / (_FADE_S * rate_hz), 1)) ** 2

@@ -10,11 +10,11 @@ from ..inertial.attitude import Attitude, attitude
 from ..inertial.samples import Flags, Floats, Samples, Span
 from .drift import Drift
 from .rests import lull_spread_mps, rest_spreads_mps
-from .tremor import steadied
+from .tremor import without_tremor
 
 _PIECE_S, _MARGIN_S = 300, 20  # long stretches go piece by piece, to bound the memory
 _PASSES = 3
-_DOUBT_MPS = 0.02  # once a moment seems faster than this, its weight as a rest falls away
+_REST_LIMIT_MPS = 0.02  # once a moment seems faster than this, its weight as a rest falls away
 _STOPPED_MPS = 0.05  # at an end that was given
 _UNKNOWN_MPS = 100.0
 
@@ -44,7 +44,7 @@ def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
         parts.append(tracked[first - rows.start :][:piece])
     velocity_mps, uncertainty_mps = np.hsplit(np.vstack(parts), [3])
     turning_radps = fused.to_world.apply(fused.gyro_radps)
-    return Motion(rate_hz, velocity_mps, steadied(velocity_mps, rate_hz), uncertainty_mps[:, 0], turning_radps)
+    return Motion(rate_hz, velocity_mps, without_tremor(velocity_mps, rate_hz), uncertainty_mps[:, 0], turning_radps)
 
 
 def _velocity_mps(fused: Attitude, rate_hz: float, stopped: Flags, within: Flags) -> Floats:
@@ -56,18 +56,18 @@ def _velocity_mps(fused: Attitude, rate_hz: float, stopped: Flags, within: Flags
     knots, rows = drift.knots, np.arange(len(stopped), dtype=np.float64)
     resting_mps, widest_mps = (spread[knots] for spread in rest_spreads_mps(fused, rate_hz))
     # Between given ends the hand is known to move, so only a plain rest counts there.
-    resting_mps[within[knots] & (resting_mps > _DOUBT_MPS)] = widest_mps[within[knots]] = _UNKNOWN_MPS
+    resting_mps[within[knots] & (resting_mps > _REST_LIMIT_MPS)] = widest_mps[within[knots]] = _UNKNOWN_MPS
     brief_mps = np.where(stopped, _STOPPED_MPS, lull_spread_mps(fused, rate_hz))[knots]
-    error_mps, steady_mps = np.zeros_like(drift.raw_mps), steadied(drift.raw_mps, rate_hz)
-    spread_mps, roughness = resting_mps, None
+    error_mps, steady_mps = np.zeros_like(drift.raw_mps), without_tremor(drift.raw_mps, rate_hz)
+    spread_mps, noise_scale = resting_mps, None
     for _ in range(_PASSES):
         # Steadying would mix the reach's own speed into a brief stop.
         spread_mps = np.minimum.reduce([spread_mps, widest_mps, brief_mps])
         brief = spread_mps == brief_mps
         raw_mps = np.where(brief[:, None], drift.raw_mps[knots], (steady_mps - error_mps)[knots])
-        roughness = roughness or drift.roughness(raw_mps, spread_mps)
-        at_knots_mps, uncertainty_mps = drift.smoothed(raw_mps, spread_mps, roughness)
+        noise_scale = noise_scale or drift.noise_scale(raw_mps, spread_mps)
+        at_knots_mps, uncertainty_mps = drift.smoothed(raw_mps, spread_mps, noise_scale)
         error_mps = interpolate(rows, rows[knots], at_knots_mps)
-        steady_mps = steadied(drift.raw_mps + error_mps, rate_hz)
-        spread_mps = np.hypot(resting_mps, np.square(steady_mps[knots]).sum(axis=1) / _DOUBT_MPS)
+        steady_mps = without_tremor(drift.raw_mps + error_mps, rate_hz)
+        spread_mps = np.hypot(resting_mps, np.square(steady_mps[knots]).sum(axis=1) / _REST_LIMIT_MPS)
     return np.column_stack([drift.raw_mps + error_mps, np.interp(rows, knots, uncertainty_mps)])

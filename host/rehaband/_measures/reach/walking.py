@@ -5,7 +5,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, percentile_filter
 
 from ..inertial.attitude import UP
 from ..inertial.samples import Flags, Floats
-from ..inertial.stillness import agitation
+from ..inertial.stillness import moving_rms
 from .velocity import Motion
 
 _WINDOW_S = 5.0
@@ -23,7 +23,7 @@ def walking(motion: Motion) -> Flags:
 
     rising_mps = gaussian_filter1d(motion.velocity_mps[:, 2:], _STEP_BAND_S[0] * rate_hz, axis=0)
     bounce_mps = rising_mps - gaussian_filter1d(rising_mps, _STEP_BAND_S[1] * rate_hz, axis=0)
-    keeps_on = percentile_filter(agitation(bounce_mps, rate_hz, 0.5), 20, size) > _BOUNCE_MPS
+    keeps_on = percentile_filter(moving_rms(bounce_mps, rate_hz, 0.5), 20, size) > _BOUNCE_MPS
     quick = mean_product(bounce_mps, bounce_mps) > _BOUNCE_SHARE**2 * mean_product(rising_mps, rising_mps)
     hung, moved = np.cross(motion.turning_radps, -UP), motion.velocity_mps
     most = np.sqrt(np.abs(mean_product(hung, hung) * mean_product(moved, moved)))

@@ -11,12 +11,12 @@ from typing import Any
 from ..._build.boards import Board
 from ..._runtime.native import band
 from .chips.ak8963 import AK8963
-from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, Time
+from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, VirtualTime
 from .chips.d6t import D6T
 from .chips.flash import BLOCK_BYTES, Flash
 from .chips.mpu9250 import MPU9250
 from .chips.pcf8563 import PCF8563
-from .chips.wrist import Wrist
+from .chips.wrist import VirtualWrist
 from .guest import wire
 
 _BOOT_US = 200_000
@@ -35,16 +35,16 @@ class Restart(Exception):
 
 
 class Hardware:
-    def __init__(self, board: Board, start_utc: float | None = None, wrist: Wrist | None = None) -> None:
+    def __init__(self, board: Board, start_utc: float | None = None, wrist: VirtualWrist | None = None) -> None:
         self.board = board
         self.is_esp32 = board.architectures[0] == "xtensawin"  # any other board behaves as an rp2
-        self.time = Time(now_us=0)
+        self.time = VirtualTime(now_us=0)
         self.start_utc = time.time() if start_utc is None else start_utc
         self.unique_id = secrets.token_hex(8)
         self.calibration: dict[str, Any] | None = _IDEAL  # stored at the first boot; the chips are ideal
         self.supply_mv = 3900
         self.first_tick = 0
-        self.wrist = wrist or Wrist()
+        self.wrist = wrist or VirtualWrist()
         self.flash = Flash(self.time, board.filesystem_kib)
         self.imu = MPU9250(self.time, self.wrist)
         self.compass = AK8963(self.time, self.wrist, self.imu)

@@ -22,7 +22,7 @@ _REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
 # The heap that the guest's stand-ins take, as measured for each word size. A board has those modules in ROM.
 _STAND_IN_KIB = {32: 16, 64: 14}
 _BOOT_S = 20
-_PATIENCE_S = 0.3
+_SIGNAL_AFTER_S = 0.3
 
 
 def _heap_bytes(runtime: Runtime, board_kib: int) -> int:
@@ -38,7 +38,7 @@ class Interpreter:
         self.at_prompt = False
         self._hardware = hardware
         self._interrupt = threading.Event()
-        self._heard_s: float | None = time.monotonic()  # None during a request
+        self._last_request_s: float | None = time.monotonic()  # None during a request
         channel = self._channel = Pipes() if runtime.is_micropython else Loopback()
         board = hardware.board
         options = ["-X", f"heapsize={_heap_bytes(runtime, board.heap_kib)}"] if runtime.is_micropython else []
@@ -78,7 +78,7 @@ class Interpreter:
         assert self._process.stdin
         if b"\x03" in data and not self.at_prompt:
             self._interrupt.set()
-            timer = threading.Timer(_PATIENCE_S, self._signal_if_busy)
+            timer = threading.Timer(_SIGNAL_AFTER_S, self._signal_if_busy)
             timer.daemon = True
             timer.start()
         with suppress(OSError, ValueError):
@@ -99,7 +99,7 @@ class Interpreter:
     def _signal_if_busy(self) -> None:
         """A signal could land in the middle of a request, so it is kept for code that makes none."""
         while self._interrupt.is_set() and self._process.poll() is None and os.name == "posix":
-            if self._heard_s is not None and time.monotonic() - self._heard_s > _PATIENCE_S:
+            if self._last_request_s is not None and time.monotonic() - self._last_request_s > _SIGNAL_AFTER_S:
                 self._interrupt.clear()
                 self._process.send_signal(signal.SIGINT)
             time.sleep(0.05)
@@ -109,12 +109,12 @@ class Interpreter:
         with suppress(OSError, struct.error):
             while True:
                 fed, operation, unit, size, count, value = _REQUEST.unpack(read(_REQUEST.size))
-                self._heard_s, self.at_prompt = None, False
+                self._last_request_s, self.at_prompt = None, False
                 if fed:
                     hardware.feed_watchdog()
                 status, data = self._answer(operation, unit, count, value, read(size))
                 reply(_REPLY.pack(status, hardware.ticks_ms, hardware.adc) + data)
-                self._heard_s = time.monotonic()
+                self._last_request_s = time.monotonic()
 
     def _answer(self, operation: int, unit: int, count: int, value: int, payload: bytes) -> tuple[int, bytes]:
         if operation in (wire.SLEEP, wire.LIGHT_SLEEP) and self._hardware.wrist.played.is_set():

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .bus import Time
+from .bus import VirtualTime
 from .mpu9250 import MPU9250
-from .wrist import Wrist
+from .wrist import VirtualWrist
 
 _ST1, _DATA, _ST2, _CNTL1, _CNTL2, _ASA = 0x02, 0x03, 0x09, 0x0A, 0x0B, 0x10
 _MEASUREMENT_US = 7200
@@ -16,7 +16,7 @@ class AK8963:
     address = 0x0C
     fastest_hz = 400_000
 
-    def __init__(self, time: Time, wrist: Wrist, imu: MPU9250) -> None:
+    def __init__(self, time: VirtualTime, wrist: VirtualWrist, imu: MPU9250) -> None:
         self.gains = bytes([128, 128, 128])  # unity, so that a recording's counts arrive unrounded
         self._time = time
         self._wrist = wrist

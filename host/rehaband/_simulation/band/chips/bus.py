@@ -9,7 +9,7 @@ ESP32_ERRORS = (19, 116)
 
 
 @dataclass
-class Time:
+class VirtualTime:
     now_us: int = 0
 
 
@@ -23,7 +23,7 @@ class Chip(Protocol):
 
 
 class Bus:
-    def __init__(self, time: Time, chips: list[Chip], errors: tuple[int, int]) -> None:
+    def __init__(self, time: VirtualTime, chips: list[Chip], errors: tuple[int, int]) -> None:
         self.chips = chips
         self.frequency_hz = 400_000
         self.timeout_us = 50_000

@@ -3,8 +3,8 @@
 import struct
 from functools import lru_cache
 
-from .bus import Time
-from .wrist import Wrist
+from .bus import VirtualTime
+from .wrist import VirtualWrist
 
 _WARM_UP_US = 620_000
 
@@ -22,7 +22,7 @@ class D6T:
     address = 0x0A
     fastest_hz = 100_000
 
-    def __init__(self, time: Time, wrist: Wrist) -> None:
+    def __init__(self, time: VirtualTime, wrist: VirtualWrist) -> None:
         self.reference = 300  # tenths of a degree
         self.stretch_us = 500
         self._time = time

@@ -5,7 +5,7 @@ import tempfile
 import weakref
 from collections import Counter
 
-from .bus import Time
+from .bus import VirtualTime
 
 BLOCK_BYTES = 4096
 _PAGE_BYTES = 256
@@ -13,7 +13,7 @@ _PAGE_US = 700
 
 
 class Flash:
-    def __init__(self, time: Time, size_kib: int) -> None:
+    def __init__(self, time: VirtualTime, size_kib: int) -> None:
         # In a file, from which the guest reads directly: reads would be most of its requests.
         self.file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         weakref.finalize(self, self.file.close)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .bus import Time
-from .wrist import Wrist
+from .bus import VirtualTime
+from .wrist import VirtualWrist
 
 _SMPLRT_DIV, _CONFIG, _GYRO_CONFIG, _ACCEL_CONFIG = 0x19, 0x1A, 0x1B, 0x1C
 _FIFO_EN, _INT_PIN_CFG, _INT_ENABLE, _INT_STATUS = 0x23, 0x37, 0x38, 0x3A
@@ -21,7 +21,7 @@ _FRAME_BITS = np.array([0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10])
 class MPU9250:
     fastest_hz = 400_000
 
-    def __init__(self, time: Time, wrist: Wrist) -> None:
+    def __init__(self, time: VirtualTime, wrist: VirtualWrist) -> None:
         self.address = 0x68
         self.chip_id = 0x71
         self.wakes_asleep = True  # it depends on the batch
@@ -33,8 +33,8 @@ class MPU9250:
         self._sampled_us = 0.0
         self._gyro_ready_us = 0
         self._read_us = 0  # when the last sample to leave the FIFO was taken
-        self._looked_us = 0
-        self._last_look: NDArray[np.int16] | None = None
+        self._motion_checked_us = 0
+        self._last_motion_sample: NDArray[np.int16] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -61,19 +61,21 @@ class MPU9250:
         """Run the watch for motion up to a time, or until it fires. Returns when it did."""
         if not self._watching() or self.registers[_INT_STATUS] & 0x40:
             return None
-        period_us = self._look_period_us()
-        looks = (until_us - self._looked_us) // period_us
-        if looks > 0 and (self._last_look is None or not self._wrist.is_still(self._looked_us, until_us)):
-            seen = self._wrist.imu(self._looked_us + period_us * np.arange(1, looks + 1))[:, :3]
-            before = seen[:1] if self._last_look is None else self._last_look
+        period_us = self._motion_period_us()
+        checks = (until_us - self._motion_checked_us) // period_us
+        if checks > 0 and (
+            self._last_motion_sample is None or not self._wrist.is_still(self._motion_checked_us, until_us)
+        ):
+            seen = self._wrist.imu(self._motion_checked_us + period_us * np.arange(1, checks + 1))[:, :3]
+            before = seen[:1] if self._last_motion_sample is None else self._last_motion_sample
             change_mg = np.abs(np.diff(seen.astype(np.int32), axis=0, prepend=before)).max(axis=1) / 4.096
             moved = np.flatnonzero(change_mg > 4 * self.registers[_WOM_THR])
             if len(moved):
-                looks = int(moved[0]) + 1
+                checks = int(moved[0]) + 1
                 self.registers[_INT_STATUS] |= 0x40
-            self._last_look = seen[looks - 1 : looks]
-        self._looked_us += max(0, looks) * period_us
-        return self._looked_us if self.registers[_INT_STATUS] & 0x40 else None
+            self._last_motion_sample = seen[checks - 1 : checks]
+        self._motion_checked_us += max(0, checks) * period_us
+        return self._motion_checked_us if self.registers[_INT_STATUS] & 0x40 else None
 
     def answers(self) -> bool:
         return self._time.now_us >= self._ready_us and not self.registers[_USER_CTRL] & 0x10
@@ -96,8 +98,10 @@ class MPU9250:
                 self._sampled_us = now_us - phase_us
                 self._wrist.sampling_began(int(self._sampled_us))
             if self._watching() and not was_watching:  # at a phase that the host can reproduce
-                self._looked_us = self._time.now_us - (self._time.now_us - self._read_us) % self._look_period_us()
-                self._last_look = None
+                self._motion_checked_us = (
+                    self._time.now_us - (self._time.now_us - self._read_us) % self._motion_period_us()
+                )
+                self._last_motion_sample = None
             if self._has_gyro() and not had_gyro:
                 self._gyro_ready_us = self._time.now_us + _GYRO_START_US
             self._pointer = (self._pointer + 1) & 0xFF
@@ -138,7 +142,7 @@ class MPU9250:
         divided = 1 <= registers[_CONFIG] & 7 <= 6 and not registers[_GYRO_CONFIG] & 3
         return (1000 * (1 + registers[_SMPLRT_DIV]) if divided else 125) / (1 + self.clock_error)
 
-    def _look_period_us(self) -> int:
+    def _motion_period_us(self) -> int:
         return 4_096_000 >> (self.registers[_LP_ACCEL_ODR] & 15)
 
     def _sample(self) -> None:

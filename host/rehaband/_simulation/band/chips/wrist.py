@@ -15,7 +15,7 @@ _EARTH_FIELD = np.array([0, 107, -273], dtype=np.int16)
 _ROOM = np.full(16, 230, dtype=np.int16)
 
 
-class Wrist:
+class VirtualWrist:
     """What is played starts when the IMU's FIFO next does, and then follows the virtual clock."""
 
     def __init__(self) -> None:

@@ -15,7 +15,7 @@ _BLOCK_BYTES = 4096
 GEOMETRY = {"progsize": 256, "readsize": 256}
 
 
-class Flash:
+class BlockDevice:
     image: "Any"
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
@@ -42,10 +42,10 @@ class _Pipes:
 def prepare(pipes: str, storage: str) -> None:
     """Both are file descriptors: those of the two pipes, and that of the flash's image."""
     wire.attach(_Pipes(*pipes.split(",")))
-    Flash.image = open(int(storage), "rb")
+    BlockDevice.image = open(int(storage), "rb")
     if "esp32" in sys.modules:  # VfsLfs2's defaults, with which a file over 128 bytes takes a block of its own
         GEOMETRY.update(progsize=32, readsize=32)
-    flash: Any = Flash()
+    flash: Any = BlockDevice()
     littlefs: Any = vfs.VfsLfs2  # the stubs take it for a block device
     try:
         filesystem = littlefs(flash, **GEOMETRY)

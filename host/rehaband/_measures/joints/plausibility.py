@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._progress import notes
 from ..inertial.samples import Floats
-from ..inertial.stillness import agitation
+from ..inertial.stillness import moving_rms
 from .segment import Segment
 
 _TURNING_RADPS = np.radians(20)
@@ -12,12 +12,12 @@ _ODD_SHARE, _SHRUG_S = 0.1, 2.0
 _WIDEST_ELBOW_DEG = 180
 
 
-def note_doubts(pairs: list[tuple[Segment, Segment]], names: tuple[str, str], elbow_deg: float | None) -> None:
+def warn_if_implausible(pairs: list[tuple[Segment, Segment]], names: tuple[str, str], elbow_deg: float | None) -> None:
     sensors = list(zip(*pairs, strict=True))
     faulty = [name for name, own in zip(names, sensors, strict=True) if any(one.misreads_gravity for one in own)]
     for name in faulty:
         notes.warning("%s does not read a steady 1 g, so the angles are rough. Calibrate its accelerometer.", name)
-    wrist, upper = (np.concatenate([_liveliness(one) for one in own]) for own in sensors)
+    wrist, upper = (np.concatenate([_turn_and_accel_rms(one) for one in own]) for own in sensors)
     is_turning = upper[:, 0] > _TURNING_RADPS
     allowed = max(_ODD_SHARE * int(is_turning.sum()), _SHRUG_S * pairs[0][0].rate_hz)
     if not faulty and np.sum(is_turning & (upper > 2 * wrist).all(axis=1)) > allowed:
@@ -33,7 +33,7 @@ def note_doubts(pairs: list[tuple[Segment, Segment]], names: tuple[str, str], el
     )
 
 
-def _liveliness(segment: Segment) -> Floats:
+def _turn_and_accel_rms(segment: Segment) -> Floats:
     """How hard it turns, and how hard it is pushed."""
-    both = segment.turn_radps, segment.brisk(segment.accel_mps2)
-    return np.column_stack([agitation(values, segment.rate_hz, 1.0) for values in both])
+    both = segment.turn_radps, segment.high_passed(segment.accel_mps2)
+    return np.column_stack([moving_rms(values, segment.rate_hz, 1.0) for values in both])

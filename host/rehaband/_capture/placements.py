@@ -22,7 +22,7 @@ class Place:
         return f"{self.side} {self.placement.replace('-', ' ')}"
 
 
-class Wearing:
+class BandSetup:
     """What the user stated, a value a band. A wrist comes first, since the first band's movement ends a trial."""
 
     def __init__(

@@ -10,20 +10,20 @@ import numpy as np
 from .._errors import RehabandError
 from .._io.files import PathLike
 from .._io.pieces import Piece, concatenate, take
-from .clock import Clock
+from .alignment import ClockAlignment
+from .placements import BandSetup
 from .sources import Arrival, Source, open_source
 from .virtual import open_virtual
-from .wearing import Wearing
 
 _WAIT_S = 0.1
 
 
-class Track:
+class BandBuffer:
     """A band's samples as they came. `lost_frames` is as of the latest that was read."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.clock = Clock()
+        self.alignment = ClockAlignment()
         self.kept: list[Arrival] = []
         self.lost_frames = 0
 
@@ -45,17 +45,17 @@ class Track:
         return take(samples | {"t_s": t_s}, rows), int(np.ptp(lost[rows])) if len(rows) else 0
 
     def to_host(self, samples: Piece) -> Piece:
-        return samples | {"t_s": self.clock.to_host(samples["t_s"], self.source.decoder.restarts_s.copy())}
+        return samples | {"t_s": self.alignment.to_host(samples["t_s"], self.source.decoder.restarts_s.copy())}
 
     def _keep(self, arrivals: list[Arrival]) -> list[Piece]:
         for arrival in arrivals:
-            self.clock.heard(float(arrival.piece["t_s"][-1]), arrival.at_s)
+            self.alignment.add_arrival(float(arrival.piece["t_s"][-1]), arrival.at_s)
             self.lost_frames = arrival.lost_frames
         self.kept += arrivals
         return [arrival.piece for arrival in arrivals]
 
 
-class _WatchedTrack(Track):
+class _ThreadedBandBuffer(BandBuffer):
     """Read by a thread of its own, so that each frame is timed as it comes, whatever else is going on."""
 
     def __init__(self, source: Source) -> None:
@@ -63,7 +63,7 @@ class _WatchedTrack(Track):
         self._queue: queue.SimpleQueue[list[Arrival] | Exception] = queue.SimpleQueue()
         self._failure: Exception | None = None
         self._is_closing = False
-        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread = threading.Thread(target=self._read_in_background, daemon=True)
         self._thread.start()
 
     def close(self) -> None:
@@ -87,7 +87,7 @@ class _WatchedTrack(Track):
             raise item
         return self._keep(item)
 
-    def _watch(self) -> None:
+    def _read_in_background(self) -> None:
         try:
             while not self._is_closing:
                 if arrivals := self.source.arrivals():
@@ -97,32 +97,34 @@ class _WatchedTrack(Track):
 
 
 @contextmanager
-def open_tracks(
-    wearing: Wearing, board: PathLike | None, listen: bool, speed: float, timed: bool
-) -> Iterator[list[Track]]:
+def open_buffers(
+    setup: BandSetup, board: PathLike | None, listen: bool, speed: float, timed: bool
+) -> Iterator[list[BandBuffer]]:
     """Each has samples by the time they are yielded. Only `timed` ones can be put on the host's clock."""
     with ExitStack() as stack:
-        tracks: list[Track] = []
-        for number, port in enumerate(wearing.ports):
-            if wearing.is_virtual and not listen:
-                tracks.append(Track(stack.enter_context(open_virtual(board, speed, number if timed else None))))
+        buffers: list[BandBuffer] = []
+        for number, port in enumerate(setup.ports):
+            if setup.is_virtual and not listen:
+                buffers.append(BandBuffer(stack.enter_context(open_virtual(board, speed, number if timed else None))))
             elif timed:
-                tracks.append(watched := _WatchedTrack(stack.enter_context(open_source(port, board, listen, True))))
-                stack.callback(watched.close)
+                buffers.append(
+                    threaded := _ThreadedBandBuffer(stack.enter_context(open_source(port, board, listen, True)))
+                )
+                stack.callback(threaded.close)
             else:
-                tracks.append(Track(stack.enter_context(open_source(port, board, listen))))
-        for track in tracks:
-            while not track.read():
+                buffers.append(BandBuffer(stack.enter_context(open_source(port, board, listen))))
+        for buffer in buffers:
+            while not buffer.read():
                 pass
-        for track in tracks if timed else ():
-            track.drain()
-        yield tracks
+        for buffer in buffers if timed else ():
+            buffer.drain()
+        yield buffers
 
 
-def catch_up(track: Track, to_s: float) -> None:
+def catch_up(buffer: BandBuffer, to_s: float) -> None:
     """Read until a frame arrives after this time of the host's. If the band fails first, the next read says so."""
     try:
-        while track.kept[-1].at_s < to_s:
-            track.read()
+        while buffer.kept[-1].at_s < to_s:
+            buffer.read()
     except RehabandError:
         pass

@@ -16,7 +16,7 @@ _AS_IT_IS = Unit("", 1)
 _MOST_REPEATED_STAMPS = 0.2
 
 
-class Track:
+class SensorGroup:
     """A row needs a time, and whichever of the accelerometer and the gyroscope the track has."""
 
     def __init__(self, sheet: Sheet, scales: Scales, sensors: Sequence[str], has_labels: bool = True) -> None:
@@ -25,11 +25,11 @@ class Track:
         self.left_out = 0
         self._needed = [FIELDS[name] for name in sensors if name in ("accel", "gyro")] or [FIELDS[sensors[0]]]
         self._scale = scales.units["time"].scale
-        times = self._whole(sheet.head)["t_s"]
+        times = self._complete_rows(sheet.head)["t_s"]
         if len(times) < 2:
             raise too_short(sheet.path)
         self.first = float(times[0])
-        self.origin_s = sheet.clock.origin_s(self.first, self._scale)
+        self.origin_s = sheet.time_column.origin_s(self.first, self._scale)
         self.step_s = unit_inference.mean_step(times) * self._scale
         steps = np.diff(times)
         self.shares_stamps = bool((steps > 0).sum() > 1 and (steps == 0).mean() > _MOST_REPEATED_STAMPS)
@@ -48,7 +48,7 @@ class Track:
             # Microseconds are all that a float keeps of a time since 1970.
             yield piece if first_s is None else piece | {"t_s": piece["t_s"].round(6)}
 
-    def _whole(self, rows: Piece) -> Piece:
+    def _complete_rows(self, rows: Piece) -> Piece:
         sums = sum((rows[name][:, axis] for name in self._needed for axis in range(3)), rows["t_s"])
         missing = np.isnan(sums)
         return take(rows, ~missing) if missing.any() else rows
@@ -56,7 +56,7 @@ class Track:
     def _scaled(self, first_s: float | None) -> Iterator[Piece]:
         left_out = 0
         for rows in self.sheet.rows():
-            whole = self._whole(rows)
+            whole = self._complete_rows(rows)
             if len(whole["t_s"]) < len(rows["t_s"]):
                 filled = ~np.isnan(np.hstack([rows[name] for name in self._needed])).all(axis=1)
                 left_out += int(filled.sum()) - len(whole["t_s"])
@@ -72,14 +72,14 @@ class Track:
         self.left_out = left_out
 
 
-def _take_turns(accel: Any, gyro: Any) -> bool:
+def _alternate(accel: Any, gyro: Any) -> bool:
     """Whether rows with only one of the two are the rule, not a fault here and there."""
     filled = accel | gyro
     changes = np.count_nonzero(np.diff(accel[filled]) | np.diff(gyro[filled]))
     return bool(changes > max(8, filled.sum() / 20))
 
 
-def tracks_of(sheet: Sheet) -> list[Track]:
+def sensor_groups(sheet: Sheet) -> list[SensorGroup]:
     """One, unless the accelerometer and the gyroscope fill different rows."""
     scales = Scales(sheet)
     sensors = [name for name in sheet.columns.sensors if name in scales.units or name == "pixels"]
@@ -87,10 +87,10 @@ def tracks_of(sheet: Sheet) -> list[Track]:
         accel, gyro = (~np.isnan(sheet.head[name]).any(axis=1) for name in ("accel_g", "gyro_dps"))
         if not gyro.any():
             sensors.remove("gyro")
-            scales.doubts.append("the gyroscope's columns are empty at the start, and were left out.")
-        elif _take_turns(accel, gyro):
-            inertial = [Track(sheet, scales, [name], name == "accel") for name in ("accel", "gyro")]
+            scales.warnings.append("the gyroscope's columns are empty at the start, and were left out.")
+        elif _alternate(accel, gyro):
+            inertial = [SensorGroup(sheet, scales, [name], name == "accel") for name in ("accel", "gyro")]
             slow = [name for name in sensors if name in ("field", "pixels")]
             read = [name for name in slow if (~np.isnan(sheet.head[FIELDS[name]]).any(axis=1)).sum() > 1]
-            return inertial + [Track(sheet, scales, [name], False) for name in read]
-    return [Track(sheet, scales, sensors)] if sensors else []
+            return inertial + [SensorGroup(sheet, scales, [name], False) for name in read]
+    return [SensorGroup(sheet, scales, sensors)] if sensors else []

@@ -19,18 +19,18 @@ _SHORTEST_FOR_A_RATE_S = 1.5
 _LARGEST_RATE_ERROR = 0.05
 
 
-class Clock:
+class ClockAlignment:
     def __init__(self) -> None:
         self.is_erratic = False  # the arrivals fit no IMU's rate, so the band's own is kept
-        self._heard: list[tuple[float, float]] = []
+        self._arrivals: list[tuple[float, float]] = []
 
-    def heard(self, band_s: float, host_s: float) -> None:
+    def add_arrival(self, band_s: float, host_s: float) -> None:
         """The sample that the band took at `band_s` had arrived by `host_s`."""
-        self._heard.append((band_s, host_s))
+        self._arrivals.append((band_s, host_s))
 
     def to_host(self, t_s: Floats, restarts_s: Iterable[float] = ()) -> Floats:
         """`t_s` rise, and end at a sample that was heard. At each restart the band's time jumps by a guess."""
-        band_s, host_s = np.array(self._heard).T
+        band_s, host_s = np.array(self._arrivals).T
         edges_s = [-np.inf, *sorted(restarts_s), np.inf]
         runs = [slice(*ends) for ends in pairwise(np.searchsorted(band_s, edges_s))]
         longest = max(runs, key=lambda run: run.stop - run.start)
