@@ -1,1 +1,1 @@
-"""Making datasets: the band's stream, prompted recording, and labelling."""
+"""Makes datasets: decodes a band's stream, prompts and records trials, and labels recordings."""

@@ -1,4 +1,4 @@
-"""A band's own time as the host's, from when its frames arrive.
+"""Converts a band's own time to the host's, going by when its frames arrive.
 
 A frame can be late by any amount, but never early. So the line that runs just under the arrivals is the band's clock,
 plus a least delay that two like bands share.
@@ -20,16 +20,21 @@ _LARGEST_RATE_ERROR = 0.05
 
 
 class ClockAlignment:
+    """Collects one band's arrivals, and converts its sample times to the host's clock. All times are in seconds."""
+
     def __init__(self) -> None:
         self.is_erratic = False  # the arrivals fit no IMU's rate, so the band's own is kept
         self._arrivals: list[tuple[float, float]] = []
 
     def add_arrival(self, band_s: float, host_s: float) -> None:
-        """The sample that the band took at `band_s` had arrived by `host_s`."""
+        """Note that the sample which the band took at `band_s` had arrived by `host_s`."""
         self._arrivals.append((band_s, host_s))
 
     def to_host(self, t_s: Floats, restarts_s: Iterable[float] = ()) -> Floats:
-        """`t_s` rise, and end at a sample that was heard. At each restart the band's time jumps by a guess."""
+        """Return the band's times `t_s` on the host's clock. They must rise, and end at an arrival.
+
+        At each of `restarts_s` the band's time jumps by a guess, so the runs between them are aligned apart.
+        """
         band_s, host_s = np.array(self._arrivals).T
         edges_s = [-np.inf, *sorted(restarts_s), np.inf]
         runs = [slice(*ends) for ends in pairwise(np.searchsorted(band_s, edges_s))]
@@ -62,7 +67,10 @@ def _slope(band_s: Floats, host_s: Floats, otherwise: float) -> float:
 
 
 def envelope_slope(x: Floats, y: Floats) -> float:
-    """Of the line under all points that is nearest to them in sum: the lower hull's edge at the mean x. x rises."""
+    """Return the slope of the line that lies under all points and is nearest to them in sum. x must rise.
+
+    That is the edge of the lower convex hull at the mean x.
+    """
     # The lower hull's slopes are the isotonic regression of the slopes between neighbours.
     slopes = isotonic_regression(np.diff(y) / np.diff(x), weights=np.diff(x)).x
     return float(slopes[np.searchsorted(x, x.mean()) - 1])

@@ -1,4 +1,4 @@
-"""One band or two, read together and put on the host's clock."""
+"""Reads one band or two together, and keeps their samples so that they can be put on the host's clock."""
 
 import queue
 import threading
@@ -19,7 +19,7 @@ _WAIT_S = 0.1
 
 
 class BandBuffer:
-    """A band's samples as they came. `lost_frames` is as of the latest that was read."""
+    """Keeps one band's samples as they arrive. `lost_frames` is the total as of the latest that was read."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -28,7 +28,7 @@ class BandBuffer:
         self.lost_frames = 0
 
     def read(self) -> list[Piece]:
-        """What has arrived, after a short wait."""
+        """Wait briefly, then keep and return the pieces that have arrived."""
         return self._keep(self.source.arrivals())
 
     def drain(self) -> None:
@@ -37,7 +37,7 @@ class BandBuffer:
             self.read()
 
     def samples(self, from_s: float = -np.inf, to_s: float = np.inf) -> tuple[Piece, int]:
-        """What is kept between two of the host's times, on its clock, and the frames lost among it."""
+        """Return the samples between two of the host's times, on its clock, and how many frames were lost there."""
         samples = concatenate([arrival.piece for arrival in self.kept])
         t_s = self.to_host(samples)["t_s"]
         rows = np.flatnonzero((t_s >= from_s) & (t_s <= to_s))
@@ -45,6 +45,7 @@ class BandBuffer:
         return take(samples | {"t_s": t_s}, rows), int(np.ptp(lost[rows])) if len(rows) else 0
 
     def to_host(self, samples: Piece) -> Piece:
+        """Return the samples with their times on the host's clock."""
         return samples | {"t_s": self.alignment.to_host(samples["t_s"], self.source.decoder.restarts_s.copy())}
 
     def _keep(self, arrivals: list[Arrival]) -> list[Piece]:
@@ -56,7 +57,7 @@ class BandBuffer:
 
 
 class _ThreadedBandBuffer(BandBuffer):
-    """Read by a thread of its own, so that each frame is timed as it comes, whatever else is going on."""
+    """A buffer with a thread that reads the port, so that each frame is timed as it comes, whatever else goes on."""
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -100,7 +101,10 @@ class _ThreadedBandBuffer(BandBuffer):
 def open_buffers(
     setup: BandSetup, board: PathLike | None, listen: bool, speed: float, timed: bool
 ) -> Iterator[list[BandBuffer]]:
-    """Each has samples by the time they are yielded. Only `timed` ones can be put on the host's clock."""
+    """Start each band streaming, and yield their buffers once all have samples.
+
+    Only `timed` ones can be put on the host's clock.
+    """
     with ExitStack() as stack:
         buffers: list[BandBuffer] = []
         for number, port in enumerate(setup.ports):
@@ -122,7 +126,7 @@ def open_buffers(
 
 
 def catch_up(buffer: BandBuffer, to_s: float) -> None:
-    """Read until a frame arrives after this time of the host's. If the band fails first, the next read says so."""
+    """Read until a frame arrives after the host's time `to_s`. If the band fails first, the next read says so."""
     try:
         while buffer.kept[-1].at_s < to_s:
             buffer.read()

@@ -1,4 +1,4 @@
-"""Either kind of stream, live or from a capture, as samples and recordings."""
+"""Decodes the stream of a band or of Lui's original device, live or from a capture file, into samples."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -18,7 +18,7 @@ _FIRST_SAMPLE_WITHIN_BYTES = READ_BYTES
 
 
 class Receiver:
-    """Whichever decoder first finds samples keeps the stream."""
+    """Tries both decoders on a stream, and keeps whichever first finds samples."""
 
     def __init__(self) -> None:
         self._decoders = [BandDecoder(), OriginalDecoder()]
@@ -28,7 +28,7 @@ class Receiver:
         return self._decoders[0]
 
     def feed(self, data: bytes | None) -> list[Piece]:
-        """None ends the stream."""
+        """Decode the next bytes, and return the pieces that they complete. None ends the stream."""
         for decoder in self._decoders:
             if pieces := decoder.finish() if data is None else decoder.feed(data):
                 self._decoders = [decoder]
@@ -37,7 +37,7 @@ class Receiver:
 
 
 def to_recording(samples: Piece, without: Collection[str] = ()) -> Recording:
-    """With the sensors that gave a reading."""
+    """Return the samples as a Recording, leaving out the sensors that gave no reading and those in `without`."""
     names = [name for name in ("t_s", *FIELDS.values()) if name not in without and not np.isnan(samples[name]).all()]
     return Recording(**{name: samples[name] for name in names}, labels=samples.get("labels"), side="left", name="")
 

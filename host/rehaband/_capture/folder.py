@@ -1,4 +1,4 @@
-"""The dataset folder that a session adds to. Each trial is whole on disk before the next begins."""
+"""Adds a session's trials to a dataset folder. Each trial is whole on disk before the next begins."""
 
 import csv
 import io
@@ -33,7 +33,10 @@ class Take(NamedTuple):
 
 
 class DatasetFolder:
-    """The index only ever gains rows and columns, so whatever else it holds stays. `without` are sensors left out."""
+    """The folder that one subject's trials are saved in. `without` names the sensors to leave out.
+
+    The index only ever gains rows and columns, so whatever else it holds stays.
+    """
 
     def __init__(self, path: Path, subject: str, without: Collection[str]) -> None:
         if path.exists() and not path.is_dir():
@@ -51,14 +54,14 @@ class DatasetFolder:
         return [file for files in self._written.values() for file in files]
 
     def make(self) -> None:
-        """Before anyone has moved."""
+        """Create the folder now, so that a bad path is refused before anyone has exercised."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise RehabandError(f"Cannot make {self.path}: {error.strerror}. Choose another place.") from None
 
     def has(self, trial: Trial, places: list[Place]) -> bool:
-        """For two places, only a pair that was recorded together counts."""
+        """Return whether the folder holds this trial. For two places, only a pair recorded together counts."""
         rows = [row for row in self._earlier if row.cells["trial"] == str(trial.round)]
         return (trial.exercise.name, trial.round) in self._written or any(
             sorted(map(str, places)) == sorted(str(_place(one)) for one in (row, *others))
@@ -68,11 +71,15 @@ class DatasetFolder:
         )
 
     def next_free_number(self) -> int:
+        """Return the first trial number that none of the subject's unlabelled recordings has."""
         taken = {row.cells["trial"] for row in self._earlier if not row.cells["label"]}
         return next(number for number in count(1) if str(number) not in taken)
 
     def save(self, name: str, number: int, takes: list[Take]) -> None:
-        """What this session saves again replaces its files. Those of earlier sessions are never replaced."""
+        """Write a file for each take of a trial, and list them in the index.
+
+        Saving a trial again replaces this session's files of it. Those of earlier sessions are never replaced.
+        """
         again = self._written.get((name, number), [])
         files = []
         for at, take in enumerate(takes):
@@ -99,7 +106,7 @@ class DatasetFolder:
         return next(name for name in names if not name.exists())
 
     def _read(self) -> tuple[list[str], int, str, list[str]]:
-        """The index's lines, which of them is the header, its separator and its columns."""
+        """Return the index's lines, which of them is the header, its separator and its columns."""
         text = read_text(self._index, "dataset index") if self._index.exists() else ""
         lines = (text if text.strip() else _NEW_INDEX).rstrip("\n").split("\n")
         for at, line in enumerate(lines):

@@ -1,4 +1,4 @@
-"""A recording with no protocol, such as a walk."""
+"""Records with no protocol, as for a walk."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,7 +21,7 @@ _STOP_KEYS = set("\n\r qQ")
 def record_freely(
     buffers: list[BandBuffer], places: list[Place], folder: DatasetFolder, seconds: float, say: Callable[[str], None]
 ) -> None:
-    """Until `seconds` are over, a key is pressed or a band fails. Whichever it is, what has arrived is saved."""
+    """Record until `seconds` are over, a key is pressed or a band fails. What has arrived is always saved."""
     first, number = buffers[0], folder.next_free_number()
     from_s = max(buffer.kept[-1].at_s for buffer in buffers)
 

@@ -1,4 +1,4 @@
-"""The stream of Lui's original device (appendix C of the thesis).
+"""Decodes the stream of Lui's original device (appendix C of the thesis).
 
 It has no checksum, and a newline can fall inside a packet. So a packet is found by its length, and counts only if it
 follows a newline, its words are in range, and another packet follows it.
@@ -41,6 +41,7 @@ class OriginalDecoder(Decoder):
         return self._scan(self._data, 1)
 
     def _scan(self, data: bytes, ahead: int) -> list[Piece]:
+        """Decode the packets in `data`, leaving those in the last `ahead` bytes for the next call."""
         rows: list[tuple[int, _Words, bytes | None]] = []
         at = 1
         while len(data) - at >= ahead:
@@ -59,7 +60,10 @@ class OriginalDecoder(Decoder):
         return [_piece(rows)] if rows else []
 
     def _timed(self, words: _Words) -> list[tuple[int, _Words, bytes | None]]:
-        """A jump of the clock counts only once the next packet bears it out."""
+        """Return the rows that a packet adds: time in ms, IMU words and pixels.
+
+        A jump of the device's clock counts only once the next packet bears it out.
+        """
         if _is_next(self._clock, words[10]):
             taken = [words]
         elif self._unconfirmed and _is_next(self._unconfirmed[10], words[10]):
@@ -85,6 +89,7 @@ def _is_next(earlier: int | None, clock: int) -> bool:
 
 
 def _imu(data: bytes, at: int) -> _Words | None:
+    """Return the words of the IMU packet that starts at `at`, or None if there is no sound one."""
     if data[at + _IMU_BYTES - 1 : at + _IMU_BYTES] != b"\n":
         return None
     words = _IMU.unpack_from(data, at)
@@ -97,7 +102,10 @@ def _imu(data: bytes, at: int) -> _Words | None:
 
 
 def _is_thermal(data: bytes, at: int) -> bool:
-    """The last or the first 16 bytes of an IMU packet can have the same length, but show their high bytes."""
+    """Return whether a thermal packet starts at `at`.
+
+    The first or last 16 bytes of an IMU packet can look like one, but are known by their high bytes.
+    """
     if data.find(b"\n", at, at + _THERMAL_BYTES) != at + 16:
         return False
     high = data[at : at + 16 : 2]
@@ -107,6 +115,7 @@ def _is_thermal(data: bytes, at: int) -> bool:
 
 
 def _leads_on(data: bytes, at: int) -> bool:
+    """Return whether another packet starts at `at`, or the data ends there."""
     is_last = len(data) - at < _IMU_BYTES and data[at : at + 1] != b"\n"
     return is_last or _is_thermal(data, at) or _imu(data, at) is not None
 

@@ -1,4 +1,4 @@
-"""A trial as two bands saw it."""
+"""Cuts a second band's samples to the trial that the first band recorded."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _LEAST_SHARE_OF_MOVEMENT = 0.1
 
 
 def pair(trial: Trial, first: Take, buffers: list[BandBuffer], place: Place, origin_s: float) -> list[Take]:
-    """The first band's take and the second's of the same stretch, both in the host's seconds since `origin_s`."""
+    """Return both bands' takes of one trial, timed in the host's seconds since `origin_s`.
+
+    Raises Incomplete if too much of the second band's was lost.
+    """
     leading = buffers[0].to_host(first.samples)
     t_s, marked = leading["t_s"], leading["labels"] != ""
     catch_up(buffers[1], t_s[-1])
@@ -36,5 +39,5 @@ def pair(trial: Trial, first: Take, buffers: list[BandBuffer], place: Place, ori
 
 
 def _is_idle(samples: Piece, leading: Piece) -> bool:
-    """A wrist that rested while the other exercised must not teach a model that rest is the exercise."""
+    """Return whether a wrist rested while the leading one exercised. It must not teach that rest is the exercise."""
     return bool(is_moving(samples).mean() < _LEAST_SHARE_OF_MOVEMENT * is_moving(leading).mean())

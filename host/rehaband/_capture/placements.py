@@ -1,4 +1,4 @@
-"""Which band is worn where."""
+"""Works out which band is worn where."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _OPPOSITE: dict[Side, Side] = {"left": "right", "right": "left"}
 
 @dataclass(frozen=True)
 class Place:
+    """Where on the body a band is worn."""
+
     side: Side
     placement: str
 
@@ -23,7 +25,10 @@ class Place:
 
 
 class BandSetup:
-    """What the user stated, a value a band. A wrist comes first, since the first band's movement ends a trial."""
+    """The ports, sides and placements that the user stated, checked and made one of each for a band.
+
+    A wrist comes first, since the first band's movement ends a trial.
+    """
 
     def __init__(
         self,
@@ -48,7 +53,10 @@ class BandSetup:
         self.is_virtual = VIRTUAL in ports
 
     def places(self, flashed: Sequence[Side | None]) -> list[Place]:
-        """Unless sides were stated, two like placements are on opposite sides, and two others on the same."""
+        """Return each band's place, given the sides that the bands were flashed for.
+
+        Unless sides were stated, two like placements are on opposite sides, and two others on the same.
+        """
         second = flashed[-1]
         if len(set(self._placements)) < len(self._placements):
             first = flashed[0] or (_OPPOSITE[second] if second else "left")

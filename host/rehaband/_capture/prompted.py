@@ -1,4 +1,4 @@
-"""A protocol's trials: the bands, the prompter, a screen and a folder, put together."""
+"""Runs a protocol's trials, by connecting the bands, the prompter, a screen and a folder."""
 
 from .._io.pieces import Piece
 from .buffers import BandBuffer
@@ -16,7 +16,7 @@ _OVERLAP_S = 1  # the next trial may begin in a frame that has arrived already
 
 
 class PromptedSession:
-    """The first band drives the prompter and the screen. A second one follows."""
+    """Feeds the first band's samples to the prompter and the screen, and saves each trial of every band."""
 
     def __init__(
         self, buffers: list[BandBuffer], places: list[Place], folder: DatasetFolder, screen: Terminal | LivePage
@@ -26,6 +26,7 @@ class PromptedSession:
         self._cued_step = -1
 
     def run(self, prompter: Prompter) -> None:
+        """Pass samples and commands to the prompter until it has stopped."""
         first, screen = self._buffers[0], self._screen
         decoder, pieces = first.source.decoder, [first.kept[-1].piece]
         prompter.now_s = prompter.began_s = float(pieces[0]["t_s"][0])  # it streamed while a second band was set up
@@ -55,7 +56,7 @@ class PromptedSession:
             buffer.kept = [arrival for arrival in buffer.kept if arrival.at_s >= until_s]
 
     def _cue_virtual_wearers(self, prompter: Prompter) -> None:
-        """Tell a virtual wearer what is asked."""
+        """Have each virtual band's wrist perform what the prompter asks for."""
         is_active = prompter.phase in ("ready", "go")
         is_new, self._cued_step = self._cued_step != prompter.step, prompter.step
         for buffer, place in zip(self._buffers, self._places, strict=True):

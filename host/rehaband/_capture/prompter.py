@@ -1,4 +1,4 @@
-"""Leads through the trials. It goes by the samples' own time, and knows no screen and no port."""
+"""Leads the wearer through the trials. It goes by the samples' own time, and knows no screen and no port."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -24,17 +24,19 @@ _MOST_FAILURES = 3
 
 
 class Incomplete(Exception):
-    """A trial has to be done again, for this reason."""
+    """Raised with the reason why a trial has to be done again."""
 
 
 def is_moving(piece: Piece) -> NDArray[np.bool_]:
+    """Return, for each sample, whether the wrist turns fast enough for the band to count it as moving."""
     return np.asarray(np.abs(piece["gyro_dps"]).sum(axis=1) >= _MOVING_DPS)
 
 
 class Prompter:
-    """`save` takes a trial, its labelled samples and its lost frames. It may raise Incomplete.
+    """Steps through the trials' phases, as samples and commands come in.
 
-    With nobody `attending`, it never waits for a command.
+    `save` takes a trial, its labelled samples and its lost frames, and may raise Incomplete. `ready_s` is the pause
+    before each trial. With nobody `attending`, it never waits for a command.
     """
 
     def __init__(
@@ -59,13 +61,14 @@ class Prompter:
 
     @property
     def length_s(self) -> float:
-        """Of this phase, where it is known."""
+        """How long this phase lasts, in seconds, or 0 if that is not known."""
         if self.phase == "ready":
             return self.ready_s
         is_held = self.phase == "go" and self.trials[self.at].exercise.kind == "pose"
         return self.trials[self.at].exercise.seconds if is_held else 0
 
     def command(self, name: str) -> None:
+        """Carry out one of COMMANDS. One that does not suit the phase is ignored."""
         match name, self.phase:
             case "stop", _:
                 self._enter("stopped")
@@ -84,6 +87,7 @@ class Prompter:
                 self._enter("ready", "Once more.")
 
     def feed(self, piece: Piece, lost_frames: int) -> None:
+        """Take the next samples, and start or end the trial if they call for it. `lost_frames` is a running total."""
         self.now_s, self._lost = float(piece["t_s"][-1]), lost_frames
         moves = piece["t_s"][is_moving(piece)]
         if len(moves):

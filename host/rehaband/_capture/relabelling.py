@@ -1,4 +1,4 @@
-"""Writing labels into a recording's file, with everything else in it left as it is."""
+"""Writes labels into a recording's file, and leaves everything else in it as it is."""
 
 import csv
 import gzip
@@ -25,7 +25,10 @@ _LARGEST_BYTES = 200 * 10**6
 
 
 class LabelFile:
-    """A recording in our own format is edited as text. Any other is converted, and needs an `output`."""
+    """A recording that is being labelled.
+
+    One in Rehaband's own format is edited as text. Any other is converted, and needs an `output`.
+    """
 
     def __init__(self, path: Path, output: Path | None) -> None:
         reader = Reader(path, is_quiet=True)
@@ -47,6 +50,7 @@ class LabelFile:
         self._stamp = self._read_stamp()
 
     def save(self, labels: NDArray[np.object_]) -> None:
+        """Write a label for each row. The first save over the original keeps a .bak copy of it."""
         if self._read_stamp() != self._stamp:
             raise RehabandError(f"Another program has changed {self.output}, so it was not overwritten.")
         if self._is_editable:
@@ -79,6 +83,7 @@ class LabelFile:
             return False
 
     def _reads_back(self, data: bytes, labels: NDArray[np.object_]) -> bool:
+        """Return whether the edited text would be read as the same samples, with these labels."""
         with tempfile.TemporaryDirectory() as folder:
             (draft := Path(folder, "draft.csv")).write_bytes(data)
             try:
@@ -115,7 +120,7 @@ class LabelFile:
 
 
 def _records(lines: list[str], separator: str) -> Iterator[tuple[str, list[str]]]:
-    """Each row's text and cells. A quoted cell may span lines."""
+    """Yield each row's text and cells. A quoted cell may span lines."""
     reader, first = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
     for cells in reader:
         yield "".join(lines[first : reader.line_num]), cells

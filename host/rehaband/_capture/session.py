@@ -1,4 +1,4 @@
-"""`record`: its arguments checked, its bands opened, and its result."""
+"""Implements `record`: checks its arguments, opens the bands, and records with a protocol or without."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,7 +29,9 @@ _VIRTUAL_NOTE = (
 
 @dataclass(frozen=True)
 class RecordResult:
-    """`files` were written this time. `remaining` of the `trials` are still not in the folder.
+    """What a call of `record` added to the dataset folder.
+
+    `files` were written this time. `remaining` of the `trials` are still not in the folder.
 
     With two bands, `files` holds each trial's two in turn, and `side` is that of the first.
     """
@@ -132,7 +134,7 @@ def _check_free(folder: Path, seconds: float | None, web: bool, rounds: int | No
 
 
 def _describe_bands(buffers: list[BandBuffer], places: list[Place], is_virtual: bool) -> str:
-    """Notes what is doubtful about each band, and returns who is where."""
+    """Log each band's warnings, and return words that say where the bands are worn."""
     for buffer in buffers:
         for warning in sorted(buffer.source.decoder.warnings):
             notes.warning("%s%s", f"{buffer.source.name}: " * (len(buffers) > 1), warning)

@@ -1,4 +1,4 @@
-"""A recording's label column as stretches of time, and back."""
+"""Converts between a recording's label column and labelled stretches of time."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from .protocol import check_name
 
 @dataclass(frozen=True)
 class LabelledStretch:
-    """The rows with start_s <= t_s < end_s. `confidence` is set on a model's proposal."""
+    """A label for the rows with start_s <= t_s < end_s. A model's proposal has a `confidence`, from 0 to 1."""
 
     start_s: float
     end_s: float
@@ -25,11 +25,13 @@ class LabelledStretch:
 
 
 def row_labels(recording: Recording) -> NDArray[np.object_]:
+    """Return each row's label, with "" where it has none."""
     labels = [None] * len(recording.t_s) if recording.labels is None else recording.labels
     return np.array([str(label or "") for label in labels], object)
 
 
 def stretches_of(recording: Recording, step_s: float) -> list[LabelledStretch]:
+    """Return each run of rows with one label. `step_s` is the usual time between samples."""
     labels, t_s = row_labels(recording), recording.t_s
     ends_s = np.minimum(np.append(t_s[1:], np.inf), t_s + 2 * step_s)
     ends_s[-1] = t_s[-1] + step_s
@@ -42,6 +44,7 @@ def stretches_of(recording: Recording, step_s: float) -> list[LabelledStretch]:
 
 
 def labels_at(t_s: NDArray[np.float64], stretches: list[LabelledStretch]) -> NDArray[np.object_]:
+    """Return the label at each of the times, with "" outside the stretches."""
     labels = np.full(len(t_s), "", object)
     for stretch in stretches:
         labels[np.searchsorted(t_s, stretch.start_s) : np.searchsorted(t_s, stretch.end_s)] = stretch.label
@@ -49,7 +52,10 @@ def labels_at(t_s: NDArray[np.float64], stretches: list[LabelledStretch]) -> NDA
 
 
 def parse_stretches(content: Any, known: set[str]) -> list[LabelledStretch]:
-    """From the page. A label that the file has already is `known`, and passes as it is."""
+    """Check the stretches that the labelling page sent, and return them in order.
+
+    A label that the file has already is `known`, and passes as it is.
+    """
     try:
         stretches = [
             LabelledStretch(float(one["start_s"]), float(one["end_s"]), one["label"]) for one in content["stretches"]

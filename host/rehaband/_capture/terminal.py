@@ -1,4 +1,4 @@
-"""Prompts as lines of text, and commands as single keys."""
+"""Shows prompts as lines of text, and takes commands as single keys."""
 
 import os
 import select
@@ -17,12 +17,15 @@ _LAST_CHANCE_S = 4  # to redo the last trial
 
 
 def call_to_go(exercise: Exercise) -> str:
+    """Return the words that start an exercise, such as "Go: 10 times"."""
     if exercise.kind == "pose":
         return "Hold"
     return f"Go: {exercise.repetitions} times" if exercise.repetitions else "Go"
 
 
 class Terminal:
+    """The prompter's screen in a terminal. `keys` comes from `keyboard`, and is None if nobody can type."""
+
     def __init__(self, say: Callable[[str], None], keys: Callable[[], str] | None) -> None:
         self.attending = keys is not None
         self._say, self._keys = say, keys
@@ -61,7 +64,7 @@ class Terminal:
 
 @contextmanager
 def keyboard() -> Iterator[Callable[[], str] | None]:
-    """A function that returns the keys pressed since, without waiting. None if stdin is not our terminal."""
+    """Yield a function that returns the keys pressed since its last call, or None if stdin is not our terminal."""
     if not (sys.stdin and sys.stdin.isatty()):
         yield None
     elif sys.platform == "win32":
@@ -90,7 +93,7 @@ def keyboard() -> Iterator[Callable[[], str] | None]:
 
 
 def _is_in_background(terminal: int) -> bool:
-    """A background job that touched its terminal would be stopped."""
+    """Return whether this is a background job, which would be stopped if it touched its terminal."""
     try:
         return os.tcgetpgrp(terminal) != os.getpgrp()
     except OSError:

@@ -1,4 +1,4 @@
-"""Virtual bands as sources. Two of them live in one world, whose time stands in for the host's."""
+"""Records from virtual bands. Two of them share one virtual time, which stands in for the host's clock."""
 
 import math
 import random
@@ -38,7 +38,10 @@ class _TimedHardware(Hardware):
 
 
 class VirtualSource(Source):
-    """The times that it is told are the first band's, of which a second takes `second_s` of the world's."""
+    """The stream of a virtual band, whose wrist performs on cue at `speed` times real time.
+
+    Times given to it are on the first band's clock, of which a second lasts `second_s` of virtual time.
+    """
 
     def __init__(
         self, port: Any, hardware: _TimedHardware, performer: Performer, speed: float, second_s: float
@@ -49,6 +52,7 @@ class VirtualSource(Source):
         self._now_s, self._due = 0.0, time.monotonic()
 
     def cue(self, moves: Stream, now_s: float) -> None:
+        """Have the wrist perform `moves` next."""
         self._performer.cue(moves, now_s * self._second_s)
 
     def pace(self, now_s: float, is_active: bool = True) -> None:
@@ -66,7 +70,10 @@ class VirtualSource(Source):
 
 @contextmanager
 def open_virtual(board: PathLike | None, speed: float, number: int | None) -> Iterator[VirtualSource]:
-    """With a `number`, it is that one of the bands whose clocks are to be aligned. Without, its clock is ideal."""
+    """Start a virtual band streaming.
+
+    With a `number` (0 or 1) its clock is off by that band's error, so that it needs aligning. With None it is ideal.
+    """
     errors = (0.0, 0.0) if number is None else _CLOCK_ERRORS
     performer = Performer(_STARTS_S[number or 0])
     hardware = _TimedHardware(load_board(board or DEFAULT_BOARD), performer)

@@ -1,1 +1,1 @@
-"""The command line: parse, call, print. Heavy imports wait until a command needs them."""
+"""The command line, with a module for each folder of the host. Heavy imports wait until a command needs them."""

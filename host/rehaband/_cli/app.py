@@ -1,4 +1,4 @@
-"""The `rehaband` command."""
+"""Assembles the `rehaband` command, and turns bad input into a message and exit status 2."""
 
 import logging
 import sys

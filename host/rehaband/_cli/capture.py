@@ -1,4 +1,4 @@
-"""record and label: making a dataset."""
+"""The commands that make a dataset: `record` and `label`."""
 
 from dataclasses import asdict
 from enum import StrEnum

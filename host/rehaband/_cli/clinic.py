@@ -1,4 +1,4 @@
-"""report, export-records and remove-patient: what the database holds."""
+"""The commands on the patient database: `report`, `export-records` and `remove-patient`."""
 
 import sys
 from datetime import date

@@ -1,4 +1,4 @@
-"""export, flash, verify and log."""
+"""The commands that talk to a band: `flash`, `verify`, `log`, `sync`, `doctor` and `calibrate`."""
 
 from collections import Counter
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""convert and inspect."""
+"""The commands on recordings' files: `convert` and `inspect`."""
 
 import sys
 from pathlib import Path

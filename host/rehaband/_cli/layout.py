@@ -1,4 +1,4 @@
-"""The options that say how to read a table, for every command that takes recordings."""
+"""Adds the options that say how to read a table to every command that takes recordings."""
 
 import inspect
 import re
@@ -37,7 +37,10 @@ _OPTIONS = {
 
 
 def with_layout_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The command with the options added, if it takes recordings. They reach the reader without its knowing."""
+    """Return the command with the layout options added, if it takes recordings.
+
+    The command never sees them: they reach the reader through the context variable `stated`.
+    """
     signature = inspect.signature(command, eval_str=True)
     if not _INPUTS & signature.parameters.keys():
         return command

@@ -1,4 +1,4 @@
-"""train, evaluate and classify."""
+"""The commands that make and test models: `train`, `evaluate`, `classify`, `adapt` and `study`."""
 
 from pathlib import Path
 from typing import Annotated, Any

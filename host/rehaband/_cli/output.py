@@ -1,4 +1,4 @@
-"""Results go to stdout; notes and progress go to stderr."""
+"""Prints results to stdout, and notes and progress to stderr."""
 
 import json
 import sys
@@ -23,11 +23,12 @@ def note(text: str) -> None:
 
 
 def printable(text: str) -> str:
-    """A label must not be able to steer the terminal."""
+    """Escape control characters, so that a label or a file's name cannot steer the terminal."""
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: Sequence[int] = (0,)) -> None:
+    """Print aligned columns: the `text_columns`, counted from 0, to the left, and the rest to the right."""
     from rich.cells import cell_len
 
     lines = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
@@ -69,6 +70,7 @@ def print_parity(parity: Any) -> None:
 
 
 def show_progress(items: Sequence[Any], doing: str) -> Iterable[Any]:
+    """Return the items, with a progress bar on a terminal, or else with one line that says what is being done."""
     if not sys.stderr.isatty():
         note(f"{doing} ({len(items)})")
         return items

@@ -1,4 +1,4 @@
-"""virtual and demo: the commands that need no hardware."""
+"""The commands that stand in for a band or a person: `virtual` and `simulate`."""
 
 import signal
 import time

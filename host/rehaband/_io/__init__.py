@@ -1,1 +1,1 @@
-"""Files in and out: the Recording type, dataset folders, and streams as the band would sample them."""
+"""Reads and writes recordings and dataset folders, and resamples recordings as the band would sample them."""

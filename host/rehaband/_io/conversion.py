@@ -1,4 +1,4 @@
-"""Any readable file out again as a Rehaband recording."""
+"""Converts any readable file into a Rehaband recording."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from .writing import to_csv, write_csv
 
 
 def convert_recording(paths: Sequence[Path], output: Path | BinaryIO) -> Inspection:
-    """`paths` hold the sensors of one recording."""
+    """Write the files in `paths`, which hold the sensors of one recording, as one CSV. Return what was in them."""
     layout = in_force()
     reader = Reader(paths[0], replace(layout, join=(*paths[1:], *layout.join)))
     inspector = Inspector(reader)

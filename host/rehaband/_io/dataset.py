@@ -1,4 +1,4 @@
-"""Dataset folders: an index.csv, and the recordings that it lists."""
+"""Reads dataset folders, each an index.csv and the recordings that it lists."""
 
 import unicodedata
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ class Entry:
 
 
 class RecordingRef(NamedTuple):
-    """A Recording, or a file that is not yet read. Only a dataset's index tells the `placement`."""
+    """A Recording, or the path of one that is not yet read. Only a dataset's index gives the `placement`."""
 
     source: Recording | Path
     side: Side
@@ -47,6 +47,7 @@ Recordings = PathLike | Recording | Iterable[PathLike | Recording]
 
 
 def clean_label(label: str) -> str:
+    """Return a label without the differences that nobody sees: outer spaces, Unicode form, the case of "other"."""
     label = unicodedata.normalize("NFC", label.strip()).replace("\xa0", " ")
     return OTHER if label.casefold() == OTHER else label
 
@@ -67,11 +68,12 @@ def read_dataset(folder: PathLike) -> list[Entry]:
 
 
 def is_wrist(placement: str) -> bool:
+    """Return whether an index's placement means the wrist, as an empty one does."""
     return not placement or any(word in placement.casefold() for word in ("wrist", "forearm"))
 
 
 def gather_entries(datasets: Datasets) -> list[Entry]:
-    """To learn from: a model is for the wrist, so what was recorded elsewhere is left out."""
+    """Read datasets into one list of entries to train on. Those not from a wrist are left out, with a note."""
     items: list[PathLike | Entry] = as_list(datasets)
     entries = [entry for item in items for entry in ([item] if isinstance(item, Entry) else read_dataset(item))]
     return _at_wrists(entries, [entry.placement for entry in entries])
@@ -90,11 +92,15 @@ def _at_wrists(items: list[_Item], placements: list[str]) -> list[_Item]:
 
 
 def as_list(given: PathLike | _Item | Iterable[PathLike | _Item]) -> list[PathLike | _Item]:
+    """Return one path or item, or an iterable of them, as a list."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> list[RecordingRef]:
-    """Files that hold the sensors of one recording count once."""
+    """List the recordings among files, dataset folders and Recordings.
+
+    Files that hold the sensors of one recording count once. `wrists_only` leaves out a dataset's other placements.
+    """
     items: list[PathLike | Recording] = as_list(recordings)
     files = {Path(item) for item in items if not isinstance(item, Recording)}
     found: list[RecordingRef] = []
@@ -119,11 +125,12 @@ def list_recordings(recordings: Recordings, *, wrists_only: bool = False) -> lis
 
 
 def gather_recordings(recordings: Recordings, side: Side | None, *, wrists_only: bool = False) -> list[Recording]:
-    """Files, dataset folders and Recordings as one list. `side`, if given, overrides their own."""
+    """Read files, dataset folders and Recordings into one list. `side`, if given, overrides their own."""
     return read_listed(list_recordings(recordings, wrists_only=wrists_only), side)
 
 
 def read_listed(listed: list[RecordingRef], side: Side | None) -> list[Recording]:
+    """Read what `list_recordings` returned. `side`, if given, overrides each one's own."""
     files = sum(isinstance(one.source, Path) for one in listed)
     return [
         read_recording(item, side=side or own) if isinstance(item, Path) else replace(item, side=side) if side else item

@@ -1,4 +1,4 @@
-"""The one way in for users' text files, and the one way out."""
+"""Reads users' text files in any usual encoding, and writes files whole or not at all."""
 
 import codecs
 import gzip
@@ -55,7 +55,10 @@ opened: ContextVar[set[Path] | None] = ContextVar("opened", default=None)
 
 
 class TextFile:
-    """A plain or gzip file in any usual encoding, which can be read again and again in bounded memory."""
+    """Reads a plain or gzip file in any usual encoding, as often as needed, in bounded memory.
+
+    `what` names the kind of file in messages. `share_read` is how far the current pass has got, from 0 to 1.
+    """
 
     def __init__(self, path: Path, what: str, largest_bytes: int, encoding: str | None = None) -> None:
         self.path = self._stored = path
@@ -67,7 +70,7 @@ class TextFile:
                 self._keep_pipe()
 
     def batches(self, longest_line_bytes: int = _LONGEST_LINE_BYTES) -> Iterator[bytes]:
-        """Whole lines in UTF-8, each ended by `\\n` unless the file ends without a line end."""
+        """Yield the text as UTF-8, many whole lines at a time. Only the file's last line may lack its `\\n`."""
         rest = b""
         for chunk in self._narrow_chunks():
             data = rest + chunk
@@ -82,6 +85,7 @@ class TextFile:
 
     @contextmanager
     def _explaining_errors(self) -> Iterator[None]:
+        """Turn the system's errors into messages that name the file and the fix."""
         try:
             yield
         except (FileNotFoundError, NotADirectoryError):
@@ -94,6 +98,7 @@ class TextFile:
             raise RehabandError(f"Cannot read {self.path}: {error.strerror}.") from None
 
     def _keep_pipe(self) -> None:
+        """Copy a pipe into a temporary file, since a pipe can be read only once."""
         with self.path.open("rb") as pipe, tempfile.NamedTemporaryFile(delete=False) as copy:
             self._stored = Path(copy.name)
             weakref.finalize(self, self._stored.unlink, missing_ok=True)
@@ -128,7 +133,11 @@ class TextFile:
                 yield chunk
 
     def _check_packing(self, size: int) -> None:
-        """Unpack ahead without parsing, which is quick. A sensor that slept for a day packs tightly too, but ends."""
+        """Refuse a gzip file that unpacks to far more than samples would.
+
+        It unpacks ahead without parsing, which is quick. A sensor that slept for a day packs tightly too, but that
+        ends.
+        """
         self._is_packing_checked = True
         limit, total = min(max(_TIGHTEST_PACKING * size, 64 * _MB), 256 * _MB), 0
         with self._stored.open("rb") as file, gzip.GzipFile(fileobj=file) as source:
@@ -141,7 +150,7 @@ class TextFile:
                     )
 
     def _narrow_chunks(self) -> Iterator[bytes]:
-        """The bytes, with UTF-16 and UTF-32 made UTF-8, so that a line end is one byte."""
+        """Yield the file's bytes, with UTF-16 and UTF-32 turned into UTF-8, so that a line end is one byte."""
         chunks = self._unpacked()
         first = next(chunks, b"")
         for signature, kind in _NOT_TEXT.items():
@@ -189,6 +198,7 @@ def _as_western(stray: re.Match[str]) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
+    """Return the kind of UTF-16 or UTF-32 that a file's first bytes are in, or None if they are in neither."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -200,13 +210,13 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def read_text(path: Path, what: str, largest_bytes: int = _LARGEST_DOCUMENT_BYTES) -> str:
-    """A small file whole, with its line ends made `\\n`."""
+    """Return a small file's whole text, with its line ends made `\\n`. `what` names the kind of file in messages."""
     text = b"".join(TextFile(path, what, largest_bytes).batches(largest_bytes)).decode()
     return text.rstrip("\0\x1a")  # padding, and the DOS end-of-file mark
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
-    """Text pasted from a web page, a chat or a word processor is forgiven what that does to it."""
+    """Parse a TOML file, forgiving the code fences, curly quotes and hard spaces that pasting adds."""
     text = unicodedata.normalize("NFC", read_text(path, what, _LARGEST_TOML_BYTES)).replace("\xa0", " ")
     text = re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.MULTILINE)
     try:
@@ -225,7 +235,7 @@ def read_toml(path: Path, what: str) -> dict[str, Any]:
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """A file to write, which takes the place of `path` only once it is complete."""
+    """Open a file for writing, which replaces `path` only once it is complete."""
     try:
         if path.exists() and not path.is_file():  # a device such as /dev/stdout must not be replaced
             with path.open("wb") as file:
@@ -245,18 +255,22 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """Write all of it or nothing: an interrupted write leaves the old file."""
+    """Write a file completely or not at all: an interrupted write leaves the old file."""
     with whole_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
 
 
 def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
-    """A dataset folder stands for its index and the files that this lists."""
+    """Raise RehabandError if `output` is one of `inputs`, or a recording that this command has opened.
+
+    A dataset folder stands for its index and the files that the index lists.
+    """
     if output.exists() and any(_holds(path, output) for path in (*inputs, *(opened.get() or ()))):
         raise RehabandError(f"{output} is one of the inputs. Give the output another name.")
 
 
 def _holds(path: Path, output: Path) -> bool:
+    """Return whether `path` is `output`, or a dataset that lists it."""
     index = path / "index.csv" if path.is_dir() else path
     if index.exists() and index.samefile(output):
         return True

@@ -1,4 +1,4 @@
-"""A dataset's index.csv, as a spreadsheet on any system leaves it."""
+"""Reads a dataset's index.csv, as a spreadsheet on any system saves it."""
 
 import os
 import unicodedata
@@ -21,6 +21,8 @@ _NO_SIDE = ("affected", "unaffected")  # as stroke studies name the arms
 
 
 class IndexRow(NamedTuple):
+    """One row of an index. `line` is its line in the file, from 1."""
+
     path: Path
     side: Side
     cells: dict[str, str]  # every column, by its name in lower case
@@ -32,6 +34,7 @@ class IndexRow(NamedTuple):
 
 
 def find_index(folder: PathLike) -> Path:
+    """Return the path of a dataset's index, given it or its folder."""
     path = Path(folder)
     index = _find(path, "index.csv") if path.is_dir() else path
     if index is None or not index.exists():
@@ -40,6 +43,7 @@ def find_index(folder: PathLike) -> Path:
 
 
 def read_index(index: Path) -> list[IndexRow]:
+    """Return the index's rows, having checked that each names a file and a known side."""
     text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).batches()).decode()
     lines = unicodedata.normalize("NFC", text.replace("\0", "").rstrip("\x1a")).split("\n")
     at, separator, names = _header(index, lines)
@@ -69,6 +73,7 @@ def read_index(index: Path) -> list[IndexRow]:
 
 
 def _header(index: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    """Find the header. Return its position in `lines`, its separator and its columns' names."""
     nearest: list[str] = []
     for at, line in enumerate(lines[:HEADER_WITHIN_LINES]):
         for separator in SEPARATORS:
@@ -87,7 +92,7 @@ def _header(index: Path, lines: list[str]) -> tuple[int, str, list[str]]:
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    """The file, as Windows or macOS would find it: whatever the case, and however its accents are composed."""
+    """Find a file as Windows or macOS would: whatever its case, and however its accents are composed."""
     if os.path.isfile(folder / name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return folder / name
     for part in Path(name).parts:

@@ -1,4 +1,4 @@
-"""What a file holds and what is odd about it, found in one pass and in bounded memory."""
+"""Finds what a file holds and what is odd about it, in one pass and in bounded memory."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,7 +25,10 @@ _SHARE_OF_A_LONG_FILE = 0.05  # which opening it has read
 
 @dataclass(frozen=True)
 class Gap:
-    """From the last sample before it to the first after it. It ends before it starts where time steps back."""
+    """A break in a recording, from the last sample before it to the first after it.
+
+    Where the time steps back, it ends before it starts.
+    """
 
     start_s: float
     end_s: float
@@ -33,7 +36,9 @@ class Gap:
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """`rate_hz` is measured between the gaps, of which `gaps` lists the first 100. `units` are the file's own.
+    """What `inspect_recording` found in a file.
+
+    `rate_hz` is measured between the gaps, of which `gaps` lists the first 100. `units` are the file's own.
 
     `clipped` counts, for each axis that saturates, the samples at its limit. `gravity_g` is the steady part of the
     acceleration. `start` is the first sample's date and time, where the file tells them.
@@ -70,7 +75,7 @@ def _with_progress(reader: Reader) -> Iterator[Piece]:
 
 
 class Inspector:
-    """Watches a reader's pieces go by."""
+    """Gathers the figures of an Inspection while `pieces` passes a reader's pieces on. Then call `result`."""
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader

@@ -1,4 +1,4 @@
-"""A picture of a recording of any length."""
+"""Plots a recording of any length, in bounded memory."""
 
 from pathlib import Path
 
@@ -13,7 +13,10 @@ _MOST_BINS = 4000
 
 
 class Overview:
-    """Keeps the least and the greatest value in each run of rows, so that no peak is lost. Runs grow with the file."""
+    """Collects a recording's pieces into bins of rows, and plots them.
+
+    Each bin keeps its least and greatest value, so that no peak is lost. Bins grow with the file.
+    """
 
     def __init__(self, longest_step_s: float) -> None:
         self._longest_step_s = longest_step_s
@@ -61,7 +64,7 @@ class Overview:
 
 
 def _merged(bins: Piece, size: int) -> Piece:
-    """Every `size` bins as one. A bin also starts at each of the longest gaps."""
+    """Merge every `size` bins into one. A new bin also starts at each of the longest gaps."""
     longest = np.argsort(bins["gap_s"])[-_MOST_BINS // 8 :]
     starts = np.union1d(np.arange(0, len(bins["gap_s"]), size), longest[bins["gap_s"][longest] > 0])
     joins = {"from_s": np.fmin, "to_s": np.fmax, "low": np.fmin, "high": np.fmax}

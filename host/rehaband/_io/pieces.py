@@ -1,4 +1,4 @@
-"""Consecutive rows of a recording, as arrays under the names of Recording's fields."""
+"""Works on pieces. A piece is consecutive rows of a recording, as arrays under the names of Recording's fields."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -14,6 +14,7 @@ _ROWS_FOR_THE_STEP = 8192
 
 
 def take(piece: Piece, rows: slice | NDArray[Any]) -> Piece:
+    """Return these rows of every array in a piece."""
     return {name: values[rows] for name, values in piece.items()}
 
 
@@ -24,7 +25,10 @@ def concatenate(pieces: Sequence[Piece]) -> Piece:
 
 
 def usual_step_s(pieces: Iterable[Piece]) -> float:
-    """The median step at the start, which does not depend on where the pieces were cut. Infinite if there is none."""
+    """Return the median time between samples, in seconds, or infinity if the time never advances.
+
+    It is taken over the first rows, so it does not depend on where the pieces were cut.
+    """
     t_s = np.empty(0)
     for piece in pieces:
         t_s = np.append(t_s, piece["t_s"][: _ROWS_FOR_THE_STEP - len(t_s)])
@@ -35,5 +39,5 @@ def usual_step_s(pieces: Iterable[Piece]) -> float:
 
 
 def longest_step_s(step_s: float) -> float:
-    """A longer step is a gap, and so is any step backwards."""
+    """Return the longest time between samples that is not a gap, given the usual one. Any step back is a gap."""
     return max(_SHORTEST_GAP_S + 1e-6, 3.5 * step_s)

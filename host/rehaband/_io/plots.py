@@ -1,4 +1,4 @@
-"""Plots on request. No window is opened, so they work on a server too."""
+"""Makes and saves figures. No window is opened, so this works on a server too."""
 
 import io
 from pathlib import Path
@@ -16,7 +16,7 @@ def new_figure(height_in: float) -> Figure:
 
 
 def literal(text: str) -> str:
-    """Users' text for a title or legend, where two dollar signs would start a formula."""
+    """Escape a user's text for a title or legend, where two dollar signs would start a formula."""
     return text.replace("$", r"\$")
 
 

@@ -1,4 +1,4 @@
-"""The Recording type, and its file."""
+"""Defines Recording, and reads one from a file."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -64,11 +64,12 @@ class Recording:
         return float(np.ptp(self.t_s))
 
     def save(self, path: PathLike) -> None:
-        """Write it as CSV, packed if the name ends in .gz."""
+        """Write the recording as CSV, packed with gzip if the name ends in .gz."""
         write_csv(Path(path), pieces_of(self))
 
 
 def pieces_of(recording: Recording) -> Iterator[Piece]:
+    """Yield a recording's rows a piece at a time, as a file's reader does."""
     parts = {name: getattr(recording, name) for name in ("t_s", *FIELDS.values(), "labels")}
     whole = {name: values for name, values in parts.items() if values is not None}
     return (take(whole, slice(first, first + _PIECE_ROWS)) for first in range(0, len(recording.t_s), _PIECE_ROWS))

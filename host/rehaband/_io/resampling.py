@@ -1,4 +1,4 @@
-"""Samples at any rate onto an even grid, a piece at a time. Where the pieces are cut changes nothing."""
+"""Resamples from any rate onto an even grid, a piece at a time. Where the pieces are cut changes nothing."""
 
 from typing import Any
 
@@ -11,11 +11,15 @@ _SAME_INSTANT_S = 1e-4
 
 
 def interpolate(at: NDArray[Any], times: NDArray[Any], values: NDArray[Any]) -> NDArray[np.float64]:
+    """Interpolate each column of `values`, which were taken at `times`, linearly at the times `at`."""
     return np.column_stack([np.interp(at, times, column) for column in values.T])
 
 
 class Resampler:
-    """For one stretch without a gap. `imu` is resampled, and every other part takes its latest row."""
+    """Resamples one stretch with no gap to `rate_hz`. `step_s` is the usual time between its samples.
+
+    A piece's `imu` is resampled, and every other array gives its latest row.
+    """
 
     def __init__(self, start_s: float, step_s: float, rate_hz: int) -> None:
         self.start_s = start_s
@@ -26,7 +30,7 @@ class Resampler:
         self._area = np.zeros(6)  # under `imu`, up to the first held row
 
     def feed(self, piece: Piece, is_last: bool) -> Piece:
-        """The grid's samples that later rows cannot change."""
+        """Take the next rows, and return those samples of the grid that later rows cannot change."""
         rate_hz = self._rate_hz
         rows = concatenate([*self._held, piece | {"t_s": piece["t_s"] - self.start_s}])
         t_s, imu = rows["t_s"], rows["imu"]

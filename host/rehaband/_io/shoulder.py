@@ -1,7 +1,7 @@
-"""The shoulder physiotherapy recordings that the `seglearn` package carries.
+"""Loads the shoulder physiotherapy recordings that the `seglearn` package carries.
 
-Collected and labelled by David Burns and colleagues: "Shoulder Physiotherapy Exercise Recognition:
-Machine Learning the Inertial Signals from a Smartwatch".
+Collected and labelled by David Burns and colleagues: "Shoulder Physiotherapy Exercise Recognition: Machine Learning the
+Inertial Signals from a Smartwatch".
 """
 
 from importlib.metadata import distribution
@@ -24,7 +24,7 @@ _LABELS = {
 
 
 def shoulder_sets() -> list[Entry]:
-    """140 sets: 10 people, 7 exercises, both wrists."""
+    """Return 140 real sets of shoulder exercises: 10 people, 7 exercises, both wrists."""
     # Importing seglearn needs pandas, which it does not declare. Its data file needs only NumPy.
     path = distribution("seglearn").locate_file("seglearn/data/watch_dataset.npy")
     data = np.load(str(path), allow_pickle=True).item()

@@ -1,4 +1,4 @@
-"""Recordings of any length, played in bounded memory."""
+"""Plays recordings of any length as the band would sample them, in bounded memory."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -15,7 +15,10 @@ from .stream import Stream, first_reading, stream_chunks
 
 
 class RecordingSource:
-    """A recording, or a file that is not opened until it is needed. `duration_s` is valid once it is read through."""
+    """A recording to play, from memory or from a file that is not opened until it is needed.
+
+    `duration_s` is valid once it has been read through.
+    """
 
     def __init__(self, recording: Recording | Path, side: Side) -> None:
         check_side(side)
@@ -30,8 +33,10 @@ class RecordingSource:
         return first_reading(self._pieces(), "pixels_c") is not None
 
     def chunks(self, *, uses_field: bool = False, uses_thermal: bool = False) -> Iterator[tuple[Stream, bool]]:
-        """Three minutes at most, each with whether it continues the one before. Only a stretch's last can end in
-        part of a block."""
+        """Yield streams of three minutes at most, each with whether it continues the one before.
+
+        Only the last one before a gap or the end can stop in the middle of a block.
+        """
         try:
             yield from stream_chunks(self._pieces, self.name, self.side, uses_field, uses_thermal)
         finally:
@@ -51,5 +56,5 @@ class RecordingSource:
 
 
 def gather_sources(recordings: Recordings, side: Side | None) -> list[RecordingSource]:
-    """Files, dataset folders and Recordings as one list of wrists, with no samples read. `side` overrides their own."""
+    """List the wrists' recordings among files, dataset folders and Recordings. `side` overrides their own."""
     return [RecordingSource(one.source, side or one.side) for one in list_recordings(recordings, wrists_only=True)]

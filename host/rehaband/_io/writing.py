@@ -1,4 +1,4 @@
-"""Pieces out, as a recording's CSV."""
+"""Writes pieces as a recording's CSV."""
 
 import gzip
 from collections.abc import Iterable, Iterator
@@ -13,6 +13,7 @@ from .pieces import FIELDS, Piece
 
 
 def to_csv(pieces: Iterable[Piece]) -> Iterator[bytes]:
+    """Yield the header, and then each piece's rows, as UTF-8."""
     for number, piece in enumerate(pieces):
         numbers = {"t_s": piece["t_s"]}
         for sensor, names in OUR_NAMES.items():
@@ -35,7 +36,7 @@ def to_csv(pieces: Iterable[Piece]) -> Iterator[bytes]:
 
 
 def write_csv(path: Path, pieces: Iterable[Piece]) -> None:
-    """All or nothing, and packed if the name ends in .gz."""
+    """Write the file completely or not at all, packed with gzip if the name ends in .gz."""
     with whole_file(path) as file:
         if path.suffix.casefold() == ".gz":
             with gzip.GzipFile("", "wb", 4, file, mtime=0) as packed:

@@ -1,4 +1,4 @@
-"""When each block was written, in UTC. A time that cannot be known is None, never a guess."""
+"""Works out when each block of a journal was written, in UTC. A time that cannot be known is None, never a guess."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,13 +13,18 @@ _MOST_ERROR_S = 120
 
 @dataclass(frozen=True)
 class _Anchor:
+    """A host's visit: which of the band's clocks was in use, its reading, and the host's time, in Unix seconds."""
+
     clock: int
     reading: int
     utc: int
 
 
 def block_times(blocks: Sequence[Block]) -> list[float | None]:
-    """Unix times. The hosts' visits cut the journal into spans, and each is timed by those at its ends."""
+    """Return each block's Unix time in seconds, or None.
+
+    The hosts' visits cut the journal into spans, and each span is timed by the visits at its ends.
+    """
     times: list[float | None] = []
     span: list[Block] = []
     start = None
@@ -35,6 +40,7 @@ def block_times(blocks: Sequence[Block]) -> list[float | None]:
 
 
 def _time_span(blocks: list[Block], start: _Anchor | None, end: _Anchor | None) -> list[float | None]:
+    """Return the times of the blocks between two visits. A block with no clock is timed from others of its boot."""
     times = [_by_set_clock(block, start, end) for block in blocks]
     if end:
         for at in _same_run_of_clock(blocks, end):
@@ -48,6 +54,7 @@ def _time_span(blocks: list[Block], start: _Anchor | None, end: _Anchor | None) 
 
 
 def _by_set_clock(block: Block, start: _Anchor | None, end: _Anchor | None) -> float | None:
+    """Return a block's time by a clock that had been set, corrected for drift, or None if it cannot be trusted."""
     if block.clock == UNSET_CLOCK or (start and start.clock == block.clock and block.reading < start.reading):
         return None
     if not end or end.clock != block.clock:
@@ -60,7 +67,10 @@ def _by_set_clock(block: Block, start: _Anchor | None, end: _Anchor | None) -> f
 
 
 def _same_run_of_clock(blocks: list[Block], end: _Anchor) -> list[int]:
-    """The last blocks, back to where the power may have failed: their clock ran on to the host's visit."""
+    """Return the positions of the last blocks whose clock ran on unbroken to the host's visit.
+
+    They go back to where the power may have failed.
+    """
     found: list[int] = []
     reading, boot = end.reading, None
     for at in reversed(range(len(blocks))):

@@ -1,4 +1,4 @@
-"""Worn or not. The band judges each minute alone; what came before and after settles the doubtful ones."""
+"""Decides in which minutes the band was worn. The band judges each alone; here its neighbours settle an unclear one."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ _LONGEST_BUMP_S = 10
 
 
 def settle_wear(minutes: Sequence[Minute]) -> list[Minute]:
-    """The minutes of one boot, in order, each with `worn` true or false."""
+    """Return the minutes of one boot, given in order, with each one's `worn` made true or false."""
     runs = [list(run) for _, run in groupby(minutes, key=lambda minute: bool(minute.worn))]
     worn = [bool(run[0].worn) for run in runs]
     for at in range(1, len(runs) - 1):

@@ -1,1 +1,1 @@
-"""Functions of a recording."""
+"""Measures movement in a recording, with no model."""

@@ -1,4 +1,4 @@
-"""A recording's acceleration as the firmware's Wrist takes it, with or without a gyroscope."""
+"""Prepares a recording's acceleration for the firmware's arm use and progress, with or without a gyroscope."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Stretch:
     counts: NDArray[np.int16]
 
     def blocks(self) -> Iterator[tuple[float, NDArray[np.uint16], int]]:
-        """Each block's start time, its rows as fusion would leave them, and how many there are."""
+        """Yield each block's start in seconds, its rows as the fusion would leave them, and how many rows it has."""
         for first in range(0, len(self.counts), _CHUNK_SAMPLES):
             chunk = self.counts[first : first + _CHUNK_SAMPLES]
             rows = np.zeros((len(chunk), band["kernels.fusion"].ROW), np.uint16)
@@ -39,7 +39,7 @@ class Stretch:
 
 
 def to_stretches(recording: Recording) -> list[Stretch]:
-    """From 10 Hz up, these are the very samples that `classify` gives the firmware."""
+    """Return the stretches between gaps. From 10 Hz up, these are the samples that `classify` gives the firmware."""
     steps = np.diff(recording.t_s)
     rate_hz = 1 / float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
     if rate_hz < _LOWEST_RATE_HZ:
@@ -66,7 +66,7 @@ def recorded_s(stretches: list[Stretch]) -> float:
 
 
 def _filled_in(recording: Recording, rate_hz: float) -> list[tuple[float, NDArray[Any]]]:
-    """Straight lines between the samples."""
+    """Interpolate a slow recording linearly to 50 Hz. Return each stretch's start in seconds, and its counts."""
     steps = np.diff(recording.t_s)
     gaps = np.flatnonzero((steps < 0) | (steps > _GAP_STEPS / rate_hz)) + 1
     parts = []

@@ -1,4 +1,4 @@
-"""What the measures are given: recordings, dataset folders, and a choice of method or placement."""
+"""Reads and checks what the measures are given: recordings, dataset folders, and a choice of method or placement."""
 
 import re
 from collections.abc import Collection
@@ -23,9 +23,10 @@ def as_recording(recording: PathLike | Recording) -> Recording:
 
 
 def gather_pair(recordings: Recordings, order: str, misplaced: tuple[str, str]) -> tuple[Recording, Recording]:
-    """Two on one clock, as they are given. A folder's two come with the wrist first, or else the left.
+    """Return two recordings on one clock, in the order given. A folder's come with the wrist first, or the left.
 
-    `order` is for a refusal. `misplaced` has a pattern for each, of the placements in an index that it cannot have.
+    `order` says in a refusal what to give. `misplaced` has a pattern for each of the two, of the placements that an
+    index must not give it.
     """
     items: list[PathLike | Recording] = as_list(recordings)
     listed = list_recordings(items)
@@ -44,7 +45,10 @@ def gather_pair(recordings: Recordings, order: str, misplaced: tuple[str, str]) 
 
 
 def _on_one_clock(pair: list[Recording], sources: list[Recording | Path]) -> tuple[Recording, Recording]:
-    """An export's times count from its first sample. Where both tell the time of day, that puts the second right."""
+    """Shift the second recording's times onto the first's clock, if both files tell the time of day.
+
+    That is needed because an export's times count from its own first sample.
+    """
     first, second = pair
     readers = [Reader(source, is_quiet=True) for source in sources if isinstance(source, Path)]
     if len(readers) < 2 or not (later_s := readers[1].zero_s - readers[0].zero_s):

@@ -1,4 +1,4 @@
-"""The band's fusion, run on a recording."""
+"""Runs the band's fusion on a recording."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,9 @@ _fusion = band["kernels.fusion"]
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
-    """At 50 Hz. A quaternion (w, x, y, z) turns the sensor's vectors into the world's, with z up.
+    """The sensor's attitude through a recording.
+
+    At 50 Hz. A quaternion (w, x, y, z) turns the sensor's vectors into the world's, with z up.
 
     With a magnetometer the world's y is magnetic north. Without one the heading is arbitrary.
     """
@@ -37,12 +39,12 @@ def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool =
 
 
 def upward_vectors(stream: Stream) -> NDArray[np.int32]:
-    """What a still accelerometer would read at each sample, in its counts."""
+    """Return the direction of up at each sample, as the counts that a still accelerometer would read."""
     return _fused_rows(replace(stream, field=None))[:, _fusion.UP : _fusion.QUATERNION]
 
 
 def _fused_rows(stream: Stream) -> NDArray[np.int32]:
-    """On the sensor's own axes, whichever wrist wore it."""
+    """Return the fusion's row for each sample, on the sensor's own axes, whichever wrist wore it."""
     orientation = band["activity.orientation"].Orientation(stream.field is not None, False)
     cells = bytearray()
     for block in stream.blocks(band["activity.block"].Block()):

@@ -1,4 +1,4 @@
-"""What the measures' pictures share."""
+"""Colours and labels that the measures' plots share."""
 
 from pathlib import Path
 

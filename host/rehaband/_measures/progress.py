@@ -1,4 +1,4 @@
-"""How large an arm's movements are, day by day: the band's own histograms, on a recording."""
+"""Measures how large an arm's movements are, day by day, with the band's own histograms."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ class Progress:
 
     @staticmethod
     def averages(results: Iterable["Progress"], days: int = 2) -> list[ProgressPeriod]:
-        """One arm's recordings, in order, averaged over each run of `days` recorded days."""
+        """Average one arm's results, given in order, over each run of `days` recorded days."""
         daily = [day for result in results for day in result.days]
         steady = averages([day.histogram for day in daily], days)
         doshi = averages([day.doshi_histogram for day in daily], days)
@@ -75,7 +75,7 @@ class Progress:
 
 
 def measure_progress(recordings: Recordings, *, side: Side | None = None) -> list[Progress]:
-    """The distance histograms and scores of each recording, from its acceleration alone."""
+    """Return the distance histograms and scores of each recording, from its acceleration alone."""
     wrists = gather_recordings(recordings, side, wrists_only=True)
     return [_measure(recording) for recording in track(wrists, "Measuring progress")]
 
@@ -123,7 +123,10 @@ def _note_missing_scores(name: str, stretches: list[Stretch], days: tuple[Progre
 
 
 def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:
-    """The steady histogram above Doshi's, for each day's number. A window belongs to the day on which it ends."""
+    """Return two rows for each day's number: the steady histogram, then Doshi's.
+
+    A window belongs to the day on which it ends.
+    """
     wrist = band["activity.wrist"].Wrist()
     progress = wrist.progress
     daily: dict[int, NDArray[np.int64]] = {}

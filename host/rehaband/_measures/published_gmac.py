@@ -1,4 +1,4 @@
-"""Balasubramanian's GMAC, with the settings that monalysa gives as his. It is the baseline for the band's own."""
+"""Computes Balasubramanian's GMAC, with the settings that monalysa gives as his. It is the baseline for the band's."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,10 @@ _MOVING_G = 0.1
 
 
 def published_gmac(accel_g: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Whether each 50 Hz sample is use: the forearm raised and not lowered since, and moving. x points to the hand."""
+    """Return whether each 50 Hz sample is arm use: the forearm was raised, is not yet lowered, and moves.
+
+    The x axis must point to the hand.
+    """
     gravity = _trailing_mean(accel_g, RATE_HZ)
     pitch_deg = np.degrees(np.arctan2(gravity[:, 0], np.hypot(gravity[:, 1], gravity[:, 2])))
     pitch_deg[0] = -90  # the detector starts switched off

@@ -1,4 +1,4 @@
-"""The band's repetition counter, run on a recording with no model."""
+"""Runs the band's repetition counter on a recording, with no model."""
 
 from dataclasses import dataclass
 from statistics import mean
@@ -19,7 +19,7 @@ class Repetition:
 
 @dataclass(frozen=True)
 class Repetitions:
-    """`range_deg` and `rep_s` are means, or None if nothing was counted."""
+    """The repetitions in one recording. `range_deg` and `rep_s` are means, or None if nothing was counted."""
 
     file: str
     reps: int
@@ -40,7 +40,7 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
 
 
 def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
-    """Runs too short to be a set are left out, unless there are no others."""
+    """Return the repetitions of the runs that are long enough to be a set, or of all runs if none is."""
     long = [run for run in runs if len(run) >= band["activity.sets"].FEWEST_REPETITIONS]
     return [one for run in long or runs for one in run]
 

@@ -1,4 +1,4 @@
-"""How much an arm is used: the band's own sums, on a recording."""
+"""Measures how much an arm is used in a recording, with the band's own sums."""
 
 from dataclasses import dataclass
 
@@ -25,9 +25,10 @@ class UseMinute:
 
 @dataclass(frozen=True, kw_only=True)
 class ArmUse:
-    """Shares run from 0 to 1, of `duration_s`, which leaves out gaps. `functional_share` is the one to report.
+    """How much an arm was used in one recording.
 
-    It is the band's form of GMAC: the time in which the forearm moves and does not hang. The others are baselines.
+    Shares run from 0 to 1, of `duration_s`, which leaves out gaps. `functional_share` is the one to report. It is the
+    band's form of GMAC: the time in which the forearm moves and does not hang. The others are baselines.
     """
 
     file: str
@@ -42,7 +43,7 @@ class ArmUse:
 
 
 def measure_use(recordings: Recordings, *, side: Side | None = None) -> list[ArmUse]:
-    """Arm use in each recording, from its acceleration alone. Only the published GMAC depends on `side`."""
+    """Measure arm use in each recording, from its acceleration alone. Only the published GMAC depends on `side`."""
     wrists = gather_recordings(recordings, side, wrists_only=True)
     return [_measure(recording) for recording in track(wrists, "Measuring arm use")]
 

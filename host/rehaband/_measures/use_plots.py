@@ -1,4 +1,4 @@
-"""Pictures of arm use and of progress."""
+"""Plots arm use and progress."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ _MOST_CURVES = 6
 
 
 def plot_use(results: Sequence[ArmUse]) -> Figure:
-    """The shares side by side, and for a few recordings their course in time."""
+    """Plot the recordings' shares of use side by side, and for a few recordings their course in time."""
     timelines = results if len(results) <= _MOST_TIMELINES else ()
     heights = [min(0.8 + 0.45 * len(results), 60), *(1.9 for _ in timelines)]
     figure = new_figure(sum(heights) + 0.6)
@@ -57,7 +57,7 @@ def _timeline(axes: Axes, result: ArmUse) -> None:
 
 
 def plot_progress(results: Sequence[Progress], periods: Sequence[ProgressPeriod]) -> Figure:
-    """Both histograms for each period, and with several days the scores day by day."""
+    """Plot both histograms for each period, and with several days the scores day by day."""
     days = [day for result in results for day in result.days]
     figure = new_figure(6.5 if len(days) > 1 else 3.8)
     panels = figure.subplot_mosaic("SD;TT" if len(days) > 1 else "SD")
@@ -87,7 +87,7 @@ def plot_progress(results: Sequence[Progress], periods: Sequence[ProgressPeriod]
 
 
 def _curve(axes: Axes, scale: Scale, shares: Histogram | None, label: str, colour: tuple[float, ...]) -> None:
-    """Bins differ in width, so heights are per 10 cm."""
+    """Draw a histogram as percent per 10 cm, since its bins differ in width."""
     if shares is not None:
         edges = np.array([*scale.edges_cm, scale.edges_cm[-1] + 10])
         heights = 1000 * np.array(shares) / np.diff(edges)

@@ -1,4 +1,4 @@
-"""The `measure orientation` and `measure reps` commands, and what the other measures' commands share."""
+"""Options and helpers that the `measure` commands share."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -21,12 +21,12 @@ Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw it too, as .png,
 
 
 def format_number(value: float | None, places: int = 2) -> str:
-    """A figure in a table, or a dash if there is none."""
+    """Return a number as text for a table, or a dash if there is none."""
     return "-" if value is None else f"{value:.{places}f}"
 
 
 def save_plot(figure: Any, path: Path, given: Iterable[Path], results: Iterable[Any] = ()) -> None:
-    """Never over a file that was `given`, or that one of the `results` was read from."""
+    """Save a figure, but never over a file that was `given`, or that one of the `results` was read from."""
     from ..._io.plots import save_figure
 
     inputs = [one / "index.csv" if one.is_dir() else one for one in given]

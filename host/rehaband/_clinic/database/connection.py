@@ -1,4 +1,4 @@
-"""Opening the one SQLite file that holds every band's and every patient's records."""
+"""Opens the one SQLite file that holds every band's and every patient's records."""
 
 import os
 import sqlite3
@@ -18,7 +18,10 @@ _BUSY_S = 30
 
 @contextmanager
 def open_database(path: PathLike, *, create: bool = False) -> Iterator[sqlite3.Connection]:
-    """A new file is readable by its owner only. Changes need `transaction`."""
+    """Open the database and check its format. Make changes within `transaction`.
+
+    With `create`, a missing one is made, readable by its owner only.
+    """
     path = Path(path)
     if path.is_dir():
         raise RehabandError(f"{path} is a folder. Give the database's file.")
@@ -46,12 +49,14 @@ def open_database(path: PathLike, *, create: bool = False) -> Iterator[sqlite3.C
 
 @contextmanager
 def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """Take the write lock, and commit the block's changes together, or none of them if it raises."""
     db.execute("BEGIN IMMEDIATE")
     with db:
         yield
 
 
 def check_zone(zone: str) -> ZoneInfo:
+    """Return the time zone of this name, or raise RehabandError with a suggestion."""
     if zone not in available_timezones():
         alike = sorted(name for name in available_timezones() if zone and name.casefold().endswith(zone.casefold()))
         raise RehabandError(

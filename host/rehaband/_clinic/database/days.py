@@ -1,4 +1,4 @@
-"""A patient's local days. Nothing here depends on the computer's own time zone."""
+"""Divides time into a patient's local days. Nothing here depends on the computer's own time zone."""
 
 from bisect import bisect_right
 from datetime import date, datetime, time, timedelta
@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 
 def local_time(utc: float, zone: ZoneInfo) -> datetime:
-    """To the second, rounded down so that it stays on its day."""
+    """Return a Unix time in a zone, rounded down to the second so that it stays on its day."""
     return datetime.fromtimestamp(utc // 1, zone)
 
 
@@ -23,7 +23,7 @@ class Calendar:
         return len(self.dates)
 
     def day_of(self, utc: float) -> int:
-        """-1 before the first day, and `len(self)` after the last."""
+        """Return the number of a Unix time's day: -1 before the first, and `len(self)` after the last."""
         return bisect_right(self.edges, utc) - 1
 
     def holds(self, utc: float) -> bool:

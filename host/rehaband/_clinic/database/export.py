@@ -1,4 +1,4 @@
-"""Sets and minutes as CSV, for R, pandas and spreadsheets."""
+"""Exports sets and minutes as CSV, for R, pandas and spreadsheets."""
 
 import codecs
 import csv
@@ -31,7 +31,7 @@ _FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@－＝＋＠])""")
 
 @dataclass(frozen=True)
 class ExportedRecords:
-    """`sets` and `minutes` are the rows of the two `files`."""
+    """What `export_records` wrote. `sets` and `minutes` count the rows of the two `files`."""
 
     files: list[str]
     patients: list[str]
@@ -91,7 +91,7 @@ def _batches(db: sqlite3.Connection, table: str, patient: Patient) -> Iterator[l
 
 @lru_cache(maxsize=256)
 def _as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    """Put an apostrophe before whatever a spreadsheet would run as a formula."""
     return _FORMULA.sub("'", cell)
 
 

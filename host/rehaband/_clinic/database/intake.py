@@ -1,4 +1,4 @@
-"""A journal into the database: all that is new in it, or nothing."""
+"""Stores a band's journal in the database: all that is new in it, or nothing."""
 
 import hashlib
 import json
@@ -35,6 +35,8 @@ class LoggedSet:
 
 @dataclass
 class Intake:
+    """What one call of `store` added."""
+
     patients: list[str] = field(default_factory=list)
     blocks: int = 0
     sets: list[LoggedSet] = field(default_factory=list)
@@ -45,7 +47,11 @@ class Intake:
 
 
 def store(db: sqlite3.Connection, band: str, journal: Journal, patient_now: str, zone: str | None) -> Intake:
-    """A band that was flashed with no patient's id stands for a patient itself."""
+    """Store the journal's new blocks and their records, in one transaction, and return what was new.
+
+    `patient_now` is the id that the band is flashed with. A band that was flashed with none stands for a patient
+    itself.
+    """
     intake, unnamed = Intake(), f"band-{band}"
     # Where a boot's own record is damaged, the boot before says who wore the band.
     boots = [record for block in journal.blocks for record in block.records if isinstance(record, Boot)]
@@ -83,6 +89,7 @@ def _store_boot(
     new: list[tuple[Block, float | None]],
     intake: Intake,
 ) -> int | None:
+    """Store one boot's new records, given each block with its Unix time. Return the boot's row id."""
     # Each record is timed from its own block, so the processor's drift cannot add up over a long boot.
     origins = [None if time is None else time - block.uptime_s for block, time in new]
     timed: list[tuple[Record, float | None]] = [
@@ -128,6 +135,7 @@ def _store_boot(
 
 
 def _zone_of(db: sqlite3.Connection, patient: str, given: str | None) -> ZoneInfo:
+    """Return a patient's time zone. A new patient is added, with the `given` zone or else this computer's."""
     if known := db.execute("SELECT zone FROM patients WHERE id = ?", (patient,)).fetchone():
         return ZoneInfo(known["zone"])
     zone = given or _own_zone()
@@ -148,7 +156,7 @@ def _own_zone() -> str:
 
 
 def _digest(band: str, data: bytes) -> bytes:
-    """Not the block's number: those start again on a band whose flash was wiped."""
+    """Return the key by which a stored block is known. Its number would not do: a wiped band starts again from 1."""
     return hashlib.sha256(band.encode() + data).digest()[:16]
 
 

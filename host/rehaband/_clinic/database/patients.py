@@ -1,4 +1,4 @@
-"""Finding patients in the database, and removing one."""
+"""Finds patients in the database, and removes them."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ class Removal:
 
 @contextmanager
 def read_patients(database: PathLike, patient: str | None) -> Iterator[tuple[sqlite3.Connection, list[Patient]]]:
-    """That patient or all of them, and a view of the database that a sync cannot change halfway."""
+    """Yield a view of the database that a sync cannot change halfway, and that patient, or all of them for None."""
     with _open(database) as db:
         db.execute("BEGIN")
         yield db, [_patient(*row) for row in _find(db, database, patient)]

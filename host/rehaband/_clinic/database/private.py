@@ -1,4 +1,4 @@
-"""Writing files that hold patients' data."""
+"""Writes files that hold patients' data."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,7 +13,7 @@ _SQLITE = b"SQLite format 3\0"
 
 @contextmanager
 def private_file(path: Path) -> Iterator[BinaryIO]:
-    """Readable by its owner only, whole or not at all, and never in the place of a database."""
+    """Open a file for writing that only its owner can read. It is written whole, and never over a database."""
     if _is_database(path):
         raise RehabandError(f"{path} is a database. Give the output another name.")
     with whole_file(path) as file:

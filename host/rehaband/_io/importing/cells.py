@@ -1,7 +1,7 @@
-"""A table's wanted columns as arrays, a block of lines at a time.
+"""Parses a table's wanted columns into arrays, a batch of lines at a time.
 
-Arrow reads a block if it can. A block that it rejects is read cell by cell, which forgives more and can name the
-line and the column of what it does not forgive.
+Arrow reads a batch if it can. A batch that it rejects is read cell by cell, which forgives more and can name the line
+and the column of what it does not forgive.
 """
 
 import math
@@ -30,7 +30,10 @@ _LINES_TO_JUDGE_A_CUT = 50
 
 @dataclass(frozen=True)
 class CellBatch:
-    """`values` has a float array, NaN where empty, for a column of numbers, and an Arrow array for one of text."""
+    """The `count` rows that were parsed from `text`, which begins at the file's line `first_line`.
+
+    `values` has, by column, a float array (NaN where empty) for numbers, and an Arrow array for text.
+    """
 
     values: dict[int, Any]
     count: int
@@ -39,8 +42,10 @@ class CellBatch:
 
 
 class Cells:
+    """Parses the columns `numbers` and `texts` of a file. `cut_line` is set if its last line was cut short."""
+
     def __init__(self, file: TextFile, shape: TableShape, numbers: list[int], texts: list[int], blank: bytes) -> None:
-        """`blank` lists characters to read as spaces."""
+        """Columns count from 0. `blank` lists the characters to read as spaces."""
         self.cut_line: int | None = None
         self._file, self._shape, self._numbers, self._texts, self._blank = file, shape, numbers, texts, blank
         self._separator = "\t" if shape.separator == " " else shape.separator
@@ -70,13 +75,16 @@ class Cells:
                 yield batch
 
     def locate(self, batch: CellBatch, row: int, column: int) -> str:
-        """Where a cell of text first occurs. Rows and lines differ by the empty ones, so it is looked for."""
+        """Return a text cell's file, line and column, for a message.
+
+        Empty lines make no row, so the line is that of the first cell with the same text.
+        """
         cell, found = batch.values[column][row].as_py().strip(), self._rows(batch.text, batch.first_line)
         line = next((line for line, cells in found if cells[column].strip() == cell), batch.first_line)
         return f"{self._file.path}, line {line}, column {self._shape.title(column)}"
 
     def _texts_between_quotes(self) -> Iterator[bytes]:
-        """Blocks that do not end inside a quoted cell."""
+        """Yield the file's text in batches that do not end inside a quoted cell."""
         batches = self._file.batches()
         for text in batches:
             yield text + next(batches, b"") if b'"' in text and text.count(b'"') % 2 else text
@@ -91,7 +99,7 @@ class Cells:
         return text
 
     def _is_cut(self, last: bytes, before: bytes) -> bool:
-        """Whether a last line with no line end stops short of what the lines before it hold."""
+        """Return whether a last line with no line end stops short of what the lines before it hold."""
         above = [line.split(self._separator) for line in before.decode(errors="replace").split("\n")[:-1] if line]
         above, cells = above[-_LINES_TO_JUDGE_A_CUT:], last.decode().split(self._separator)
         if not above:
@@ -110,6 +118,7 @@ class Cells:
         return len(ends) >= 5 and (lost_exponent or tails[0] < min(tails[1:]))
 
     def _read_quickly(self, text: bytes, first_line: int, line_ends: int) -> CellBatch | None:
+        """Parse a batch with Arrow. Return None if Arrow rejects it, or may have misread it."""
         width = max(
             self._width, text[: text.find(b"\n")].count(self._separator.encode()) + 1 if b'"' not in text else 0
         )

@@ -1,4 +1,4 @@
-"""Which column holds what."""
+"""Finds which column of a table holds what."""
 
 import re
 from collections import defaultdict
@@ -24,7 +24,10 @@ _IN_FILE_NAMES = {"gyro": "gyr", "field": "magn"}
 
 @dataclass
 class Columns:
-    """Positions from 0. `free` is acceleration whose name says that gravity was taken out."""
+    """The positions of a table's columns, from 0.
+
+    `free` is true if the acceleration's name says that gravity was taken out, and `ours` if the names are Rehaband's.
+    """
 
     sensors: dict[str, list[int]] = field(default_factory=dict)
     time: int | None = None
@@ -41,6 +44,8 @@ def stated_names(layout: Layout) -> set[str]:
 
 
 class ColumnFinder:
+    """Gives columns their roles: as the user stated, else by Rehaband's own names, else by what the names say."""
+
     def __init__(self, path: Path, shape: TableShape, known: Format, layout: Layout, joined: bool) -> None:
         self._path, self._shape, self._format, self._layout, self._joined = path, shape, known, layout, joined
         self._keys = [key(name) for name in shape.names]
@@ -80,6 +85,7 @@ class ColumnFinder:
         return found
 
     def position(self, name: str) -> int | None:
+        """Return the position of the column with this name, or None."""
         found = [at for at, other in enumerate(self._keys) if name and other == key(name)]
         if not found and len(name) > 6:  # PacketCounter is Packet Counter, but t_s is not ts
             found = [at for at, other in enumerate(self._keys) if plain(other) == plain(name)]
@@ -88,7 +94,7 @@ class ColumnFinder:
         return found[0] if found else None
 
     def unit(self, kind: str, column: int) -> str:
-        """What the header or the row of units says."""
+        """Return a column's unit as its name or the row of units spells it, or "" if neither does."""
         name = self._names.get(column) or (self._shape.names and parse_name(f"x {self._brackets(column)}"))
         above, below = name.unit if name else "", self._shape.units[column] if self._shape.units else ""
         first, second = find_unit(kind, above), find_unit(kind, below)
@@ -144,6 +150,7 @@ class ColumnFinder:
         return columns if len(columns) == len(names) else []
 
     def _named(self, kind: str, is_strict: bool) -> list[int]:
+        """Return the x, y and z columns of one sensor, going by their names. `is_strict` refuses an unclear set."""
         groups: dict[str, list[tuple[str, int]]] = defaultdict(list)
         for at, name in self._names.items():
             if name.kind == kind:

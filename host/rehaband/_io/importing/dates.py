@@ -1,4 +1,4 @@
-"""Dates and times of day as seconds. The host's own time zone plays no part."""
+"""Turns dates and times of day into seconds. The host's own time zone plays no part."""
 
 import re
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _MIDNIGHT_WITHIN_S = 60
 
 
 class DateParser:
-    """Reads a file's stamps block after block, and keeps the orders of day and month that still fit them all."""
+    """Parses a file's time stamps batch after batch, and keeps the orders of day and month that fit them all."""
 
     def __init__(self, order: str | None) -> None:
         self.first_date = ""
@@ -37,11 +37,11 @@ class DateParser:
 
     @property
     def first_days(self) -> list[int]:
-        """Each day since 1970 that the first date may mean."""
+        """Each day, counted from 1970, that the file's first date may mean."""
         return sorted({self._first_days[order] for order in self._orders if order in self._first_days})
 
     def seconds(self, stamps: Any, locate: Callable[[int], str]) -> NDArray[np.float64]:
-        """Seconds since the midnight before the file's first stamp, NaN for an empty cell."""
+        """Return each stamp as seconds since the midnight before the file's first, or NaN for an empty cell."""
         stamps = pc.utf8_trim_whitespace(stamps)
         filled = np.flatnonzero(pc.binary_length(stamps).to_numpy())
         result = np.full(len(stamps), np.nan)
@@ -120,7 +120,7 @@ class DateParser:
 
 
 def _day(text: str, order: str) -> int | None:
-    """Days since 1970, if `text` is a date. `order` counts only where the text leaves it open."""
+    """Return a date as days since 1970, or None if `text` is none. `order` counts only where the text is unclear."""
     if re.fullmatch(r"[0-9]{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     fields = re.findall(r"[0-9]+", text[:60])

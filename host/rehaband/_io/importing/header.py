@@ -1,4 +1,4 @@
-"""Where a file's samples start, and how they are written."""
+"""Finds where a file's samples start, and how they are written."""
 
 import re
 from collections import Counter
@@ -16,6 +16,8 @@ _SAMPLE_LINES = 100
 
 @dataclass(frozen=True)
 class TableShape:
+    """The outline of a table: the `titles` above it, its header, its separator and its first rows."""
+
     titles: list[str]
     names: list[str]  # empty where there is no header
     units: list[str]  # empty where there is no row of units
@@ -29,7 +31,7 @@ class TableShape:
 
     @property
     def filled_width(self) -> int:
-        """Without the empty columns that a separator at the end of each line makes."""
+        """The number of columns, without the empty ones that a separator at the end of each line makes."""
         return next((width for width in range(self.width, 0, -1) if self.cells(width - 1)), 0)
 
     def cells(self, column: int) -> list[str]:
@@ -44,7 +46,7 @@ def is_number(cell: str) -> bool:
 
 
 def find_shape(lines: list[str], stated_names: Collection[str]) -> TableShape | None:
-    """By a header that names sensors, or else by the first rows of numbers."""
+    """Find the table in a file's first lines: by a header that names sensors, or else by rows of numbers."""
     header = _named_header(lines, stated_names)
     if header is None:
         start = _first_numbers(lines)

@@ -1,4 +1,4 @@
-"""Sensors with times of their own, brought to one sensor's times."""
+"""Joins sensors that have times of their own, by interpolating them at one sensor's times."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -20,7 +20,7 @@ _LONGEST_STEP_BACK_S = 1.0
 
 
 def companions(path: Path) -> list[Path]:
-    """Files beside this one whose names differ only in the sensor, as Accelerometer.csv and Gyroscope.csv do."""
+    """Return the files beside this one whose names differ only in the sensor, as acc.csv and gyro.csv do."""
     names = set()
     for words in _FILE_WORDS:
         pattern = re.compile(f"(?<![a-z])({'|'.join(words)})(?![a-z])")
@@ -32,7 +32,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def in_order(pieces: Iterable[Piece], path: Path) -> Iterator[Piece]:
-    """Without the rows that arrived late. A clock that was set back leaves no way to pair the rows."""
+    """Yield the pieces without rows that arrived late. Refuse a clock that was set back: its rows cannot be paired."""
     latest = -np.inf
     for piece in pieces:
         t_s = piece["t_s"]
@@ -48,14 +48,14 @@ def in_order(pieces: Iterable[Piece], path: Path) -> Iterator[Piece]:
 
 
 class JoinedSensor:
-    """Gives a sensor's values at rising times, holding only the rows around them."""
+    """Interpolates one sensor's pieces at another's rising times, holding only the rows around them."""
 
     def __init__(self, pieces: Iterator[Piece], step_s: float) -> None:
         self._pieces, self._step_s = pieces, step_s
         self._held = next(pieces)
 
     def at(self, t_s: NDArray[np.float64]) -> Piece:
-        """NaN where the sensor was not running."""
+        """Return the sensor's values at these times, with NaN where it was not running."""
         parts: list[Piece] = []
         while True:
             following = next(self._pieces, None) if self._held["t_s"][-1] < t_s[-1] else None
@@ -67,7 +67,7 @@ class JoinedSensor:
             self._held, t_s = concatenate([take(self._held, slice(-1, None)), following]), t_s[covered:]
 
     def finish(self) -> None:
-        """Read the rest, so that what is wrong with it is said."""
+        """Read the rest of the sensor's rows, so that any fault in them is reported."""
         for _ in self._pieces:
             pass
 

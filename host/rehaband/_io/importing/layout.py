@@ -1,4 +1,4 @@
-"""What the user states about a file, where the file does not say or says wrongly."""
+"""Holds what the user states about a file, where the file does not say or says wrongly."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -56,6 +56,7 @@ class Layout:
             object.__setattr__(self, "join", (self.join,))
 
     def unit(self, kind: str) -> Unit | None:
+        """Return the unit stated for "time", "accel", "gyro" or "field", or None if none was."""
         text = getattr(self, f"{kind}_unit")
         if text is None:
             return None
@@ -67,7 +68,7 @@ class Layout:
         )
 
     def rotation(self) -> tuple[list[int], list[int]]:
-        """For each of the band's axes, the file's axis and its sign."""
+        """Return, for each of the band's axes, the file's axis (0 to 2) and its sign."""
         text = "xyz" if self.axes is None else re.sub(r"[\s,+]", "", self.axes.casefold())
         if not re.fullmatch("(-?[xyz]){3}", text) or len(set(text) - {"-"}) < 3:
             raise RehabandError(f"--axes is {self.axes!r}. Name each of x, y and z once, as in y,-x,z.")
@@ -86,4 +87,5 @@ stated: ContextVar[Layout | None] = ContextVar("stated", default=None)
 
 
 def in_force(layout: Layout | None = None) -> Layout:
+    """Return `layout` if one is given, else the one from the command line, else an empty one."""
     return layout or stated.get() or Layout()

@@ -1,4 +1,4 @@
-"""What a column's name says: its sensor, axis and unit."""
+"""Reads the sensor, axis and unit from a column's name."""
 
 import re
 import unicodedata
@@ -23,7 +23,10 @@ _RUN_TOGETHER = re.compile(rf"({_SENSOR})([xyz])|([xyz])({_SENSOR})")
 
 
 class ColumnName(NamedTuple):
-    """`kind` is time, a sensor, "free" for acceleration without gravity, or empty for a bare x, y or z."""
+    """What a column's name says.
+
+    `kind` is time, a sensor, "free" for acceleration without gravity, or empty for a bare x, y or z.
+    """
 
     kind: str
     axis: str = ""
@@ -32,12 +35,13 @@ class ColumnName(NamedTuple):
 
 
 def key(cell: str) -> str:
-    """A name whatever its case, quotes and spaces."""
+    """Return a name in a form that ignores its case, quotes and spaces, for comparing."""
     return "_".join(cell.strip().strip("\"'").lstrip("#").casefold().replace("-", " ").split())
 
 
 @lru_cache(maxsize=4096)
 def parse_name(cell: str) -> ColumnName | None:
+    """Return what a header's cell names, or None if that is neither a time nor a sensor's axis."""
     if len(cell) > 100:
         return None
     text, unit = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip(" \"'"), ""

@@ -1,4 +1,4 @@
-"""The one way in for recordings: files in, pieces on the band's axes out, and notes on what was assumed."""
+"""Reads any recording's files into pieces on the band's axes, with notes on what was assumed."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,7 +22,10 @@ _CLEARLY_FASTER = 1.5
 
 
 class Reader:
-    """Opening one settles columns and units. `pieces` can be called again and again; each note is given once."""
+    """Reads one recording, from one file or from a file for each sensor.
+
+    Opening it settles the columns and units. `pieces` can be called again and again; each note is given once.
+    """
 
     def __init__(self, path: PathLike, layout: Layout | None = None, *, is_quiet: bool = False) -> None:
         self.name, self.layout = str(path), in_force(layout)
@@ -42,12 +45,13 @@ class Reader:
 
     @property
     def start(self) -> str | None:
+        """The first sample's date and time in ISO 8601, or None if the file does not tell them."""
         lead = self._lead
         return lead.sheet.time_column.start(lead.first, lead.scales.units["time"].scale)
 
     @property
     def zero_s(self) -> float:
-        """What the file's own clock read when `t_s` was 0."""
+        """What the file's own clock read, in seconds, when `t_s` was 0."""
         return 0.0 if self.layout.keep_clock or self._is_t_s else self._lead.origin_s
 
     @property
@@ -64,6 +68,7 @@ class Reader:
         return self._lead.sheet.file.share_read
 
     def pieces(self) -> Iterator[Piece]:
+        """Yield the samples in seconds, g, deg/s and uT, on the band's axes."""
         order, signs = self.layout.rotation()
         count, back, last_s = 0, 0, -np.inf
         for piece in self._joined() if len(self.groups) > 1 else self._timed(self._lead):
@@ -181,6 +186,7 @@ class Reader:
 
 
 def columns_of(sheet: Sheet, kind: str) -> str:
+    """Return the words of a note that say which column a quantity came from."""
     first = sheet.columns.time if kind == "time" else sheet.columns.sensors[kind][0]
     if first is None:
         return ""

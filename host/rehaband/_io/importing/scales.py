@@ -1,4 +1,4 @@
-"""The unit of each quantity in a file: as stated, as the file says, or as the samples show beyond doubt."""
+"""Settles the unit of each quantity in a file: as stated, as the file says, or as the samples plainly show."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _STATED, _HEADER, _FORMAT, _DATA = "as stated", "from the header", "assumed for 
 
 
 class Scales:
-    """`units` has no entry for a sensor that is left out. `warnings` are sentences for the user."""
+    """The `units` of a sheet's time and sensors, with the `origins` of each and `warnings` for the user.
+
+    A sensor that is left out has no unit.
+    """
 
     def __init__(self, sheet: Sheet) -> None:
         self.units: dict[str, Unit] = {}
@@ -32,7 +35,7 @@ class Scales:
             self._field()
 
     def _filled(self, *kinds: str) -> list[unit_inference.Floats]:
-        """The clock's readings and the sensors' values, in the first rows that have them all."""
+        """Return the times and these sensors' values, unscaled, from the first rows that have them all."""
         head = self._sheet.head
         parts = [head["t_s"], *(head[FIELDS[kind]] for kind in kinds)]
         whole = ~np.isnan(np.column_stack(parts)).any(axis=1)
@@ -45,7 +48,7 @@ class Scales:
         self.units[kind], self.origins[kind] = unit, origin
 
     def _declared(self, kind: str, columns: list[int]) -> str:
-        """Settle a unit that is stated or written down. Returns its spelling, which may be of no known unit."""
+        """Set the unit that is stated or written in the file. Return its spelling, which may be of no known unit."""
         sheet = self._sheet
         written = [text for column in columns if (text := sheet.finder.unit(kind, column))]
         named = {find_unit(kind, text) for text in written}

@@ -1,4 +1,4 @@
-"""Sensors of one file that share their rows, in our units."""
+"""Groups the sensors of one file that share their rows, and converts them to Rehaband's units."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,7 +17,10 @@ _MOST_REPEATED_STAMPS = 0.2
 
 
 class SensorGroup:
-    """A row needs a time, and whichever of the accelerometer and the gyroscope the track has."""
+    """Sensors that are read at the same times, `step_s` seconds apart.
+
+    A row counts if it has a time, and whichever of the accelerometer and the gyroscope the group has.
+    """
 
     def __init__(self, sheet: Sheet, scales: Scales, sensors: Sequence[str], has_labels: bool = True) -> None:
         self.sheet, self.scales, self.sensors = sheet, scales, sensors
@@ -40,7 +43,7 @@ class SensorGroup:
             self._stamp_step_s = float(np.median(steps[steps > 0])) * self._scale
 
     def pieces(self, first_s: float | None) -> Iterator[Piece]:
-        """With the first stamp at `first_s`, or with the stamps untouched."""
+        """Yield the rows in Rehaband's units, with the first time moved to `first_s`, or unmoved if that is None."""
         pieces = self._scaled(first_s)
         if self.shares_stamps:
             pieces = spread(pieces, self.step_s, self._stamp_step_s, self.sheet.path)
@@ -73,14 +76,14 @@ class SensorGroup:
 
 
 def _alternate(accel: Any, gyro: Any) -> bool:
-    """Whether rows with only one of the two are the rule, not a fault here and there."""
+    """Return whether rows with only one of the two sensors are the rule, and not a fault here and there."""
     filled = accel | gyro
     changes = np.count_nonzero(np.diff(accel[filled]) | np.diff(gyro[filled]))
     return bool(changes > max(8, filled.sum() / 20))
 
 
 def sensor_groups(sheet: Sheet) -> list[SensorGroup]:
-    """One, unless the accelerometer and the gyroscope fill different rows."""
+    """Return a sheet's groups: one, unless the accelerometer and the gyroscope fill different rows."""
     scales = Scales(sheet)
     sensors = [name for name in sheet.columns.sensors if name in scales.units or name == "pixels"]
     if "gyro" in sensors and "accel" in sensors:

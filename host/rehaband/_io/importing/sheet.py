@@ -1,4 +1,4 @@
-"""One file as a table of samples: its format, its columns, and its rows in the file's own units."""
+"""Opens one file as a table of samples: its format, its columns, and its rows in the file's own units."""
 
 import re
 import unicodedata
@@ -28,7 +28,7 @@ _SOURCE_COLUMNS = ("sensor", "sensor_type", "sensortype", "sensor_id", "type", "
 
 
 class Sheet:
-    """Opening one reads only the start of the file, which `head` holds."""
+    """One file's table. Opening it reads only the first rows, which `head` holds."""
 
     format: vendors.Format
     has_dates: bool
@@ -55,7 +55,7 @@ class Sheet:
         self._read_head()
 
     def rows(self) -> Iterator[Piece]:
-        """`t_s` holds the clock's readings, and nothing is scaled yet."""
+        """Yield all rows, unscaled: `t_s` holds the time column's readings in the file's own unit."""
         return iter([self.head]) if self._is_all_head else self._read()
 
     def without_acceleration(self) -> RehabandError:
@@ -114,7 +114,7 @@ class Sheet:
                 )
 
     def _find_time_column(self) -> None:
-        """Sets `tick`, the unit of a format's own clock, and `counts_samples`."""
+        """Decide what times the rows. Sets `tick`, the unit of a format's own clock, and `counts_samples`."""
         known, columns = self.format, self.columns
         self.tick, self._wrap, self._increment = "", 0, None
         self.counts_samples = columns.time is None
@@ -168,7 +168,7 @@ def too_short(path: Path | str) -> RehabandError:
 
 
 def _labels(cells: Any) -> NDArray[np.object_]:
-    """One string a label, however many rows have it."""
+    """Return a column's labels, with one string object for each label however many rows have it."""
     coded = cells.dictionary_encode()
     labels = np.array(
         [unicodedata.normalize("NFC", label.strip()) for label in coded.dictionary.to_pylist()], dtype=object

@@ -1,4 +1,4 @@
-"""Delimited text as people save it: any of the usual separators, title rows, empty rows, any case."""
+"""Splits delimited text as people save it, with any of the usual separators, title rows and empty rows."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ Row = tuple[int, list[str]]  # line number, cells
 
 
 def split(line: str, separator: str) -> list[str]:
-    """One line's cells. A space as the separator stands for any run of white space."""
+    """Return one line's cells. A space as the separator stands for any run of white space."""
     if separator == " ":
         return re.findall(r'"[^"]*"|\S+(?: [(\[]\S*[)\]])?', line)
     try:
@@ -26,6 +26,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def check_version(path: Path, titles: Sequence[str]) -> None:
+    """Refuse a file whose title rows say that a newer Rehaband wrote it."""
     for title in titles:
         stated = re.match(r"\W*rehaband (recording|dataset) version (\d{1,9})", title, re.IGNORECASE)
         if stated and int(stated[2]) > _VERSION:
@@ -33,7 +34,7 @@ def check_version(path: Path, titles: Sequence[str]) -> None:
 
 
 def rows(path: Path, text: str, first_line: int, separator: str, width: int) -> Iterator[Row]:
-    """Each row that is neither empty nor a comment, padded to `width`."""
+    """Yield the line number and cells of each row that is neither empty nor a comment, padded to `width`."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = following = first_line
     try:

@@ -1,4 +1,4 @@
-"""Each row's time, from a column of dates or numbers, or from a rate."""
+"""Works out each row's time, from a column of dates or numbers, or from a rate."""
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
@@ -19,7 +19,11 @@ _MOST_ROWS_A_STAMP = 100_000
 
 
 class TimeColumn:
-    """One pass through a file. Readings are in the column's own unit, with wraps undone."""
+    """Reads the rows' times in one pass through a file, in the column's own unit, with wraps undone.
+
+    With no `column` it counts the rows. `wrap` is the reading at which the file's clock starts again from 0, if it
+    does.
+    """
 
     def __init__(self, column: int | None, date: int | None, date_parser: DateParser | None, wrap: int) -> None:
         self.date_parser = date_parser
@@ -51,13 +55,13 @@ class TimeColumn:
         return values
 
     def origin_s(self, first: float, scale: float) -> float:
-        """A reading in seconds since 1970 where the clock knows the date, and else since the clock's own zero."""
+        """Return a reading as seconds since 1970 if the file tells the date, else since its clock's own zero."""
         if self.date_parser:
             return first + DAY_S * next(iter(self.date_parser.first_days), 0)
         return (first - _SPREADSHEET_EPOCH_DAYS * (scale == DAY_S and first > _SPREADSHEET_EPOCH_DAYS)) * scale
 
     def start(self, first: float, scale: float) -> str | None:
-        """The date and time of a reading, if it can be told."""
+        """Return a reading's date and time in ISO 8601, or None if they cannot be told."""
         seconds = self.origin_s(first, scale)
         if not is_unix_time(seconds) or (self.date_parser and len(self.date_parser.first_days) != 1):
             return None

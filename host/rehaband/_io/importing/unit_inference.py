@@ -1,4 +1,4 @@
-"""What the samples themselves show of their units."""
+"""Infers units from the samples themselves."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ _SPREADSHEET_DAYS = (30_000, 80_000)
 
 
 def mean_step(times: Floats) -> float:
-    """The interval between samples, whatever the jitter, repeated stamps and gaps. NaN if time never advances."""
+    """Return the time between samples, whatever the jitter, repeated stamps and gaps. NaN if time never advances."""
     steps = np.diff(times)
     if not (steps > 0).any():
         return np.nan
@@ -29,7 +29,7 @@ def is_unix_time(seconds: float) -> bool:
 
 
 def time_unit(times: Floats) -> Unit | None:
-    """The one unit that gives a body-worn sensor's rate. A column that counts 0, 1, 2 has none."""
+    """Return the one unit of time that gives a body-worn sensor's rate. A column that counts 0, 1, 2 has none."""
     step = mean_step(times)
     units = [UNITS["time"][name] for name in ("s", "ms", "us", "ns")]
     for unit in units:
@@ -41,7 +41,10 @@ def time_unit(times: Floats) -> Unit | None:
 
 
 def steady_level(accel: Floats, step_s: float) -> float:
-    """The size of what lasts in the acceleration. Movement averages out over a few seconds, and gravity does not."""
+    """Return the size of the acceleration's steady part, in its own unit. This should be gravity.
+
+    Movement averages out over a few seconds, and gravity does not.
+    """
     accel = accel[accel.any(axis=1)]  # some loggers write zeros while asleep
     if not len(accel):
         return 0.0
@@ -60,7 +63,10 @@ def _mean_sizes(accel: Floats, step_s: float, span_s: float) -> Floats:
 
 
 def accel_unit(accel: Floats, step_s: float, counts: Unit | None) -> Unit | None:
-    """The unit in which the samples show gravity. Movement without gravity can be about 1 m/s^2, but does not last."""
+    """Return the unit in which the samples show gravity, or None.
+
+    Movement without gravity can be about 1 m/s^2, and so look like 1 g, but it does not last.
+    """
     for unit in [OURS["accel"], counts] if counts else [UNITS["accel"][name] for name in ("g", "ms2", "mg")]:
         accel_g = (accel - unit.zero) * unit.scale
         usual = np.median(np.linalg.norm(accel_g, axis=1))
@@ -70,11 +76,15 @@ def accel_unit(accel: Floats, step_s: float, counts: Unit | None) -> Unit | None
 
 
 def field_unit(field: Floats) -> Unit | None:
+    """Return uT if the field has about the Earth's strength in that unit, or else None."""
     return OURS["field"] if 20 < np.median(np.linalg.norm(field, axis=1)) < 80 else None
 
 
 def turning_scale(accel: Floats, gyro: Floats, step_s: float) -> float | None:
-    """What the gyroscope must be multiplied by to give, in deg/s, the turning of gravity. None if they do not agree."""
+    """Return the factor that turns the gyroscope's readings into deg/s, by how far gravity turns.
+
+    It is None if the two sensors do not agree.
+    """
     if not 0 < step_s < np.inf or len(accel) < 6 * (span := max(2, round(0.4 / step_s))):
         return None
     sums = np.cumsum(accel, axis=0)
@@ -89,11 +99,15 @@ def turning_scale(accel: Floats, gyro: Floats, step_s: float) -> float | None:
 
 
 def fits(scale: float, unit: Unit) -> bool:
-    """Swinging an arm tilts what it feels as gravity, so the match is loose. The units are 57 times apart."""
+    """Return whether a factor from `turning_scale` matches a unit.
+
+    Swinging an arm tilts what it feels as gravity, so the match is loose. Degrees and radians are 57 times apart.
+    """
     return 1 / 4 < scale / unit.scale < 4
 
 
 def gyro_unit(gyro: Floats, scale: float | None) -> Unit | None:
+    """Return deg/s or rad/s, by the factor from `turning_scale` or else by the readings' size. None if unclear."""
     degrees, radians = OURS["gyro"], UNITS["gyro"]["rads"]
     if scale:
         return next((unit for unit in (degrees, radians) if fits(scale, unit)), None)

@@ -1,4 +1,4 @@
-"""Units as headers and options spell them."""
+"""Recognises units as headers and options spell them."""
 
 import math
 import re
@@ -9,7 +9,7 @@ _G = 9.80665
 
 
 class Unit(NamedTuple):
-    """A value in this unit, less `zero`, times `scale`, is in seconds, g, deg/s or uT."""
+    """A unit of measurement. A value in it, less `zero`, times `scale`, is in seconds, g, deg/s or uT."""
 
     name: str
     scale: float
@@ -56,13 +56,13 @@ OURS = {kind: next(iter(units)) for kind, units in _SPELLINGS.items()}
 
 
 def plain(text: str) -> str:
-    """Letters and digits only, so that `m/s²`, `m/(s^2)` and `M_S2` are one spelling."""
+    """Return the letters and digits only, so that `m/s²`, `m/(s^2)` and `M_S2` are one spelling."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
     return "".join(filter(str.isalnum, text.replace("μ", "u").replace("°", "deg")))
 
 
 def find_unit(kind: str, text: str) -> Unit | None:
-    """A unit by name, or counts per unit, as in `4096/g`."""
+    """Return the unit that `text` names, or gives as counts per unit (`4096/g`). None if it does neither."""
     counts = re.fullmatch(r"\s*(\d{1,9}(?:\.\d+)?)\s*/(.+)", text)
     if counts and float(counts[1]) and (unit := UNITS[kind].get(plain(counts[2]))):
         return Unit(f"counts, {counts[1]} per {unit.name}", unit.scale / float(counts[1]))

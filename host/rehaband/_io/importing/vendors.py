@@ -1,4 +1,4 @@
-"""Other devices' exports. An entry says only what the table reader cannot find out by itself."""
+"""Recognises other devices' exports. An entry says only what the table reader cannot find out by itself."""
 
 import re
 from collections.abc import Mapping
@@ -10,7 +10,10 @@ from .units import Unit
 
 @dataclass(frozen=True)
 class Format:
-    """The patterns are searched for in the title rows, the header and the first row, with commas between cells."""
+    """One device's export, known by the pattern `signature`.
+
+    The patterns are searched for in the title rows, the header and the first row, with commas between cells.
+    """
 
     name: str
     signature: str
@@ -86,7 +89,7 @@ _FORMATS = (
 
 
 def describe(shape: TableShape) -> str:
-    """The text that a format's patterns are searched in."""
+    """Return the text that a format's patterns are searched in."""
     titles = [re.sub(r'"? *[;\t,|] *"?', ",", title).strip('" ') for title in shape.titles]
     rows = [",".join(row) for row in (shape.names or [_NO_HEADER], *shape.sample[:1])]
     return "\n".join(line[:2000] for line in (*titles, *rows) if line.strip(","))

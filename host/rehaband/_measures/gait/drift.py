@@ -1,4 +1,4 @@
-"""The drift of an integrated velocity, from the moments at which the true velocity is known.
+"""Estimates the drift of an integrated velocity, from the moments at which the true velocity is known.
 
 The drift's slope is an offset in the acceleration, mostly gravity let in by a wrong tilt. The offset wanders, and the
 drift also jumps at jolts. The least-squares answer is that of a Kalman smoother, but takes one banded solve.
@@ -17,7 +17,7 @@ _DRIFT_PRECISION, _OFFSET_PRECISION = 1e-6, 1e-3
 
 
 def drift(leg: Leg, weights: Floats, seen_mps: Floats) -> tuple[Floats, Floats]:
-    """The drift and its slope. `seen_mps` is the drift plus noise, whose variance is 1 / `weights`."""
+    """Return the drift in m/s and its slope in m/s2. `seen_mps` is the drift plus noise of variance 1 / `weights`."""
     count, step_s = len(leg), 1 / leg.rate_hz
     drift_precision, steady = 1 / leg.velocity_variance[1:], 1 / leg.offset_variance[1:]
     bands = np.zeros((3, count, 2))  # the unknowns alternate: drift, slope
@@ -33,7 +33,7 @@ def drift(leg: Leg, weights: Floats, seen_mps: Floats) -> tuple[Floats, Floats]:
 
 
 def true_velocity(leg: Leg, weights: Floats, stance_mps: Floats | float = 0.0) -> Floats:
-    """The sensor's velocity, given that it is `stance_mps` wherever the `weights` are high."""
+    """Return the sensor's velocity in m/s, given that it is `stance_mps` wherever the `weights` are high."""
     drift_mps, offset_mps2 = drift(leg, weights, leg.velocity_mps - stance_mps)
     velocity_mps = leg.velocity_mps - drift_mps
     # The tilt that let gravity in has also tilted the movement.

@@ -1,4 +1,4 @@
-"""A foot's track, by zero-velocity updates."""
+"""Tracks a foot by zero-velocity updates."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ _USUAL_OFFSET_M = 0.05
 
 
 def foot_trajectory(swings: Swings) -> Floats:
-    """Even a flat foot rolls a little. What stands still is a point of the sole, whose place is fitted."""
+    """Return the sensor's position at each sample, in metres.
+
+    Even a flat foot rolls a little. What stands still is a point of the sole, whose offset from the sensor is fitted.
+    """
     leg, weights = swings.leg, swings.weights(6)
     per_metre = np.cross(leg.spin_radps[:, :, None], leg.to_world, axis=1)  # a column for each axis of the offset
     terms = np.dstack([per_metre, leg.velocity_mps])

@@ -1,4 +1,4 @@
-"""One sensor's motion on the world's axes, and how fast the errors in it grow."""
+"""Works out a leg sensor's motion on the world's axes, and how fast the errors in it grow."""
 
 from dataclasses import dataclass, fields
 
@@ -22,10 +22,10 @@ _OFFSET_WALK_PER_RADPS = 0.015
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """A row for each sample. `velocity_mps` is the bare integral, which drifts.
+    """One sensor's motion, a row for each sample. `velocity_mps` is the bare integral, which drifts.
 
-    `unrest` joins turning and acceleration in one figure, roughly in rad/s. The variances are what each sample adds
-    to the errors of the velocity and of the acceleration.
+    `unrest` joins turning and acceleration in one figure, roughly in rad/s. The variances are what each sample adds to
+    the errors of the velocity and of the acceleration.
     """
 
     rate_hz: float
@@ -41,9 +41,11 @@ class Leg:
         return len(self.t_s)
 
     def count(self, duration_s: float) -> int:
+        """Return the number of samples in a duration."""
         return round(duration_s * self.rate_hz)
 
     def smoothed(self, values: Floats, sigma_s: float) -> Floats:
+        """Return the values smoothed by a Gaussian with a standard deviation of `sigma_s`."""
         return np.asarray(gaussian_filter1d(values, sigma_s * self.rate_hz, axis=0, mode="nearest"))
 
     def between(self, first: int, end: int) -> "Leg":
@@ -51,6 +53,7 @@ class Leg:
 
 
 def fuse_leg(samples: Samples) -> Leg:
+    """Fuse a stretch of samples, and integrate its acceleration."""
     rate_hz, step_s = samples.rate_hz, 1 / samples.rate_hz
     fused = attitude(samples, _SETTLING_S)
     to_world, accel_mps2 = fused.to_world, fused.free_accel_mps2
@@ -75,5 +78,5 @@ def horizontal_length(vectors: Floats) -> Floats:
 
 
 def _integration_variance(values: Floats, step_s: float) -> Floats:
-    """The variance of the error in integrating each sample, which is large where the samples do not lie on a line."""
+    """Return the variance of the error in integrating each sample. It is large where the signal bends sharply."""
     return np.pad(np.square(_MISSED_SHARE * step_s * np.diff(values, 2, axis=0)).sum(axis=1), 1)

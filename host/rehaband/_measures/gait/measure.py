@@ -1,4 +1,4 @@
-"""`measure_gait`: from recordings to strides."""
+"""Implements `measure_gait`, which finds the strides in recordings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,10 +39,10 @@ def measure_gait(
     known_walk: Recordings | None = None,
     known_distance_m: float | None = None,
 ) -> list[Gait]:
-    """The strides in each recording, from a sensor that is fixed any way round to a foot or a shank.
+    """Measure the strides in each recording, from a sensor that is fixed any way round to a foot or a shank.
 
-    A shank's lever comes from the walk itself, or else from a `known_walk` of `known_distance_m` with the sensor at
-    the same height: one for all the recordings, or one for each.
+    A shank's lever comes from the walk itself, or else from a `known_walk` of `known_distance_m` with the sensor at the
+    same height: one for all the recordings, or one for each.
     """
     check_choice("placement", placement, get_args(Placement))
     check_choice("method", method, get_args(Method))
@@ -53,6 +53,7 @@ def measure_gait(
 
 
 def measure_leg(recording: Recording, placement: Placement, method: Method, lever_m: float | None) -> MeasuredLeg:
+    """Find and track one recording's walks. A shank's lever is estimated if `lever_m` is None."""
     found = _walks_by_stretch(recording, placement)
     walks = [walk for stretch in found for walk in stretch]
     if not walks:
@@ -69,6 +70,7 @@ def measure_leg(recording: Recording, placement: Placement, method: Method, leve
 def known_levers(
     known_walk: Recordings | None, distance_m: float | None, placement: Placement, method: Method, count: int
 ) -> Sequence[float | None]:
+    """Return the lever in metres for each of `count` recordings, fitted to known walks, or None without those."""
     if known_walk is None and distance_m is None:
         return [None] * count
     if placement != "shank":
@@ -82,6 +84,7 @@ def known_levers(
 
 
 def _fit_lever(recording: Recording, distance_m: float, method: Method) -> float:
+    """Return the lever, in metres, with which a known walk measures `distance_m`."""
     walks = [walk for stretch in _walks_by_stretch(recording, "shank") for walk in stretch]
     if not walks:
         raise RehabandError(f"The known walk {recording.name} shows no walking. Record at least two whole strides.")

@@ -1,4 +1,4 @@
-"""Wu's inverted pendulum (chapter 4): step = 2 L sin(alpha / 2).
+"""Measures steps by Wu's inverted pendulum (chapter 4): step = 2 L sin(alpha / 2).
 
 Alpha is the standing leg's turn, from its own heel strike to the other leg's.
 """
@@ -35,6 +35,7 @@ class Steps:
 
 
 def find_steps(landing: Sequence[TrackedWalk], standing: Sequence[TrackedWalk], method: Method) -> Steps:
+    """Return the steps of the `landing` leg, each from the `standing` leg's heel strike to its own."""
     landings_s = np.concatenate([[], *(_heel_strikes_s(walk, method) for walk in landing)])
     strides_m = np.concatenate([[], *(horizontal_length(walk.moves_m[walk.is_stride]) for walk in landing)])
     rows = []
@@ -54,7 +55,7 @@ def find_steps(landing: Sequence[TrackedWalk], standing: Sequence[TrackedWalk], 
 
 
 def in_step(steps: Steps) -> bool:
-    """Whether the leg lands at about the same point, well inside, of most of the other's strides."""
+    """Return whether the leg lands at about the same point, well inside, of most of the other's strides."""
     if not len(steps.phase):
         return False
     middle = np.median(steps.phase)
@@ -62,7 +63,7 @@ def in_step(steps: Steps) -> bool:
 
 
 def split_strides(left: Steps, right: Steps) -> list[Floats]:
-    """Each side's step lengths, such that two in a row add up to the measured stride.
+    """Return each side's step lengths in metres, such that two in a row add up to the measured stride.
 
     That leaves open how far one foot is ahead of the other, which the pendulum settles over several strides.
     """
@@ -81,12 +82,15 @@ def split_strides(left: Steps, right: Steps) -> list[Floats]:
 
 
 def fitted_leg_m(left: Steps, right: Steps) -> float:
-    """Two steps make a stride."""
+    """Return the leg length, in metres, at which the two mean steps add up to the mean stride."""
     return float((left.stride_m.mean() + right.stride_m.mean()) / 2 / (left.chord.mean() + right.chord.mean()))
 
 
 def _heel_strikes_s(walk: TrackedWalk, method: Method) -> Floats:
-    """When the ankle has all but stopped. Wu takes the shank's furthest lean, which a weak leg holds for long."""
+    """Return the time of each heel strike, in seconds: when the ankle has all but stopped.
+
+    Wu's method takes the shank's furthest lean instead, which a weak leg holds for long.
+    """
     swings, leg = walk.swings, walk.swings.leg
     velocity_mps = leg.smoothed(np.gradient(walk.position_m[:, :2], axis=0), 0.02)
     strikes_s = []
@@ -106,6 +110,7 @@ def _pose(leg: Leg, t_s: float) -> Rotation:
 
 
 def _chord(first: Rotation, last: Rotation, method: Method) -> float:
+    """Return the step of a leg 1 m long that turns from one attitude to the other."""
     if method == "wu":
         return float(2 * np.sin((last * first.inv()).magnitude() / 2))
     # Only the change of tilt, since turning a corner makes no step longer.

@@ -1,4 +1,4 @@
-"""Pictures of walks: the path from above, and each stride or step in time."""
+"""Plots walks: the path from above, and each stride or step in time."""
 
 from collections.abc import Sequence
 
@@ -36,7 +36,7 @@ def plot_gait(results: Sequence[Gait], pair: GaitPair | None = None) -> Figure:
 
 
 def _legend(axes: Axes) -> None:
-    """Above the axes, where its marks cannot be taken for data."""
+    """Put the legend above the axes, where its marks cannot be taken for data."""
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, frameon=False, fontsize="small", ncols=2)
 
 

@@ -1,4 +1,7 @@
-"""A shank's track. In stance it turns about the ankle, so the sensor moves at rate x lever (Wu, equation 3.5)."""
+"""Tracks a shank. In stance it turns about the ankle, so the sensor moves at rate x lever (Wu, equation 3.5).
+
+The lever is the sensor's height above the ankle.
+"""
 
 from collections.abc import Sequence
 
@@ -22,7 +25,10 @@ _SWINGING_MPS = 100.0
 
 
 def ankle_trajectory(swings: Swings, lever_m: float) -> Floats:
-    """The ankle never moves backwards, so it is at rest when it is slowest, which may not be when the shank is."""
+    """Return the ankle's position at each sample, in metres.
+
+    The ankle never moves backwards, so it is at rest when it is slowest, which may not be when the shank is.
+    """
     leg, near = swings.leg, swings.calm > 1 / 3
     speed_mps, rate_radps = _forward_motion(swings, lever_m, 0.06)
     ankle_mps = np.where(near, speed_mps - lever_m * rate_radps, _SWINGING_MPS)
@@ -34,7 +40,7 @@ def ankle_trajectory(swings: Swings, lever_m: float) -> Floats:
 
 
 def estimate_lever(walks: Sequence[Swings]) -> float:
-    """How much the sensor's speed varies within a stance, over how much the shank's rate does.
+    """Return the lever in metres: how much the sensor's speed varies in a stance, over how much the shank's rate does.
 
     Both are noisy, so a regression of one on the other would come out short.
     """
@@ -54,12 +60,12 @@ def estimate_lever(walks: Sequence[Swings]) -> float:
 
 
 def velocity_per_lever(swings: Swings) -> Floats:
-    """The velocity of a point one metre up the shank, if the ankle stands still."""
+    """Return the velocity, in m/s, of a point one metre up the shank, if the ankle stands still."""
     return np.asarray(np.cross(swings.leg.spin_radps, swings.upright))
 
 
 def _forward_motion(swings: Swings, lever_m: float, smoothing_s: float) -> Floats:
-    """Two rows: the sensor's speed and the shank's rate, towards the next footfall.
+    """Return two rows: the sensor's speed in m/s and the shank's rate in rad/s, towards the next footfall.
 
     The drift is taken as straight from stance to stance, so that a wrong lever cannot bend it within one.
     """

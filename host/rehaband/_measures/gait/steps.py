@@ -1,4 +1,4 @@
-"""`measure_gait_pair`: steps and their symmetry, from two shanks."""
+"""Implements `measure_gait_pair`, which finds steps and their symmetry from two shanks."""
 
 from dataclasses import dataclass
 from typing import get_args
@@ -21,7 +21,7 @@ _NOT_A_SHANK = "wrist|arm|shoulder|foot"
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """From the other leg's heel strike to that of the leg on this `side`."""
+    """One step, from the other leg's heel strike to that of the leg on this `side`."""
 
     side: Side
     start_s: float
@@ -57,7 +57,7 @@ def measure_gait_pair(
     known_walk: Recordings | None = None,
     known_distance_m: float | None = None,
 ) -> GaitPair:
-    """Steps and symmetry from two shanks on one clock, the left first, or from a dataset folder that lists only those.
+    """Measure steps and symmetry from two shanks on one clock, the left first, or a folder that lists only those.
 
     By default the pendulum only shares each measured stride between its two steps. With `method="wu"` or a
     `leg_length_m` it gives their whole length. The other arguments are those of `measure_gait`.

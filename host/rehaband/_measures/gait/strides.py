@@ -1,4 +1,4 @@
-"""What one sensor's walks add up to."""
+"""Sums up one sensor's walks as strides, pace and a path."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ Point = tuple[float, float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Stride:
-    """From one mid-stance to the same leg's next. `length_m` is horizontal, and `rise_m` is upwards."""
+    """One stride, from a mid-stance to the same leg's next. `length_m` is horizontal, and `rise_m` is upwards."""
 
     start_s: float
     end_s: float
@@ -53,7 +53,10 @@ class Gait:
 
 @dataclass(frozen=True, eq=False)
 class TrackedWalk:
-    """A walk's final track. Moves that are `walking` but too short for a stride are shuffles, which the path keeps."""
+    """A walk with its final trajectory.
+
+    Moves that are `walking` but too short for a stride are shuffles, which the path keeps.
+    """
 
     swings: Swings
     position_m: Floats
@@ -71,6 +74,7 @@ class TrackedWalk:
 def summarise(
     file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[TrackedWalk]], lever_m: float | None
 ) -> Gait:
+    """Return the Gait of one recording, given the walks in each of its stretches."""
     walks = [walk for stretch in stretches for walk in stretch]
     strides = tuple(stride for walk in walks for stride in _strides(walk))
     distance_m = sum((stride.length_m for stride in strides), 0.0)
@@ -102,7 +106,10 @@ def _strides(walk: TrackedWalk) -> list[Stride]:
 
 
 def _pace(walks: Sequence[TrackedWalk]) -> tuple[float | None, float | None]:
-    """The mean time from swing to swing, and the speed. Half as long again as is usual is a stop, and is left out."""
+    """Return the mean time from swing to swing in seconds, and the speed in m/s.
+
+    A time that is half as long again as is usual is a stop, and is left out.
+    """
     times_s: list[float] = []
     lengths_m: list[float] = []
     for walk in walks:
@@ -117,6 +124,7 @@ def _pace(walks: Sequence[TrackedWalk]) -> tuple[float | None, float | None]:
 
 
 def _path(walks: Sequence[TrackedWalk]) -> Floats:
+    """Return the footfalls in metres, from the origin, with x along the first stride."""
     moves_m = np.vstack([walk.moves_m[walk.walking] for walk in walks])
     # A sensor's errors add some centimetres of height to every stride, which would soon make a storey.
     moves_m[~on_stairs(moves_m), 2] = 0

@@ -1,4 +1,4 @@
-"""Swings, and the stances between them. A swing is a peak of speed over the ground, whatever the sensor's axes."""
+"""Finds swings, and the stances between them. A swing is a peak of speed over the ground, however the sensor sits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -33,24 +33,29 @@ class Swings:
     after: Indices
 
     def least_in_stance(self, values: Floats) -> Floats:
-        """For each sample, the least of the `values` near it with no swing in between."""
+        """Return, for each sample, the least of the `values` near it with no swing in between."""
         parts = np.split(values, self.peak)
         return np.concatenate([minimum_filter1d(part, 2 * self.leg.count(1.0) + 1) for part in parts])
 
     @cached_property
     def calm(self) -> Floats:
-        """1 at the calmest moment of each stance, and less around it."""
+        """How still each sample is: 1 at the stillest moment of its stance, and less around it."""
         return self.least_in_stance(self.leg.unrest) / self.leg.unrest
 
     @cached_property
     def stance_precision(self) -> Floats:
-        """The weight of a sample at its stance's calmest: a tenth of a second there gives the velocity to 1 cm/s,
-        or less well if even that is restless."""
+        """The inverse variance, in (s/m)^2, of a sample's zero velocity at the stillest moment of its stance.
+
+        A tenth of a second there gives the velocity to 1 cm/s, or less well if even that moment is restless.
+        """
         variance = 0.01**2 + np.square(0.05 * (self.calm * self.leg.unrest - LEAST_UNREST))
         return np.asarray(1 / variance / (0.1 * self.leg.rate_hz))
 
     def weights(self, sharpness: int) -> Floats:
-        """Stance is calm and slow. The middle of a gentle swing may be just as calm."""
+        """Return each sample's weight as a zero-velocity update. `sharpness` narrows it to the stillest moment.
+
+        A stance must be slow as well as calm, since the middle of a gentle swing may be just as calm.
+        """
         speed_mps = self.rough_speed_mps
         top_mps = np.interp(np.arange(len(speed_mps)), self.peak, speed_mps[self.peak])
         slow = speed_mps < self.least_in_stance(speed_mps) + 0.25 * top_mps
@@ -63,10 +68,12 @@ class Swings:
         return np.asarray(self.leg.to_world @ (up / np.linalg.norm(up)))
 
     def moves_m(self, position_m: Floats) -> Floats:
+        """Return each swing's displacement in metres, from the stance before it to the one after."""
         return position_m[self.after] - position_m[self.before]
 
 
 def runs_of_swings(leg: Leg) -> Iterator[Swings]:
+    """Yield each run of two or more swings with no long stop between them."""
     speed_mps = _rough_speed(leg)
     spacing, window = leg.count(_SHORTEST_STRIDE_S), leg.count(4.0)
     peaks = find_peaks(speed_mps, prominence=_SLOWEST_SWING_MPS, distance=spacing, wlen=window)[0]
@@ -81,7 +88,10 @@ def runs_of_swings(leg: Leg) -> Iterator[Swings]:
 
 
 def _rough_speed(leg: Leg) -> Floats:
-    """Taking the calmest moments for rest, and then, twice over, only those of them that turn out slow."""
+    """Return a first estimate of the speed over the ground, in m/s.
+
+    It takes the calmest moments for rest, and then, twice over, only those of them that turn out slow.
+    """
     calm = minimum_filter1d(leg.unrest, 2 * leg.count(0.75) + 1) / leg.unrest
     speed_mps = np.zeros(len(leg))
     for _ in range(3):

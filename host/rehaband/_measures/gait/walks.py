@@ -1,4 +1,4 @@
-"""Which swings are walking, and whether it looks like a foot's or a shank's."""
+"""Decides which swings are walking, and whether they look like a foot's or a shank's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +30,10 @@ class Walk:
 
 
 def find_walks(samples: Samples) -> list[Walk]:
-    """An arm goes back and forth. A leg goes from rest to rest in the same posture, and then on the same way."""
+    """Return the runs of swings that hold walking.
+
+    An arm goes back and forth. A leg goes from rest to rest in the same posture, and then on the same way.
+    """
     walks = []
     for swings in runs_of_swings(fuse_leg(samples)):
         position_m = foot_trajectory(swings)
@@ -48,6 +51,7 @@ def find_walks(samples: Samples) -> list[Walk]:
 
 
 def _is_plain_stride(swings: Swings, position_m: Floats, number: int) -> bool:
+    """Return whether a swing goes straight from rest to rest, and rocks on the way as a leg does."""
     span = slice(swings.before[number], swings.after[number] + 1)
     unrest, trajectory_m = swings.leg.unrest[span], position_m[span] - position_m[span.start]
     length_m = float(horizontal_length(trajectory_m[-1]))
@@ -68,12 +72,12 @@ def _is_plain_stride(swings: Swings, position_m: Floats, number: int) -> bool:
 
 
 def on_stairs(moves_m: Floats) -> Flags:
-    """Rising or falling by over half a stair, and half as steeply as stairs do."""
+    """Return whether each move rises or falls by over half a stair, and half as steeply as stairs do."""
     return np.asarray(abs(moves_m[:, 2]) > np.maximum(0.08, 0.25 * horizontal_length(moves_m)))
 
 
 def stance_motion(walks: Sequence[Walk]) -> float | None:
-    """How much the sensor moves in stance, against the whole stride: a foot lies flat while a shank rolls on.
+    """Return how much the sensor moves in stance, as a share of the stride: a foot lies flat, and a shank rolls on.
 
     It is None with too few steady strides on the level. On stairs a foot need not lie flat.
     """

@@ -1,4 +1,4 @@
-"""Wu's trackers (chapter 3), as the baseline: the velocity is reset once in each stance, and left to drift between."""
+"""Tracks a leg as Wu does (chapter 3), as the baseline: the velocity is reset in each stance, and drifts between."""
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def shank_trajectory(swings: Swings, lever_m: float) -> Floats:
 
 
 def _stances(swings: Swings) -> list[tuple[int, int]]:
-    """The calm time around each stance, so that no threshold is met in the middle of a swing."""
+    """Return the calm samples around each stance, as a first and an end, so that no threshold is met in mid-swing."""
     middles = np.union1d(swings.before, swings.after)
     reach = swings.leg.count(0.25)
     spans = periods(swings.calm > 0.5)
@@ -49,6 +49,7 @@ def _stances(swings: Swings) -> list[tuple[int, int]]:
 
 
 def _reset(swings: Swings, resets: list[int], stance_mps: Floats) -> Floats:
+    """Return the position in metres, with the velocity set to `stance_mps` at each of the samples `resets`."""
     leg = swings.leg
     at = np.minimum(np.sort(resets), len(leg) - 1)
     latest = at[np.maximum(np.searchsorted(at, np.arange(len(leg)), side="right") - 1, 0)]

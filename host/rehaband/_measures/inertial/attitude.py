@@ -1,4 +1,4 @@
-"""Orientation with hindsight, by Laidig and Seel's offline VQF."""
+"""Estimates orientation from a whole stretch at once, with Laidig and Seel's offline VQF."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,10 @@ UP = np.array([0.0, 0.0, 1.0])
 
 @dataclass(frozen=True, eq=False)
 class Attitude:
-    """`to_world` turns each sample's vectors into a world with z up. Its heading is arbitrary, and drifts."""
+    """A sensor's orientation and motion, a row for each sample.
+
+    `to_world` turns each sample's vectors into a world with z up. Its heading is arbitrary, and drifts.
+    """
 
     to_world: Rotation
     gyro_radps: Floats  # without its bias, on the sensor's axes
@@ -27,7 +30,7 @@ class Attitude:
 
 
 def attitude(samples: Samples, settling_s: float = 3.0) -> Attitude:
-    """`settling_s` is how long the accelerometer takes to correct the tilt."""
+    """Fuse the gyroscope and the accelerometer. `settling_s` is how long the latter takes to correct the tilt."""
     gyro_radps = samples.gyro_radps - resting_radps(samples)  # VQF itself corrects no bias over 2 deg/s
     fed_radps = np.ascontiguousarray(_since_last_sample(gyro_radps))
     accel_mps2 = np.ascontiguousarray(samples.accel_mps2)
@@ -37,5 +40,5 @@ def attitude(samples: Samples, settling_s: float = 3.0) -> Attitude:
 
 
 def _since_last_sample(gyro_radps: Floats) -> Floats:
-    """VQF takes a rate to have held since the sample before. Given the readings, it would run half a sample early."""
+    """Return the mean rate since the sample before, as VQF expects. Raw readings would be half a sample early."""
     return np.asarray((gyro_radps + np.vstack([gyro_radps[:1], gyro_radps[:-1]])) / 2)

@@ -1,4 +1,4 @@
-"""A gyroscope's bias, from the seconds in which the sensor rests."""
+"""Estimates a gyroscope's bias from the seconds in which the sensor rests."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _ALIKE_RADPS = np.radians(1)
 
 
 def resting_radps(samples: Samples) -> Floats:
-    """What the gyroscope reads at rest, or zero with under two seconds of that. The mounting does not matter.
+    """Return the gyroscope's reading at rest, in rad/s, or zero with under 2 s of rest. Any mounting will do.
 
     A steady turn reads as evenly as a rest. If it tilts the sensor, gravity gives it away. If it is about the vertical,
     only a rest beside it can: of two steady readings the smaller is taken for the bias.

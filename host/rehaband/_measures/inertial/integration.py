@@ -1,4 +1,4 @@
-"""The running integral of even samples, from zero."""
+"""Integrates evenly spaced samples."""
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -7,4 +7,5 @@ from .samples import Floats
 
 
 def integral(values: Floats, rate_hz: float) -> Floats:
+    """Return the running integral over time in seconds, from zero, by the trapezium rule."""
     return np.asarray(cumulative_trapezoid(values, dx=1 / rate_hz, axis=0, initial=0))

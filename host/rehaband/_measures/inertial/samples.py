@@ -1,4 +1,4 @@
-"""A recording at its own rate and range, in SI units, cut at its gaps."""
+"""Checks a recording, cuts it at its gaps, and converts it to SI units, keeping its own rate and range."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -26,7 +26,7 @@ _UNIT_SAMPLES = 200_000  # enough to show the unit, in little memory
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Evenly spaced, with no gap, on the sensor's own axes."""
+    """A stretch of evenly spaced samples with no gap, on the sensor's own axes."""
 
     start_s: float
     rate_hz: float
@@ -41,14 +41,14 @@ class Samples:
         return self.start_s + np.arange(len(self), dtype=np.float64) / self.rate_hz
 
     def at(self, start_s: float, rate_hz: float, count: int) -> "Samples":
-        """Interpolated onto another grid, with no filter: for a rate that is about the same or higher."""
+        """Interpolate onto another grid. There is no filter, so its rate must be about the same or higher."""
         t_s = start_s + np.arange(count) / rate_hz
         parts = (interpolate(t_s, self.t_s, values) for values in (self.accel_mps2, self.gyro_radps))
         return Samples(start_s, rate_hz, *parts)
 
 
 def check_gravity(recording: Recording, least_g: float = 0.5, most_g: float = 5.0) -> None:
-    """By the median magnitude, which brisk movement raises."""
+    """Refuse a recording whose median acceleration is outside these limits. Brisk movement raises it above 1 g."""
     usual_g = float(np.median(np.linalg.norm(recording.accel_g, axis=1)))
     if not least_g <= usual_g <= most_g:
         raise RehabandError(
@@ -58,7 +58,7 @@ def check_gravity(recording: Recording, least_g: float = 0.5, most_g: float = 5.
 
 
 def check_gyro(recording: Recording) -> None:
-    """That a gyroscope, if there is one, works and is in degrees."""
+    """Refuse a gyroscope that is stuck, or is in radians. A recording without one passes."""
     accel_g, gyro_dps = recording.accel_g, recording.gyro_dps
     if gyro_dps is None:
         return
@@ -75,12 +75,15 @@ def check_gyro(recording: Recording) -> None:
 
 
 def without_gyro(recording: Recording) -> Recording:
-    """For a method that needs only the accelerometer's `stretches`."""
+    """Return the recording with a gyroscope of zeros, so that `stretches` takes it with only an accelerometer."""
     return replace(recording, gyro_dps=np.zeros_like(recording.accel_g))
 
 
 def stretches(recording: Recording, measure: str, lowest_rate_hz: float, shortest_s: float = 1.0) -> list[Samples]:
-    """The stretches between gaps. `measure` names, in a refusal, what needs the gyroscope and the rate."""
+    """Return the stretches between gaps that last `shortest_s` or more.
+
+    A recording with no gyroscope or too low a rate is refused, in words that name the `measure`.
+    """
     if recording.gyro_dps is None:
         raise RehabandError(
             f"{recording.name} has no gyroscope (gx_dps, gy_dps, gz_dps), which {measure} needs. Record it with one."
@@ -122,7 +125,10 @@ def _overlaps(ones: list[Samples], others: list[Samples]) -> list[tuple[Samples,
 def shared_stretches(
     one: Recording, other: Recording, measure: str, lowest_rate_hz: float
 ) -> list[tuple[Samples, Samples]]:
-    """Two sensors' stretches wherever both recorded, each pair on one grid at the higher rate. There must be some."""
+    """Return the stretches in which both sensors recorded, each pair on one grid at the higher rate.
+
+    Recordings that share none are refused.
+    """
     pairs = _overlaps(stretches(one, measure, lowest_rate_hz), stretches(other, measure, lowest_rate_hz))
     if not pairs:
         spans = (f"{each.name} runs from {each.t_s.min():.1f} to {each.t_s.max():.1f} s" for each in (one, other))

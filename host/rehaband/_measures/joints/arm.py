@@ -1,4 +1,4 @@
-"""The arm as two bars, wherever the second sensor is."""
+"""Models the arm as two bars, the upper arm and the forearm, wherever the second sensor is."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,7 +31,10 @@ class JointMotion(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Arm:
-    """A row a sample. The bars' directions (towards the hand) and rates of turn are on the world's axes."""
+    """The motion of the upper arm and the forearm through one stretch.
+
+    A row a sample. The bars' directions (towards the hand) and rates of turn are on the world's axes.
+    """
 
     wrist: Segment
     upper: Floats
@@ -55,17 +58,18 @@ class Arm:
 
     @property
     def forearm_turn_deg(self) -> Floats:
-        """Both joints' work together."""
+        """The forearm's summed turn against the body, in degrees, which both joints make together."""
         return summed_deg(self.wrist, across(self.wrist.turn_radps - self.body_radps, self.forearm))
 
 
 def body_turn_radps(segment: Segment, tilt_radius_m: Floats) -> Floats:
-    """What of a turn is the whole body's: any about the vertical, and a tilt about the hips or the feet."""
+    """Return the part of a turn that is the whole body's: any about the vertical, and a tilt about hips or feet."""
     leaning = 0.0 if segment.misreads_gravity else np.interp(tilt_radius_m, _TRUNK_RADIUS_M, (0, 1))
     return np.asarray(along(segment.turn_radps, DOWN) + leaning * across(segment.turn_radps, DOWN))
 
 
 def forearm_direction(wrist: Segment, lever_m: Floats) -> Floats:
+    """Return the forearm's unit vector on the world's axes, given the wrist's lever from the elbow."""
     if np.linalg.norm(lever_m) >= _SHORTEST_LEVER_M:
         return wrist.in_world(unit(lever_m))
     # The wrist turned and went nowhere, so it turned about the forearm.
@@ -74,7 +78,7 @@ def forearm_direction(wrist: Segment, lever_m: Floats) -> Floats:
 
 
 def summed_deg(frame: Segment, turn_radps: Floats) -> Floats:
-    """On the frame's axes. A rest adds nothing, however long it is."""
+    """Return the running sum of a turn, in degrees, on the frame's axes. A rest adds nothing, however long it is."""
     is_moving = moving_rms(turn_radps, frame.rate_hz, 0.5) > _DRIFT_RADPS
     edge = round(_EDGE_S * frame.rate_hz)
     is_moving[:edge] = is_moving[-edge:] = False

@@ -1,4 +1,4 @@
-"""Movements of one joint: a stroke out and a stroke back."""
+"""Counts a joint's movements. A movement is a stroke out and a stroke back."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -17,7 +17,7 @@ _LEAST_RETURN = 0.4
 _NEARLY_OPPOSITE_DEG = 95.0  # a pointer's path lies on a sphere that is 115 across
 _MOVING = 0.1  # of a stroke's top speed
 # One joint's movement shows at the other too: a bulging biceps turns its sensor by up to a third of the elbow's angle.
-# So a joint must make this share of the forearm's turn, or else be sure by its size alone.
+# So a joint must make this share of the forearm's turn, or else be certain by its size alone.
 _ELBOW_SHARE, _SHOULDER_SHARE, _CERTAIN_DEG = 0.4, 0.5, 50.0
 
 
@@ -34,7 +34,7 @@ class JointCount(NamedTuple):
 
 
 def count(arm: Arm) -> tuple[JointCount, JointCount]:
-    """The elbow's and the shoulder's."""
+    """Count the elbow's movements and the shoulder's, by the default method."""
     return _count(arm.elbow, arm, _ELBOW_SHARE), _count(arm.shoulder, arm, _SHOULDER_SHARE)
 
 
@@ -61,13 +61,19 @@ def _count(motion: JointMotion, arm: Arm, least_share: float) -> JointCount:
 
 
 def _way_deg(path_deg: Floats) -> float:
-    """From end to end by the farthest point. Clocks that differ make a stroke that spans the forearm's turning back."""
+    """Return the angle from a path's start to its end by way of its farthest point.
+
+    That allows for clocks that differ, which make a stroke span the forearm's turning back.
+    """
     legs_deg = np.linalg.norm(path_deg - path_deg[0], axis=1) + np.linalg.norm(path_deg - path_deg[-1], axis=1)
     return float(legs_deg.max())
 
 
 def _turning_points(path_deg: Floats, speeds: Floats) -> list[int]:
-    """Each is the farthest point from the one before, once the path has come back or gone off elsewhere."""
+    """Return the samples at which strokes begin and end.
+
+    Each is the farthest point from the one before, once the path has come back or gone off elsewhere.
+    """
     points = path_deg.tolist()
     turns, farthest, reach = [0], 0, 0.0
     at = 0
@@ -86,7 +92,10 @@ def _turning_points(path_deg: Floats, speeds: Floats) -> list[int]:
 
 
 def _slowest_near(at: int, earliest: int, speeds: Floats) -> int:
-    """A limb that turns by over 180 degrees passes its farthest point, on the way out and again on the way back."""
+    """Return the nearest sample to `at` at which the speed is least, which is where the limb really turns back.
+
+    A limb that turns by over 180 degrees passes its farthest point on the way out, and again on the way back.
+    """
     for step in (1, -1):
         while earliest <= at + step < len(speeds) and speeds[at + step] < speeds[at]:
             at += step
@@ -94,7 +103,7 @@ def _slowest_near(at: int, earliest: int, speeds: Floats) -> int:
 
 
 def _trimmed(span: Span, speeds: Floats) -> Span:
-    """Without the rests at its ends, in which only drift moves the path."""
+    """Return a stroke without the rests at its ends, in which only drift moves the path."""
     first, last = span
     speeds = speeds[first : last + 1]
     moving = np.flatnonzero(speeds >= _MOVING * speeds.max())
@@ -102,7 +111,7 @@ def _trimmed(span: Span, speeds: Floats) -> Span:
 
 
 def _main_part(span: Span, path_deg: Floats, speeds: Floats) -> Span:
-    """For its times: a stroke without the fidgets before and after it, which may be far away."""
+    """Return the span that gives a stroke's times: without the fidgets before and after it, which may be far away."""
     first, last = span
     move_deg = path_deg[last] - path_deg[first]
     done = (path_deg[first : last + 1] - path_deg[first]) @ move_deg / max(move_deg @ move_deg, 1e-9)
@@ -114,7 +123,10 @@ def _main_part(span: Span, path_deg: Floats, speeds: Floats) -> Span:
 
 
 def _pairs(strokes: list[Span], moves: Floats) -> list[int]:
-    """The first stroke of each pair: as many pairs as can be, and of those the ones that take least time."""
+    """Pair strokes out with strokes back, and return the first of each pair.
+
+    It makes as many pairs as it can, and of those the ones that take least time.
+    """
     best: list[tuple[int, int]] = [(0, 0), (0, 0)]  # for the strokes before each: pairs, and minus their samples
     for at, (out, back) in enumerate(pairwise(moves)):
         paired = best[at][0] + 1, best[at][1] - (strokes[at + 1][1] - strokes[at][0])

@@ -1,4 +1,4 @@
-"""Hall's two methods. She had positions from a magnetic tracker; here they come from the two bars."""
+"""Counts by Hall's two methods. She had positions from a magnetic tracker; here they come from the arm's two bars."""
 
 import numpy as np
 from scipy.constants import g as GRAVITY_MPS2
@@ -20,7 +20,10 @@ _ARM_KG, _FOREARM_KG = 3.5, 1.5  # an adult of 70 kg
 
 
 def kinematic(arm: Arm) -> tuple[JointCount, JointCount]:
-    """A change in the wrist's distance from the shoulder is the elbow's. The rest of its speed is the shoulder's."""
+    """Count the elbow's and the shoulder's movements from the wrist's motion.
+
+    A change in the wrist's distance from the shoulder is the elbow's. The rest of its speed is the shoulder's.
+    """
     wrist_mps = sum(_velocities_mps(arm), np.zeros(3))
     outwards_mps = np.sum(wrist_mps * unit(UPPER_ARM_M * arm.upper + FOREARM_M * arm.forearm), axis=1)
     outwards_mps, wrist_mps = (_smoothed(values, arm) for values in (outwards_mps, wrist_mps))
@@ -34,7 +37,10 @@ def kinematic(arm: Arm) -> tuple[JointCount, JointCount]:
 
 
 def moments(arm: Arm) -> tuple[JointCount, JointCount]:
-    """Each of the larger half of the peaks in a joint's moment, beyond that of the limb's weight, is a movement."""
+    """Count the elbow's and the shoulder's movements from their moments, in N m.
+
+    Each of the larger half of the peaks in a joint's moment, beyond that of the limb's weight, is a movement.
+    """
     counts = []
     elbow_mps, wrist_mps = _velocities_mps(arm)
     for tip_mps, kg_m in ((wrist_mps, _FOREARM_KG * FOREARM_M), (elbow_mps, _ARM_KG * UPPER_ARM_M)):
@@ -48,12 +54,12 @@ def moments(arm: Arm) -> tuple[JointCount, JointCount]:
 
 
 def _velocities_mps(arm: Arm) -> tuple[Floats, Floats]:
-    """The elbow's about the shoulder, and the wrist's about the elbow."""
+    """Return the elbow's velocity about the shoulder, and the wrist's about the elbow, in m/s."""
     return np.cross(arm.upper_radps, UPPER_ARM_M * arm.upper), np.cross(arm.wrist.turn_radps, FOREARM_M * arm.forearm)
 
 
 def _smoothed(values: Floats, arm: Arm) -> Floats:
-    """Twice, since each of her two differences is a moving average."""
+    """Apply her moving average twice, once for each of her two differences."""
     for _ in range(2):
         values = uniform_filter1d(values, round(_SMOOTHING_S * arm.rate_hz), axis=0, mode="nearest")
     return values
@@ -64,6 +70,6 @@ def _peaks(values: Floats, least: float, arm: Arm) -> list[int]:
 
 
 def _halved(events: list[int], activity: float) -> JointCount:
-    """Two events make a movement. Her scripts drop them all if they average under an inch, or an inch a second."""
+    """Count every two events as a movement. Her scripts drop all if they average under an inch, or an inch a second."""
     spans = list(zip(events[::2], events[1::2], strict=False))
     return JointCount(spans, activity) if spans and activity >= inch * len(spans) else JointCount([], 0.0)

@@ -1,4 +1,4 @@
-"""Counts, activity and range at the elbow and the shoulder."""
+"""Implements `measure_joints`: counts, activity and range at the elbow and the shoulder."""
 
 from dataclasses import dataclass
 from statistics import median
@@ -33,7 +33,7 @@ _MISPLACED = ("shank|ankle|foot|upper|shoulder", "shank|ankle|foot|wrist|forearm
 
 @dataclass(frozen=True, kw_only=True)
 class JointMovement:
-    """Out and back. Hall's methods give no angle."""
+    """One movement of a joint, out and back. Hall's methods give no angle."""
 
     start_s: float
     end_s: float
@@ -42,7 +42,9 @@ class JointMovement:
 
 @dataclass(frozen=True, kw_only=True)
 class Joint:
-    """`range_deg` is the median over the movements; `largest_deg` also heeds a move that does not come back.
+    """One joint's movements.
+
+    `range_deg` is the median over the movements; `largest_deg` also heeds a move that does not come back.
 
     Both come from the default method, whichever counts, and are None if it finds none.
     """
@@ -57,7 +59,10 @@ class Joint:
 
 @dataclass(frozen=True, kw_only=True)
 class Joints:
-    """`file` is the wrist's recording. `duration_s` is the time that both cover, from `start_s` to `end_s`."""
+    """The elbow's and the shoulder's movements in a pair of recordings.
+
+    `file` is the wrist's recording. `duration_s` is the time that both cover, from `start_s` to `end_s`.
+    """
 
     file: str
     upper_file: str
@@ -71,7 +76,7 @@ class Joints:
 
 
 def measure_joints(recordings: Recordings, *, placement: Placement = "upper-arm", method: Method = "default") -> Joints:
-    """Elbow and shoulder movement, from two recordings on one clock: the wrist's, then the one worn at `placement`.
+    """Measure elbow and shoulder movement from two recordings on one clock: the wrist's, then that of `placement`.
 
     A dataset folder that lists only those two will do.
     """

@@ -1,4 +1,4 @@
-"""Notes on two recordings that no sound pair of sensors on one arm would make."""
+"""Warns of two recordings that no sound pair of sensors on one arm would make."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ _WIDEST_ELBOW_DEG = 180
 
 
 def warn_if_implausible(pairs: list[tuple[Segment, Segment]], names: tuple[str, str], elbow_deg: float | None) -> None:
+    """Log a note if a sensor misreads gravity, or the arm seems to move as none can. The wrist is first in a pair."""
     sensors = list(zip(*pairs, strict=True))
     faulty = [name for name, own in zip(names, sensors, strict=True) if any(one.misreads_gravity for one in own)]
     for name in faulty:
@@ -34,6 +35,6 @@ def warn_if_implausible(pairs: list[tuple[Segment, Segment]], names: tuple[str, 
 
 
 def _turn_and_accel_rms(segment: Segment) -> Floats:
-    """How hard it turns, and how hard it is pushed."""
+    """Return two columns, each over the second around a sample: the RMS rate in rad/s, and acceleration in m/s2."""
     both = segment.turn_radps, segment.high_passed(segment.accel_mps2)
     return np.column_stack([moving_rms(values, segment.rate_hz, 1.0) for values in both])

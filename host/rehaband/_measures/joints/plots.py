@@ -1,4 +1,4 @@
-"""A picture of each joint's movements."""
+"""Plots each joint's movements."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +14,7 @@ _LONGEST_IN_SECONDS = 900
 
 
 def plot_joints(result: Joints) -> Figure:
-    """Above, the running counts. Below, where the method gives angles, a bar for each movement."""
+    """Plot the running counts, and below them, where the method gives angles, a bar for each movement."""
     has_angles = result.method == "default"
     figure = new_figure(6.5 if has_angles else 3.2)
     counts, *panels = figure.subplots(3 if has_angles else 1, sharex=True, squeeze=False)[:, 0]

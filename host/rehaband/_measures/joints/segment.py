@@ -1,4 +1,4 @@
-"""One sensor's motion in the world, without tremor, and what it tells of where the sensor sits."""
+"""Works out one sensor's motion in the world, without tremor, and what that tells of where the sensor sits."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -20,13 +20,16 @@ _HIGH_PASS_HZ = 0.3  # below this, errors of tilt outweigh an arm's acceleration
 _HEADING_S = 5.0
 _RATIO_S = 1.5
 _FAINT_RADPS2 = 0.1
-_LEVER_RIDGE = 0.02
+_LEVER_RIDGE = 0.02  # regularises the fit of the levers, as a share of the mean of its normal matrix's diagonal
 _LASTING_HZ, _LASTING_MPS2 = 0.2, 0.7  # together they would heave a sensor by 0.9 m
 
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """`to_world` holds a matrix a sample. The vectors are on the world's axes, and gravity is taken out."""
+    """The motion of the body segment that one sensor is on.
+
+    `to_world` holds a matrix a sample. The vectors are on the world's axes, and gravity is taken out.
+    """
 
     rate_hz: float
     to_world: Floats
@@ -38,7 +41,7 @@ class Segment:
 
     @cached_property
     def swing(self) -> Floats:
-        """Times a lever on the sensor's axes, this is the acceleration of the lever's tip about its foot."""
+        """A matrix a sample. Times a lever on the sensor's axes, it gives the tip's acceleration about the pivot."""
         return self.derivative(np.cross(self.turn_radps[:, :, None], self.to_world, axis=1))
 
     def derivative(self, values: Floats) -> Floats:
@@ -46,7 +49,7 @@ class Segment:
 
     @cached_property
     def misreads_gravity(self) -> bool:
-        """A lasting push up or down is a fault of the accelerometer, and then the tilt is wrong too."""
+        """Whether it shows a lasting push up or down. That is a fault of the accelerometer, and spoils the tilt."""
         lasting_mps2 = filtered(self.accel_mps2[:, 2], self.rate_hz, _LASTING_HZ, "lowpass", order=2)
         return bool(np.percentile(np.abs(lasting_mps2), 90) > _LASTING_MPS2)
 
@@ -54,7 +57,10 @@ class Segment:
         return filtered(values, self.rate_hz, _HIGH_PASS_HZ, "highpass", order=2)
 
     def local_length_m(self, accel_mps2: Floats, per_metre: Floats, usual: float) -> Floats:
-        """A column of the lengths that best explain an acceleration, each over the seconds around it."""
+        """Return a column of the lengths, in metres, by which `per_metre` best explains an acceleration.
+
+        Each is fitted over the seconds around its sample, and tends to `usual` where there is little movement.
+        """
         accel_mps2, per_metre = self.high_passed(accel_mps2), self.high_passed(per_metre)
         shared, own = (
             gaussian_filter1d(np.sum(values * per_metre, axis=1, keepdims=True), _RATIO_S * self.rate_hz, axis=0)
@@ -63,7 +69,7 @@ class Segment:
         return np.asarray((shared + usual * _FAINT_RADPS2**2) / (own + _FAINT_RADPS2**2))
 
     def aligned_with(self, wrist: "Segment", turn_weight_mps: float, lever_m: Floats | None = None) -> "Segment":
-        """In the wrist's world. Each heading drifts by itself, so it is matched afresh every few seconds.
+        """Return this segment turned to the wrist's heading. Both drift, so they are matched every few seconds.
 
         Joined segments are pushed the same way, and mostly turn the same way; the weight sets a rate of turn beside an
         acceleration. Where this one does neither, its heading is arbitrary and does no harm. Given the lever from a
@@ -79,10 +85,12 @@ class Segment:
 
 
 def headings(angles_rad: Floats) -> Floats:
+    """Return the rotation matrices of these turns about the vertical."""
     return np.asarray(Rotation.from_rotvec(np.outer(angles_rad, UP)).as_matrix())
 
 
 def to_segment(samples: Samples) -> Segment:
+    """Fuse a stretch of samples, filter out its tremor, and thin it to about 20 Hz."""
     fused = attitude(samples)
     step = max(int(samples.rate_hz / _WORKING_HZ), 1)
     to_world, accel_mps2 = (
@@ -96,7 +104,10 @@ def to_segment(samples: Samples) -> Segment:
 
 
 def levers(accel_mps2: Floats, *segments: Segment, faint_radps2: float = 0.0) -> list[Floats]:
-    """A lever on each segment's axes, whose swings add up to the acceleration. What no turn reveals stays zero."""
+    """Fit a lever, in metres on each segment's axes, so that their swings add up to the acceleration.
+
+    What no turn reveals stays zero.
+    """
     high_passed = segments[0].high_passed
     swings = high_passed(np.concatenate([segment.swing for segment in segments], axis=2)).reshape(-1, 3 * len(segments))
     normal = swings.T @ swings
@@ -107,6 +118,7 @@ def levers(accel_mps2: Floats, *segments: Segment, faint_radps2: float = 0.0) ->
 
 
 def filtered(values: Floats, rate_hz: float, cutoff_hz: float, kind: str, order: int, ends: str = "even") -> Floats:
+    """Apply a Butterworth filter forwards and backwards, so that it has no delay."""
     padding = min(len(values) - 1, round(2 * rate_hz / cutoff_hz))
     return np.asarray(
         sosfiltfilt(_sections(order, cutoff_hz / rate_hz, kind), values, axis=0, padtype=ends, padlen=padding)
@@ -127,14 +139,17 @@ def unit(vectors: Floats) -> Floats:
 
 
 def along(vectors: Floats, directions: Floats) -> Floats:
+    """Return the part of each vector that lies along a unit direction."""
     return np.asarray(np.sum(vectors * directions, axis=-1, keepdims=True) * directions)
 
 
 def on_axes(frames: Floats, vectors: Floats) -> Floats:
+    """Return the world's vectors on the axes of these frames."""
     return np.asarray(np.einsum("nij,ni->nj", frames, vectors))
 
 
 def across(vectors: Floats, directions: Floats) -> Floats:
+    """Return the part of each vector that is at right angles to a unit direction."""
     return vectors - along(vectors, directions)
 
 

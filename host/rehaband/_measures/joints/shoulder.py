@@ -1,4 +1,4 @@
-"""The arm from a sensor on the wrist and one on the shoulder.
+"""Reconstructs the arm from a sensor on the wrist and one on the shoulder.
 
 Neither sees the upper arm. Its turn is found from how far the wrist travels for the forearm's turn.
 """
@@ -69,7 +69,7 @@ def _high_passed_rms(values: Floats, segment: Segment) -> Floats:
 
 
 def _sliding_mps(unexplained_mps2: Floats, whole_mps2: Floats, wrist: Segment) -> Floats:
-    """The wrist's velocity in a straight reach, where neither the forearm's turn nor the body explains its push.
+    """Return the wrist's velocity in a straight reach, where neither the forearm's turn nor the body explains it.
 
     It is the integral by least squares, held near zero as firmly as the acceleration is small.
     """

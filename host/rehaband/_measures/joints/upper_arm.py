@@ -1,4 +1,4 @@
-"""The arm from a sensor on each of its bars."""
+"""Reconstructs the arm from a sensor on the wrist and one on the upper arm."""
 
 import numpy as np
 

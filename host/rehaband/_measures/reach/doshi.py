@@ -1,4 +1,4 @@
-"""Doshi's tracker (2011, chapter 6): a chain of moves, each along the x or y of an accelerometer that does not turn."""
+"""Tracks as Doshi does (2011, chapter 6): in moves along the x or y of an accelerometer that does not turn."""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,6 +19,7 @@ _PAUSE_SAMPLES = 30  # his 10 would part the push from the braking in all but br
 
 
 def resampled(samples: Samples) -> Samples:
+    """Return the samples at 100 Hz, the rate that his settings are for."""
     if samples.rate_hz > 1.5 * RATE_HZ:  # or the noise would fold down
         size = round(samples.rate_hz / RATE_HZ)
         samples = Samples(
@@ -28,7 +29,7 @@ def resampled(samples: Samples) -> Samples:
 
 
 def moves(samples: Samples, given: Sequence[Span] | None) -> Iterator[tuple[int, Floats, Floats]]:
-    """Each move's first sample, path and velocity, on the sensor's axes."""
+    """Yield each move's first sample, its path in metres and its velocity in m/s, on the sensor's axes."""
     accel_mps2 = band_passed(samples.accel_mps2[:, :2])
     accel_mps2 -= accel_mps2.mean(axis=0)
     smooth_mps2 = uniform_filter1d(accel_mps2, _MEAN_SAMPLES, axis=0)
@@ -40,7 +41,7 @@ def moves(samples: Samples, given: Sequence[Span] | None) -> Iterator[tuple[int,
 
 
 def tilt_degrees(samples: Samples, first: int, end: int) -> float:
-    """How far gravity turned between the half seconds before and after a move."""
+    """Return how far gravity turned between the half seconds before and after a move."""
     size = round(RATE_HZ / 2)
     before = samples.accel_mps2[max(first - size, 0) : first + 1].mean(axis=0)
     after = samples.accel_mps2[end - 1 : end + size].mean(axis=0)
@@ -48,14 +49,14 @@ def tilt_degrees(samples: Samples, first: int, end: int) -> float:
 
 
 def band_passed(accel_mps2: Floats) -> Floats:
-    """With no delay. His recordings had long rests at both ends, so ours are given some."""
+    """Apply his band-pass filter, with no delay. His recordings had long rests at both ends, so ours get some."""
     taps = firwin(_TAPS, _CORNERS_HZ, window=("kaiser", 3.4), pass_zero=False, fs=RATE_HZ)  # 40 dB
     padded = np.pad(accel_mps2 - accel_mps2.mean(axis=0), ((_TAPS // 2,), (0,)), "mean", stat_length=50)
     return np.asarray(oaconvolve(padded, taps[:, None], "valid", axes=0))
 
 
 def kalman(accel_mps2: Floats) -> Floats:
-    """Position, velocity and acceleration at each sample, from rest."""
+    """Return his Kalman filter's position, velocity and acceleration at each sample, from rest, in SI units."""
     transition = np.array([[1, 1 / RATE_HZ, 0], [0, 1, 1 / RATE_HZ], [0, 0, _ALPHA]])
     noise, state, covariance = np.diag([0, 0, _Q]), np.zeros(3), 0.1 * np.eye(3)
     states = np.empty((len(accel_mps2), 3))
@@ -68,7 +69,7 @@ def kalman(accel_mps2: Floats) -> Floats:
 
 
 def _activities(smooth_mps2: Floats) -> list[Span]:
-    """Where both axes are active, the weaker is put down to cross-axis sensitivity."""
+    """Return the span of each move. Where both axes are active, the weaker is put down to cross-axis sensitivity."""
     signs = np.zeros_like(smooth_mps2)
     for axis in range(2):
         for sign in (-1, 1):

@@ -1,6 +1,6 @@
-"""What integration gets wrong, estimated with hindsight by a Kalman smoother on the sensor's errors.
+"""Estimates the error of an integrated velocity, with a Kalman smoother on the sensor's errors.
 
-It has two kinds of evidence: a resting hand has no velocity, and any hand stays within an arm's length of the body.
+It has two pseudo-measurements: a resting hand has no velocity, and any hand stays within an arm's length of the body.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from ..inertial.samples import Floats, Indices
 from .tremor import without_tremor
 
 _STEP_S = 0.1
-# The state. Place is the hand's, from the middle of where it works. The rest are errors; lag is the gyroscope's.
+# The state: the hand's position from the middle of its workspace, and then the errors. The lag is the gyroscope's.
 _POSITION, _VELOCITY, _TILT, _ACCEL_BIAS, _GYRO_BIAS, _LAG = (
     slice(first, end) for first, end in ((0, 3), (3, 6), (6, 8), (8, 11), (11, 14), (14, 15))
 )
@@ -26,14 +26,14 @@ _EYE_MEASURED = np.eye(sum(_SIZES))[:, _MEASURED]
 _INITIAL_SD = np.repeat([0.5, 1.0, 0.1, 0.15, 0.01, 0.005], _SIZES)
 _PROCESS_SD = np.repeat([0.05, 0.005, 3e-4, 1e-3, 1e-4, 0], _SIZES)
 _TURNING_SD = np.repeat([0, 0.005, 2e-3, 0.01, 0, 0], _SIZES)
-_WORKSPACE_M = 0.7  # the spread of the hand's place, as if drawn afresh every second
-# Factors on the wander in turning, and the misfit that each must save: a few seconds cannot condemn a sensor.
+_WORKSPACE_M = 0.7  # the spread of the hand's position, as if drawn afresh every second
+# Factors on the process noise in turning, and by how much each must lower the misfit, lest a few seconds decide.
 _NOISE_SCALES = {1.0: 0, 4.0: 8, 16.0: 30}
 _SURE_MPS = 0.02  # a rest with a wider spread may be none, and is not held against the sensor
 
 
 class _Step(NamedTuple):
-    """The filter at a knot, before it takes in the evidence there. `precision` is the surprise's inverse covariance."""
+    """The filter at a knot, before its measurement update. `precision` is the innovation's inverse covariance."""
 
     state: Floats
     covariance: Floats
@@ -43,10 +43,10 @@ class _Step(NamedTuple):
 
 
 class Drift:
-    """The errors' dynamics over one recording. The state is kept at the samples `knots`."""
+    """A model of how the errors grow over one stretch. Its state is kept at the samples `knots`."""
 
     def __init__(self, fused: Attitude, rate_hz: float, stops: Indices) -> None:
-        """Each of `stops` gets a knot."""
+        """Put a knot every tenth of a second, and at each of the samples `stops`."""
         count = len(fused.gyro_radps)
         self.knots = np.union1d(np.arange(0, count, round(_STEP_S * rate_hz)), np.append(stops, count - 1))
         self.raw_mps = integral(fused.free_accel_mps2, rate_hz)
@@ -78,15 +78,15 @@ class Drift:
         self._turning_noise = over_steps(np.square(steady_radps).sum(axis=1))[:, None] * _TURNING_SD**2
 
     def noise_scale(self, raw_mps: Floats, spread_mps: Floats) -> float:
-        """How many times worse than a good sensor this one is, by the likelihood of the evidence."""
+        """Return how many times noisier than a good sensor this one is, by the likelihood of the measurements."""
         spread_mps = spread_mps * (1 + spread_mps / _SURE_MPS)
         return min(_NOISE_SCALES, key=lambda one: _NOISE_SCALES[one] + _misfit(self._filter(raw_mps, spread_mps, one)))
 
     def smoothed(self, raw_mps: Floats, spread_mps: Floats, noise_scale: float) -> tuple[Floats, Floats]:
-        """At each knot, what to add to the raw velocity, and the standard deviation of that.
+        """Return, for each knot, what to add to the raw velocity, and the standard deviation of that, in m/s.
 
-        The evidence is that the true velocity there is 0 within `spread_mps`. The way back is Bryson and Frazier's,
-        which inverts no covariance.
+        The measurement is that the true velocity there is 0 within `spread_mps`. The backward pass is Bryson and
+        Frazier's, which inverts no covariance.
         """
         steps, size = self._filter(raw_mps, spread_mps, noise_scale), len(_INITIAL_SD)
         errors_mps, variances = np.empty((len(steps), 3)), np.empty(len(steps))
@@ -104,6 +104,7 @@ class Drift:
         return errors_mps, np.sqrt(np.maximum(variances, 0))
 
     def _filter(self, raw_mps: Floats, spread_mps: Floats, noise_scale: float) -> list[_Step]:
+        """Run the Kalman filter forwards, and return its step at each knot."""
         measured = np.hstack([np.zeros_like(raw_mps), -raw_mps])
         variances = np.repeat(np.column_stack([np.full(len(measured), _WORKSPACE_M**2 / _STEP_S), spread_mps**2]), 3, 1)
         measurement_noises = variances[:, :, None] * np.eye(measured.shape[1])
@@ -122,7 +123,7 @@ class Drift:
 
 
 def _misfit(steps: list[_Step]) -> float:
-    """Minus twice the log likelihood, but for a constant."""
+    """Return minus twice the log likelihood, but for a constant."""
     innovations, precisions = (
         np.array([step.innovation for step in steps]),
         np.array([step.precision for step in steps]),

@@ -1,4 +1,4 @@
-"""Ends of reaches that the user gives."""
+"""Checks the starts and ends of reaches that the user gives, and finds their samples."""
 
 import math
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ _SHORTEST_S = 0.2
 
 
 def check_ends(ends: Iterable[tuple[float, float]]) -> Ends:
+    """Return the pairs of a start and an end, in seconds, in order. Refuse any that cannot be a reach."""
     try:
         pairs = [(float(start_s), float(end_s)) for start_s, end_s in ends]
     except (TypeError, ValueError):
@@ -27,6 +28,7 @@ def check_ends(ends: Iterable[tuple[float, float]]) -> Ends:
 
 
 def spans_by_stretch(ends: Ends, recording: Recording, stretches: list[Samples]) -> list[list[Span]]:
+    """Return, for each stretch, the first and last samples of the given reaches that lie in it."""
     spans: list[list[Span]] = [[] for _ in stretches]
     for start_s, end_s in ends:
         for samples, own in zip(stretches, spans, strict=True):

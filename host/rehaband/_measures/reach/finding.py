@@ -1,4 +1,4 @@
-"""Where reaches start and end, from the wrist's velocity."""
+"""Finds where reaches start and end, from the wrist's velocity."""
 
 from collections import Counter
 from itertools import pairwise
@@ -24,7 +24,7 @@ _MOST_UNCERTAIN = 0.6  # of the mean speed
 
 
 def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
-    """Each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too.
+    """Return each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too.
 
     Moves that are no reach, or cannot be measured, are counted in `left_out` by their reason.
     """
@@ -50,7 +50,10 @@ def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
 
 
 def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
-    """From each stop to the next. On a logarithmic scale, a dip's prominence is its ratio to the peaks beside it."""
+    """Return the spans from each stop to the next.
+
+    A stop is a deep dip in speed. On a logarithmic scale, a dip's prominence is its ratio to the peaks beside it.
+    """
     spans: list[Span] = []
     # Steadying half fills the dip of a quick reversal, so its depth is taken from the exact speed too.
     lowest_mps = np.minimum(speed_mps, minimum_filter1d(exact_mps, round(0.05 * rate_hz) * 2 + 1))
@@ -63,7 +66,7 @@ def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
 
 
 def _joined(spans: list[Span], position_m: Floats, rate_hz: float) -> list[Span]:
-    """A hand that hesitates and then goes on the same way is still making one reach."""
+    """Join the spans where the hand hesitates and then goes on the same way, which is still one reach."""
     joined: list[Span] = []
     for first, last in spans:
         if joined and first - joined[-1][1] <= _HESITATION_S * rate_hz:
@@ -75,12 +78,12 @@ def _joined(spans: list[Span], position_m: Floats, rate_hz: float) -> list[Span]
 
 
 def _is_whole(speed_mps: Floats, first: int, last: int) -> bool:
-    """Not cut short by the edge of the recording."""
+    """Return whether a move is not cut short by an end of the stretch."""
     edges = [at for at in (first, last) if at in (0, len(speed_mps) - 1)]
     return bool((speed_mps[edges] < _STOP_SHARE * speed_mps[first : last + 1].max()).all())
 
 
 def _trimmed(speed_mps: Floats, first: int, last: int, peak_mps: float) -> Span:
-    """Steadying blurs the ends outwards."""
+    """Return a move's span by its unsmoothed speed, since smoothing blurs the ends outwards."""
     moving = np.flatnonzero(speed_mps[first : last + 1] >= _ONSET_SHARE * peak_mps)
     return first + max(int(moving[0]) - 1, 0), min(first + int(moving[-1]) + 1, last)

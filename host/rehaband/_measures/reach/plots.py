@@ -1,4 +1,4 @@
-"""Pictures of reaches."""
+"""Plots reaches."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _COLOURS = colormaps["tab10"]
 
 
 def plot_reach(results: Sequence[Reaches]) -> Figure:
-    """A row for each recording: the speed in time, and the paths from above and from the side."""
+    """Plot a row for each recording: the speed in time, and the paths from above and from the side."""
     shown = results[:_MOST_RECORDINGS]
     figure = new_figure(3.2 * len(shown))
     if len(results) > len(shown):

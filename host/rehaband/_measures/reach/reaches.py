@@ -1,4 +1,4 @@
-"""The reaches in a recording, and the figures of each."""
+"""Implements `measure_reach`, which finds the reaches in a recording and the figures of each."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -29,10 +29,12 @@ _TILT_DEGREES = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Reach:
-    """`distance_m` is in a straight line from end to end. `sparc` is None if the hand hardly moved.
+    """One move of the hand, from a stop to the next.
 
-    `path_m` has x, y and z from the start, evenly spaced in time. z is up, and the heading is arbitrary.
-    By Doshi's method they are the sensor's own axes.
+    `distance_m` is in a straight line from end to end. `sparc` is None if the hand hardly moved.
+
+    `path_m` has x, y and z from the start, evenly spaced in time. z is up, and the heading is arbitrary. By Doshi's
+    method they are the sensor's own axes.
     """
 
     start_s: float

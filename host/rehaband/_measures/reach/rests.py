@@ -1,6 +1,6 @@
-"""How near to zero the wrist's velocity must be at each moment, going by how quiet the sensor is.
+"""Estimates how near to zero the wrist's velocity must be at each moment, from how quiet the sensor is.
 
-Each is a standard deviation. There is no threshold between rest and movement: quieter moments just count for more.
+A spread is a standard deviation. No threshold parts rest from movement: quieter moments just count for more.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _LULL_S, _BESIDE_S, _BRISK_MPS, _LULL_SHARE = 0.15, 3.0, 0.5, 0.2
 
 
 def rest_spreads_mps(fused: Attitude, rate_hz: float) -> tuple[Floats, Floats]:
-    """For the velocity without tremor: if the hand is not gliding, and a wide one that holds regardless.
+    """Return two spreads of the velocity without tremor, in m/s: one if the hand is not gliding, and one regardless.
 
     Quiet is judged against the quietest moment nearby, since an arm that is held up never rests as a table does.
     """
@@ -37,7 +37,10 @@ def rest_spreads_mps(fused: Attitude, rate_hz: float) -> tuple[Floats, Floats]:
 
 
 def lull_spread_mps(fused: Attitude, rate_hz: float) -> Floats:
-    """In the lulls between brisk turns of the arm, which are too short to show once tremor is smoothed away."""
+    """Return the velocity's spread, in m/s, in the lulls between brisk turns of the arm, and infinity elsewhere.
+
+    Such lulls are too short to show once tremor is smoothed away.
+    """
     turning_mps = _LEVER_M * moving_rms(fused.gyro_radps, rate_hz, _LULL_S)
     hint_mps = np.maximum(turning_mps, _PER_ACCEL_S * moving_rms(fused.free_accel_mps2, rate_hz, _LULL_S))
     beside_mps = maximum_filter1d(turning_mps, round(_BESIDE_S * rate_hz))

@@ -1,4 +1,4 @@
-"""Movement without its tremor."""
+"""Smooths tremor out of a movement."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -10,7 +10,10 @@ _FADE_S = 0.8
 
 
 def without_tremor(vectors: Floats, rate_hz: float, width_s: float = _WIDTH_S) -> Floats:
-    """The samples fade in and out, since a tremor that is cut off short would get through."""
+    """Return the vectors smoothed by a Gaussian with a standard deviation of `width_s`.
+
+    The samples fade in and out, since a tremor that is cut off short would get through.
+    """
     number = np.arange(1, len(vectors) + 1)[:, None]
     weights = np.sin(np.pi / 2 * np.minimum(np.minimum(number, number[::-1]) / (_FADE_S * rate_hz), 1)) ** 2
     sums, totals = (

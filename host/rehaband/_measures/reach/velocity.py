@@ -1,4 +1,4 @@
-"""The wrist's velocity all through a stretch, whether or not it ever rests."""
+"""Estimates the wrist's velocity all through a stretch, whether or not it ever rests."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _UNKNOWN_MPS = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """On the world's axes. `steady_mps` is the velocity without tremor."""
+    """The wrist's motion on the world's axes, a row a sample. `steady_mps` is the velocity without tremor."""
 
     rate_hz: float
     velocity_mps: Floats
@@ -31,7 +31,7 @@ class Motion:
 
 
 def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
-    """The wrist is taken to have all but stopped at both ends of each `given` span."""
+    """Estimate the wrist's motion. It is taken to have all but stopped at both ends of each `given` span."""
     fused, rate_hz = attitude(samples), samples.rate_hz
     stopped, within = np.zeros((2, len(samples)), bool)
     for first, last in given:
@@ -48,7 +48,7 @@ def track_wrist(samples: Samples, given: Sequence[Span] = ()) -> Motion:
 
 
 def _velocity_mps(fused: Attitude, rate_hz: float, stopped: Flags, within: Flags) -> Floats:
-    """Its x, y and z, and their uncertainty.
+    """Return four columns in m/s: the velocity's x, y and z, and their uncertainty.
 
     A hand that glides evenly looks at rest to the sensor. So each pass trusts less what the last found to move.
     """

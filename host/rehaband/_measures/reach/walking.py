@@ -1,4 +1,4 @@
-"""When the wrist is carried by a walk, whose arm swings would pass for reaches."""
+"""Finds when the wearer walks, since the arm's swings would then pass for reaches."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, percentile_filter, uniform_filter1d
@@ -15,7 +15,10 @@ _LIKE_A_PENDULUM = 0.25  # a correlation
 
 
 def walking(motion: Motion) -> Flags:
-    """It keeps bouncing at the pace of steps, and swings as if hung from above. The mounting does not matter."""
+    """Return whether each sample is in a walk: the wrist bounces at the pace of steps, and swings like a pendulum.
+
+    The mounting does not matter.
+    """
     rate_hz, size = motion.rate_hz, round(_WINDOW_S * motion.rate_hz)
 
     def mean_product(one: Floats, other: Floats) -> Floats:

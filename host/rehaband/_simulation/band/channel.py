@@ -1,4 +1,7 @@
-"""What carries the guest's requests and their replies. guest/wire.py has the messages."""
+"""Carries the guest's requests to the modelled hardware, and the replies. guest/wire.py lists the messages.
+
+The guest is the interpreter that runs the firmware, in a process of its own.
+"""
 
 import os
 import selectors
@@ -7,7 +10,10 @@ from io import BufferedReader, FileIO
 
 
 class Pipes:
-    """For MicroPython. A round trip costs a fifth of one over a socket, and a month of wear makes a million."""
+    """A channel of two pipes, for MicroPython.
+
+    A round trip costs a fifth of one over a socket, and a month of wear makes a million.
+    """
 
     def __init__(self) -> None:
         (requests, guest_writes), (guest_reads, self._replies) = os.pipe(), os.pipe()
@@ -16,7 +22,7 @@ class Pipes:
         self.requests = BufferedReader(FileIO(requests))
 
     def accept(self, timeout_s: float) -> bool:
-        """Once the guest has been started: whether it is there."""
+        """Wait for the first request of a guest that has been started. Return whether it came in time."""
         for end in self.inherited:
             os.close(end)
         with selectors.DefaultSelector() as selector:
@@ -33,7 +39,7 @@ class Pipes:
 
 
 class Loopback:
-    """For CPython, which may be on Windows, where a child inherits no descriptors."""
+    """A channel over a local socket, for CPython, which may be on Windows, where a child inherits no descriptors."""
 
     def __init__(self) -> None:
         self._socket = socket.create_server(("127.0.0.1", 0))

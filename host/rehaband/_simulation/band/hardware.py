@@ -1,4 +1,4 @@
-"""The modelled board: chips, flash, clocks, watchdog and supply, wired as its board file says."""
+"""Models a board: its chips, flash, clocks, watchdog and supply, wired as its board file says."""
 
 import json
 import secrets
@@ -31,10 +31,12 @@ _ACTIVITIES = {
 
 
 class Restart(Exception):
-    """The processor stops here, and boots again."""
+    """Raised when the modelled processor resets, so that the interpreter is stopped and started again."""
 
 
 class Hardware:
+    """A modelled board, in a virtual time that passes only as the guest's requests spend it."""
+
     def __init__(self, board: Board, start_utc: float | None = None, wrist: VirtualWrist | None = None) -> None:
         self.board = board
         self.is_esp32 = board.architectures[0] == "xtensawin"  # any other board behaves as an rp2
@@ -66,7 +68,7 @@ class Hardware:
 
     @property
     def utc(self) -> float:
-        """The true time in the band's world."""
+        """The true Unix time in the band's world, in seconds."""
         return self.start_utc + self.time.now_us / 1e6
 
     @property
@@ -75,10 +77,11 @@ class Hardware:
 
     @property
     def adc(self) -> int:
+        """The battery pin's 16-bit reading: half the supply, against 3.3 V."""
         return min(0xFFFF, (self.supply_mv << 16) // 6600)
 
     def cut_power(self, seconds: float) -> None:
-        """From within a request or an event."""
+        """Switch the board off for this long, and boot it again. Call it from within a request or an event."""
         self.time.now_us += int(seconds * 1e6)
         self.imu.reset()
         self._restart("power")
@@ -154,7 +157,7 @@ class Hardware:
             self._clock_offset -= self.utc - began_utc
 
     def _driven(self, operation: int) -> set[str]:
-        """In light sleep an ESP32-S3 lets every output float that is not held."""
+        """Return the names of the pins that are high. In light sleep an ESP32-S3 lets those float that are not held."""
         return self.high_pins & self.held_pins if self.is_esp32 and operation == wire.LIGHT_SLEEP else self.high_pins
 
     def _fact(self, which: int) -> Any:

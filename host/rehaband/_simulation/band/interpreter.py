@@ -1,4 +1,4 @@
-"""One run of the virtual band's interpreter, from a reset to the next, and its requests to the hardware."""
+"""Runs the virtual band's interpreter from one reset to the next, and serves its requests to the hardware."""
 
 import os
 import signal
@@ -33,6 +33,8 @@ def _heap_bytes(runtime: Runtime, board_kib: int) -> int:
 
 
 class Interpreter:
+    """The process of one run. `run_main` is false after a soft reset in the raw REPL, which skips main.py."""
+
     def __init__(self, runtime: Runtime, hardware: Hardware, folder: Path, run_main: bool) -> None:
         self.hard_reset = False
         self.at_prompt = False
@@ -65,7 +67,7 @@ class Interpreter:
         self._server.start()
 
     def read(self) -> bytes:
-        """What it prints; empty once it has ended."""
+        """Wait for what the interpreter prints, and return it. It is empty once the interpreter has ended."""
         assert self._process.stdout
         data = self._process.stdout.read(65536) or b""
         self.at_prompt = data.endswith((b">", b">>> "))
@@ -97,7 +99,7 @@ class Interpreter:
             stream.close()
 
     def _signal_if_busy(self) -> None:
-        """A signal could land in the middle of a request, so it is kept for code that makes none."""
+        """Interrupt code that makes no requests with SIGINT. In other code it could land in the middle of one."""
         while self._interrupt.is_set() and self._process.poll() is None and os.name == "posix":
             if self._last_request_s is not None and time.monotonic() - self._last_request_s > _SIGNAL_AFTER_S:
                 self._interrupt.clear()

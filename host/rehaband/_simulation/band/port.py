@@ -1,4 +1,4 @@
-"""The virtual band's serial port: a pseudo-terminal, or a loopback socket where there is none."""
+"""Gives the virtual band a serial port: a pseudo-terminal, or a loopback socket where there is none."""
 
 import os
 import select
@@ -11,7 +11,7 @@ _BACKLOG_BYTES = 1 << 24  # as over USB, what nobody reads is lost in the end
 
 
 class Port:
-    """`on_input` is called, from the port's own thread, with what a host sends."""
+    """The band's end of a serial port. `on_input` is called, from the port's own thread, with what a host sends."""
 
     name: str
 

@@ -1,4 +1,4 @@
-"""Which interpreter runs the virtual band."""
+"""Finds the interpreter that runs the virtual band."""
 
 import os
 import shutil
@@ -38,7 +38,7 @@ class Runtime:
 
 
 def find_runtime() -> Runtime:
-    """MicroPython from PyPI, else one on the PATH, else CPython. REHABAND_RUNTIME can name one of them."""
+    """Return MicroPython from PyPI, else one on the PATH, else CPython. REHABAND_RUNTIME can name one of them."""
     choice = os.environ.get("REHABAND_RUNTIME", "")
     if choice not in ("", "pypi", "path", "cpython"):
         raise RehabandError(f"REHABAND_RUNTIME is {choice!r}. Set it to pypi, path or cpython, or unset it.")
@@ -54,6 +54,7 @@ def find_runtime() -> Runtime:
 
 @cache
 def _probe(command: tuple[str, ...], origin: str) -> Runtime | None:
+    """Ask a MicroPython what it is. Return None if it does not start, or has no littlefs."""
     try:
         facts = subprocess.run([*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True)
         repl = subprocess.run([*command, "-i", "-c", "pass"], input=b"\x01\x04", capture_output=True, timeout=20)

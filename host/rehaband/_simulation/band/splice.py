@@ -1,4 +1,4 @@
-"""Separate recordings as one wrist would do them, one after the other."""
+"""Joins separate recordings as one wrist would do them, one after the other."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ _TURN_DPS = 12  # too slow to count as movement
 
 
 def splice(streams: Sequence[Stream], rest_s: float = 5) -> tuple[Stream, list[int]]:
-    """Join streams by a rest, a slow turn to the next one's attitude, and a rest. Also returns where each starts."""
+    """Join streams by a rest, a slow turn to the next one's attitude, and a rest. Also return each one's first row."""
     parts: list[Stream] = []
     starts = []
     up = None
@@ -43,6 +43,7 @@ def _still(up: NDArray[np.float64], samples: int) -> NDArray[np.float64]:
 
 
 def _turn(start: NDArray[np.float64], end: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the IMU counts of a slow turn that takes the upward direction from `start` to `end`."""
     axis = np.cross(start, end)
     angle = np.arctan2(np.linalg.norm(axis), start @ end)
     if np.linalg.norm(axis) < 1e-6:

@@ -13,6 +13,8 @@ _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n>"
 
 
 class Supervisor:
+    """Relays between a new port and an interpreter, which it starts again whenever that ends."""
+
     def __init__(self, runtime: Runtime, hardware: Hardware) -> None:
         self._runtime = runtime
         self._hardware = hardware
@@ -58,7 +60,10 @@ class Supervisor:
                     self._interpreter.write(b"\x01")
 
     def _relay_one_run(self, raw: bool) -> bool:
-        """Returns whether it ended in the raw REPL. A run that resumes there shows nothing before its banner."""
+        """Send the interpreter's output to the port until it ends. Return whether it ended in the raw REPL.
+
+        A run that resumes in the raw REPL, as `raw` says, shows nothing before its banner.
+        """
         hidden, recent = raw, b""
         while data := self._interpreter.read():
             recent = recent[-len(_RAW_BANNER) :] + data

@@ -1,4 +1,4 @@
-"""What someone does with a band during `rehaband calibrate`, for a virtual band to sense. It is made up."""
+"""Makes up what someone does with a band during `rehaband calibrate`, for a virtual band to sense."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
@@ -10,7 +10,7 @@ _EARTH_UT = np.array([0, 16, -41])
 
 
 def tumbling() -> Stream:
-    """Five seconds on each of its six faces, then two minutes of turning every way."""
+    """Return a stream of five seconds on each of the band's six faces, then two minutes of turning every way."""
     faces = Rotation.from_euler("xy", np.repeat(_FACES, 2, axis=0), degrees=True)
     poses = Rotation.concatenate([faces, Rotation.random(60, np.random.default_rng(0))])
     times = np.cumsum([0, *[5, 2] * 6, *[2] * 59])
@@ -18,6 +18,7 @@ def tumbling() -> Stream:
 
 
 def as_sensed(attitudes: Rotation) -> Stream:
+    """Return what ideal sensors read while they turn on the spot through these attitudes, at 50 Hz."""
     rate_dps = (attitudes[:-1].inv() * attitudes[1:]).as_rotvec(degrees=True) * RATE_HZ
     inwards = attitudes[1:].inv()
     imu = np.hstack([inwards.apply([0, 0, COUNTS_PER_G]), rate_dps * COUNTS_PER_DPS])

@@ -1,4 +1,4 @@
-"""The virtual band."""
+"""Starts and stops virtual bands."""
 
 from datetime import datetime
 
@@ -48,7 +48,7 @@ class VirtualBand:
 
     @property
     def port(self) -> str:
-        """For `flash`, `verify`, `read_log`, or mpremote itself."""
+        """The name of its serial port, for `flash`, `verify`, `read_log`, or mpremote itself."""
         return self._simulation.port
 
     @property
@@ -57,7 +57,7 @@ class VirtualBand:
         return self._simulation.runtime.name
 
     def replay(self, recordings: Recordings) -> None:
-        """Have the wrist do these, with rests between, when the firmware next starts (as after `flash`).
+        """Have the wrist play these recordings, with rests between, when the firmware next starts (as after `flash`).
 
         Time runs as fast as it can until they are over.
         """

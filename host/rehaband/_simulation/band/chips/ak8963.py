@@ -1,4 +1,4 @@
-"""The AK8963 magnetometer, which answers only through the MPU9250's bypass."""
+"""Models the AK8963 magnetometer, which answers only through the MPU9250's bypass."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Virtual time, and an I2C bus that spends it."""
+"""Models an I2C bus, and the virtual time that its transfers take."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -10,10 +10,14 @@ ESP32_ERRORS = (19, 116)
 
 @dataclass
 class VirtualTime:
+    """The time that all of a board's chips share, in microseconds since the simulation began."""
+
     now_us: int = 0
 
 
 class Chip(Protocol):
+    """What a bus needs of a chip's model."""
+
     address: int
     fastest_hz: int
 
@@ -23,6 +27,8 @@ class Chip(Protocol):
 
 
 class Bus:
+    """An I2C bus. `errors` are the port's error numbers for no answer and for a time-out."""
+
     def __init__(self, time: VirtualTime, chips: list[Chip], errors: tuple[int, int]) -> None:
         self.chips = chips
         self.frequency_hz = 400_000

@@ -1,4 +1,4 @@
-"""The Omron D6T-44L thermal array."""
+"""Models the Omron D6T-44L thermal array."""
 
 import struct
 from functools import lru_cache
@@ -11,7 +11,7 @@ _WARM_UP_US = 620_000
 
 @lru_cache(maxsize=4)  # a still band sees the same frame all night
 def checksum(data: bytes) -> int:
-    """CRC-8 as the remainder of a long division by x^8 + x^2 + x + 1."""
+    """Return the CRC-8, as the remainder of a long division by x^8 + x^2 + x + 1."""
     remainder = int.from_bytes(data, "big") << 8
     while remainder.bit_length() > 8:
         remainder ^= 0x107 << (remainder.bit_length() - 9)

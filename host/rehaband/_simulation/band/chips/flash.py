@@ -1,4 +1,4 @@
-"""NOR flash with a Pico's geometry and typical timing."""
+"""Models NOR flash with a Pico's geometry and typical timing."""
 
 import mmap
 import tempfile
@@ -24,7 +24,7 @@ class Flash:
         self._time = time
 
     def program(self, at: int, data: bytes) -> None:
-        """Programming can only clear bits."""
+        """Write bytes at an address. As in real flash, that can only clear bits."""
         merged = int.from_bytes(self.data[at : at + len(data)]) & int.from_bytes(data)
         self.data[at : at + len(data)] = merged.to_bytes(len(data))
         self._time.now_us += _PAGE_US * -(-len(data) // _PAGE_BYTES)

@@ -1,4 +1,4 @@
-"""The MPU9250's accelerometer and gyro."""
+"""Models the MPU9250's accelerometer and gyroscope."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,12 +53,12 @@ class MPU9250:
         return "imu off" if power & 0x40 else "imu watching" if power & 0x20 else "imu on"
 
     def interrupting(self) -> bool:
-        """The level of its pin."""
+        """Return whether its interrupt pin is high."""
         self._sample()
         return bool(self.registers[_INT_STATUS] and self.registers[_INT_PIN_CFG] & 0x20)
 
     def next_motion(self, until_us: int) -> int | None:
-        """Run the watch for motion up to a time, or until it fires. Returns when it did."""
+        """Run wake-on-motion until it fires, or to `until_us`. Return when it fired, in microseconds, or None."""
         if not self._watching() or self.registers[_INT_STATUS] & 0x40:
             return None
         period_us = self._motion_period_us()

@@ -1,4 +1,4 @@
-"""The PCF8563 clock, with its coin cell."""
+"""Models the PCF8563 clock, with its coin cell."""
 
 from datetime import UTC, datetime
 

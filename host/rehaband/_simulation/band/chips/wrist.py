@@ -1,4 +1,4 @@
-"""What the chips sense: recordings being played, and a still wrist before, between and after them."""
+"""Supplies what the chips sense: recordings being played, and a still wrist before, between and after them."""
 
 import threading
 from bisect import bisect_right
@@ -16,7 +16,7 @@ _ROOM = np.full(16, 230, dtype=np.int16)
 
 
 class VirtualWrist:
-    """What is played starts when the IMU's FIFO next does, and then follows the virtual clock."""
+    """Plays streams to the chips, from when the IMU's FIFO next starts. `played` is set once they are over."""
 
     def __init__(self) -> None:
         self.played = threading.Event()
@@ -30,7 +30,7 @@ class VirtualWrist:
         self.play_each([(0, stream)])
 
     def play_each(self, streams: Sequence[tuple[float, Stream]]) -> None:
-        """Each stream at its own second, in order."""
+        """Play each stream from its own time, in seconds after the start. Give them in order."""
         self.start_us = None
         self._firsts = [round(at_s * RATE_HZ) for at_s, _ in streams]
         self._streams = [stream for _, stream in streams]
@@ -50,7 +50,10 @@ class VirtualWrist:
         return self.start_us is None or self._row(from_us) >= self._firsts[at] + len(self._streams[at])
 
     def imu(self, times_us: NDArray[np.int64]) -> NDArray[np.int16]:
-        """Counts at 8 g and 2000 deg/s. After its end, a stream's last attitude is held."""
+        """Return the IMU's counts at these times, at ranges of 8 g and 2000 deg/s.
+
+        After a stream's end, its last attitude is held.
+        """
         rows = times_us * 0 if self.start_us is None else (times_us - self.start_us) // _SAMPLE_US - 1
         at = self._playing(rows[-1])
         if at and rows[0] < self._firsts[at]:
@@ -75,7 +78,7 @@ class VirtualWrist:
         return max(0, bisect_right(self._firsts, row) - 1)
 
     def _held(self, sensor: str, otherwise: NDArray[np.int16], now_us: int) -> NDArray[np.int16]:
-        """The reading at the last sample of the latest whole block, which is the one the host takes."""
+        """Return a slow sensor's reading at the last sample of the latest whole block, where the host takes it too."""
         row = self._row(now_us)
         at = self._playing(row)
         values = getattr(self._streams[at], sensor)

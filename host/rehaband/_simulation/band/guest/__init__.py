@@ -1,1 +1,1 @@
-"""What runs inside the virtual band's interpreter, beside the firmware."""
+"""Modules that run inside the virtual band's interpreter (the guest), beside the firmware."""

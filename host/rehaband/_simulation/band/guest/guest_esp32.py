@@ -15,7 +15,7 @@ class Pin(guest_machine.Pin):
         wire.ask(wire.PIN_HOLD, self.number, hold)
 
     def irq(self, handler: object, trigger: int) -> None:
-        """A handler does not end a light sleep here."""
+        """Do nothing: on an ESP32, a pin's handler does not end a light sleep."""
 
 
 class ADC(guest_machine.ADC):

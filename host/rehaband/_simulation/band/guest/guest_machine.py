@@ -14,7 +14,7 @@ VIRTUAL_BOARD = ""
 
 
 def virtual_time() -> int:
-    """The true Unix time in the band's world, which a host goes by instead of its own clock."""
+    """Return the true Unix time in the band's world, which a host goes by instead of its own clock."""
     return int(wire.fact(wire.TRUE_TIME))
 
 

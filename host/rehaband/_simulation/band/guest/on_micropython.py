@@ -40,7 +40,7 @@ class _Pipes:
 
 
 def prepare(pipes: str, storage: str) -> None:
-    """Both are file descriptors: those of the two pipes, and that of the flash's image."""
+    """Connect to the host, and mount the flash. `pipes` has two file descriptors, and `storage` that of the image."""
     wire.attach(_Pipes(*pipes.split(",")))
     BlockDevice.image = open(int(storage), "rb")
     if "esp32" in sys.modules:  # VfsLfs2's defaults, with which a file over 128 bytes takes a block of its own

@@ -1,4 +1,4 @@
-"""The raw REPL, for an interpreter that has none: CPython, and unix MicroPython before 1.27."""
+"""Provides the raw REPL to an interpreter that has none: CPython, and unix MicroPython before 1.27."""
 
 import sys
 
@@ -11,7 +11,7 @@ def _say(text: str) -> None:
 
 
 def serve() -> None:
-    """Returns at Ctrl-D, which is a soft reset."""
+    """Run the code that a host sends, until Ctrl-D asks for a soft reset."""
     raw = False
     code = bytearray()
     names = {"__name__": "__main__"}

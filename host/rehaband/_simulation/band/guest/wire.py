@@ -1,4 +1,4 @@
-"""The guest's requests to the modelled hardware. A request allocates nothing.
+"""Sends the guest's requests to the modelled hardware. A request allocates nothing.
 
 The watchdog's feed and the supply's reading ride along with other requests, which halves their number.
 """
@@ -52,6 +52,7 @@ def attach(stream: "Any") -> None:
 
 
 def ask(operation: int, unit: int = 0, value: int = 0, sent: "Any" = b"", into: "Any" = b"") -> None:
+    """Send a request with the bytes `sent`, and read the reply's bytes `into` a buffer. A failure raises OSError."""
     global ticks_ms, adc, fed
     struct.pack_into(REQUEST, _request, 0, fed, operation, unit, len(sent), len(into), value)
     fed = False
