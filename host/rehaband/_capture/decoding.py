@@ -1,4 +1,4 @@
-"""Either kind of stream, live or from a capture, as samples and recordings."""
+"""Decodes the stream of a band or of Lui's original device, live or from a capture file, into samples."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import RehabandError
-from .._io.files import BLOCK_BYTES, PathLike
+from .._io.files import READ_BYTES, PathLike
 from .._io.pieces import FIELDS, Piece, concatenate
 from .._io.recording import Recording
 from .._progress import notes
@@ -14,11 +14,11 @@ from .frames import BandDecoder, Decoder
 from .original import OriginalDecoder
 
 _LARGEST_CAPTURE_BYTES = 25 * 10**6  # six hours of the band's stream
-_FIRST_SAMPLE_WITHIN_BYTES = BLOCK_BYTES
+_FIRST_SAMPLE_WITHIN_BYTES = READ_BYTES
 
 
 class Receiver:
-    """Whichever decoder first finds samples keeps the stream."""
+    """Tries both decoders on a stream, and keeps whichever first finds samples."""
 
     def __init__(self) -> None:
         self._decoders = [BandDecoder(), OriginalDecoder()]
@@ -28,7 +28,7 @@ class Receiver:
         return self._decoders[0]
 
     def feed(self, data: bytes | None) -> list[Piece]:
-        """None ends the stream."""
+        """Decode the next bytes, and return the pieces that they complete. None ends the stream."""
         for decoder in self._decoders:
             if pieces := decoder.finish() if data is None else decoder.feed(data):
                 self._decoders = [decoder]
@@ -37,7 +37,7 @@ class Receiver:
 
 
 def to_recording(samples: Piece, without: Collection[str] = ()) -> Recording:
-    """With the sensors that gave a reading."""
+    """Return the samples as a Recording, leaving out the sensors that gave no reading and those in `without`."""
     names = [name for name in ("t_s", *FIELDS.values()) if name not in without and not np.isnan(samples[name]).all()]
     return Recording(**{name: samples[name] for name in names}, labels=samples.get("labels"), side="left", name="")
 
@@ -48,7 +48,7 @@ def read_capture(path: PathLike) -> tuple[Recording, Decoder]:
     pieces: list[Piece] = []
     try:
         with Path(path).open("rb") as file:
-            while (pieces or size < _FIRST_SAMPLE_WITHIN_BYTES) and (data := file.read(BLOCK_BYTES)):
+            while (pieces or size < _FIRST_SAMPLE_WITHIN_BYTES) and (data := file.read(READ_BYTES)):
                 size += len(data)
                 if max(size, Path(path).stat().st_size) > _LARGEST_CAPTURE_BYTES:
                     raise RehabandError(f"{path} is over {_LARGEST_CAPTURE_BYTES // 10**6} MB, the limit. Split it.")
@@ -61,6 +61,6 @@ def read_capture(path: PathLike) -> tuple[Recording, Decoder]:
             f"{path} holds no samples from a band or from Lui's original device. "
             "Capture the port's bytes unchanged, at 115200 baud. For a table of samples, use `rehaband convert`."
         )
-    for doubt in sorted(receiver.decoder.doubts):
-        notes.warning("%s", doubt)
+    for warning in sorted(receiver.decoder.warnings):
+        notes.warning("%s", warning)
     return to_recording(concatenate(pieces)), receiver.decoder

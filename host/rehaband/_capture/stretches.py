@@ -1,4 +1,4 @@
-"""A recording's label column as stretches of time, and back."""
+"""Converts between a recording's label column and labelled stretches of time."""
 
 import math
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ from .protocol import check_name
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """The rows with start_s <= t_s < end_s. `confidence` is set on a model's proposal."""
+class LabelledStretch:
+    """A label for the rows with start_s <= t_s < end_s. A model's proposal has a `confidence`, from 0 to 1."""
 
     start_s: float
     end_s: float
@@ -25,36 +25,44 @@ class Stretch:
 
 
 def row_labels(recording: Recording) -> NDArray[np.object_]:
+    """Return each row's label, with "" where it has none."""
     labels = [None] * len(recording.t_s) if recording.labels is None else recording.labels
     return np.array([str(label or "") for label in labels], object)
 
 
-def stretches_of(recording: Recording, step_s: float) -> list[Stretch]:
+def stretches_of(recording: Recording, step_s: float) -> list[LabelledStretch]:
+    """Return each run of rows with one label. `step_s` is the usual time between samples."""
     labels, t_s = row_labels(recording), recording.t_s
     ends_s = np.minimum(np.append(t_s[1:], np.inf), t_s + 2 * step_s)
     ends_s[-1] = t_s[-1] + step_s
     changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
     return [
-        Stretch(float(t_s[first]), float(ends_s[end - 1]), labels[first])
+        LabelledStretch(float(t_s[first]), float(ends_s[end - 1]), labels[first])
         for first, end in pairwise([0, *changes.tolist(), len(t_s)])
         if labels[first]
     ]
 
 
-def labels_at(t_s: NDArray[np.float64], stretches: list[Stretch]) -> NDArray[np.object_]:
+def labels_at(t_s: NDArray[np.float64], stretches: list[LabelledStretch]) -> NDArray[np.object_]:
+    """Return the label at each of the times, with "" outside the stretches."""
     labels = np.full(len(t_s), "", object)
     for stretch in stretches:
         labels[np.searchsorted(t_s, stretch.start_s) : np.searchsorted(t_s, stretch.end_s)] = stretch.label
     return labels
 
 
-def parse_stretches(content: Any, known: set[str]) -> list[Stretch]:
-    """From the page. A label that the file has already is `known`, and passes as it is."""
+def parse_stretches(content: Any, known: set[str]) -> list[LabelledStretch]:
+    """Check the stretches that the labelling page sent, and return them in order.
+
+    A label that the file has already is `known`, and passes as it is.
+    """
     try:
-        stretches = [Stretch(float(one["start_s"]), float(one["end_s"]), one["label"]) for one in content["stretches"]]
+        stretches = [
+            LabelledStretch(float(one["start_s"]), float(one["end_s"]), one["label"]) for one in content["stretches"]
+        ]
         for at, one in enumerate(stretches):
             if one.label not in known:
-                stretches[at] = Stretch(one.start_s, one.end_s, clean_label(one.label))
+                stretches[at] = LabelledStretch(one.start_s, one.end_s, clean_label(one.label))
                 check_name(stretches[at].label, f"The label at {one.start_s:.2f} s")
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise RehabandError("Each stretch needs a start_s, an end_s and a label.") from None

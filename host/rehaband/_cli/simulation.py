@@ -1,4 +1,4 @@
-"""virtual and demo: the commands that need no hardware."""
+"""The commands that stand in for a band or a person: `virtual` and `simulate`."""
 
 import signal
 import time
@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 import rehaband
 
 from . import options
 from .options import BOARD_HELP, Side
-from .output import note, print_json, print_parity, print_sets
+from .output import note, print_json, printable
 
 
 def virtual(
@@ -20,7 +20,7 @@ def virtual(
     replay: Annotated[bool, Option("--replay", help="Play the recordings once the firmware starts.")] = False,
     model: Annotated[Path | None, Option(help="Flash this model first. [default: a blank board]")] = None,
     board: Annotated[str, Option(help=BOARD_HELP)] = "pico",
-    side: options.Wrist = Side.left,
+    side: options.WornSide = Side.left,
     json: options.Json = False,
 ) -> None:
     """Start a virtual band and print its port. Ctrl-C stops it.
@@ -48,26 +48,56 @@ def virtual(
             time.sleep(1)
 
 
-def demo(
-    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where its files go.")] = Path(
-        "rehaband-demo"
-    ),
-    days: Annotated[int, Option(help="How long the virtual band is worn.")] = 14,
+def simulate(
+    name: Annotated[
+        str,
+        Argument(
+            metavar="NAME",
+            help="shoulder: real shoulder sets, replayed. stroke: five exercises of a home programme. "
+            "lui: Lui's 24 motions. doshi: Doshi's three tracks.",
+        ),
+    ],
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The dataset folder to write.")],
+    seed: Annotated[int, Option(help="The same seed gives the same files.")] = 0,
+    people: Annotated[int | None, Option(help="How many people. [default: 11; shoulder 10]")] = None,
+    rounds: Annotated[
+        int | None, Option(help="How often each does each motion or set. [default: 10; shoulder 1, stroke 3]")
+    ] = None,
+    wearer: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="For shoulder and stroke, in place of --weakness: healthy, half-range, rests, holds, moderate, "
+            "severe, moderate-plus or severe-plus.",
+        ),
+    ] = None,
+    weakness: Annotated[float, Option(help="0 to 1: slower, smaller and more halting moves.")] = 0.0,
+    tremor: Annotated[float, Option(help="0 to 1: shaking at 4 to 5.3 Hz.")] = 0.0,
+    noise: Annotated[bool, Option(help="Sensor noise and bias.")] = True,
     json: options.Json = False,
 ) -> None:
-    """Go the whole way on real recordings and a virtual band, from training to the report.
+    """Write simulated recordings, with their truth.
 
-    Example: rehaband demo -o my-demo
+    They exercise the software. Their accuracy says nothing about people.
+
+    Example: rehaband simulate stroke -o simulated --wearer moderate --people 3
     """
-    result = rehaband.demo(output, days=days, say=note if json else lambda line: print(line, flush=True))
+    files = rehaband.simulate(
+        name,
+        output,
+        seed=seed,
+        people=people,
+        rounds=rounds,
+        wearer=wearer,
+        weakness=weakness,
+        tremor=tremor,
+        noise=noise,
+    )
     if json:
-        print_json(result)
+        from .._simulation.simulate import sizes  # here, so that --help does not wait for NumPy
+
+        people, rounds = sizes(name, people, rounds)
+        facts = {"name": name, "seed": seed, "people": people, "rounds": rounds, "recordings": len(files)}
+        print_json({"dataset": str(output), "simulated": True, **facts})
     else:
-        print()
-        for parity in result.parity:
-            print_parity(parity)
-        print(f"\nOf the {len(result.played)} sets played, the band logged:")
-        print_sets(result.logged)
-        print(f"\nThe model, its firmware and the recordings are in {result.folder}")
-        print(f"The therapist's report is {result.report}")
-    raise Exit(1 if any(parity.mismatches for parity in result.parity) else 0)
+        print(f"Wrote {len(files)} simulated recordings to {printable(str(output))}")

@@ -1,4 +1,4 @@
-"""Any readable file out again as a Rehaband recording."""
+"""Converts any readable file into a Rehaband recording."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,19 +8,19 @@ from typing import BinaryIO
 from .files import refuse_overwriting
 from .importing.layout import in_force
 from .importing.reader import Reader
-from .inspection import Inspection, Survey
+from .inspection import Inspection, Inspector
 from .writing import to_csv, write_csv
 
 
 def convert_recording(paths: Sequence[Path], output: Path | BinaryIO) -> Inspection:
-    """`paths` hold the sensors of one recording."""
+    """Write the files in `paths`, which hold the sensors of one recording, as one CSV. Return what was in them."""
     layout = in_force()
     reader = Reader(paths[0], replace(layout, join=(*paths[1:], *layout.join)))
-    survey = Survey(reader)
+    inspector = Inspector(reader)
     if isinstance(output, Path):
         refuse_overwriting(output, [*paths, *reader.paths])
-        write_csv(output, survey.pieces())
+        write_csv(output, inspector.pieces())
     else:
-        output.writelines(to_csv(survey.pieces()))
+        output.writelines(to_csv(inspector.pieces()))
         output.flush()
-    return survey.result()
+    return inspector.result()

@@ -1,4 +1,4 @@
-"""A dataset's index.csv, as a spreadsheet on any system leaves it."""
+"""Reads a dataset's index.csv, as a spreadsheet on any system saves it."""
 
 import os
 import unicodedata
@@ -20,7 +20,9 @@ _SIDES: dict[str, Side] = {"": "left", "left": "left", "l": "left", "right": "ri
 _NO_SIDE = ("affected", "unaffected")  # as stroke studies name the arms
 
 
-class Listed(NamedTuple):
+class IndexRow(NamedTuple):
+    """One row of an index. `line` is its line in the file, from 1."""
+
     path: Path
     side: Side
     cells: dict[str, str]  # every column, by its name in lower case
@@ -32,6 +34,7 @@ class Listed(NamedTuple):
 
 
 def find_index(folder: PathLike) -> Path:
+    """Return the path of a dataset's index, given it or its folder."""
     path = Path(folder)
     index = _find(path, "index.csv") if path.is_dir() else path
     if index is None or not index.exists():
@@ -39,8 +42,9 @@ def find_index(folder: PathLike) -> Path:
     return index
 
 
-def read_index(index: Path) -> list[Listed]:
-    text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).blocks()).decode()
+def read_index(index: Path) -> list[IndexRow]:
+    """Return the index's rows, having checked that each names a file and a known side."""
+    text = b"".join(TextFile(index, "dataset index", _LARGEST_BYTES, in_force().encoding).batches()).decode()
     lines = unicodedata.normalize("NFC", text.replace("\0", "").rstrip("\x1a")).split("\n")
     at, separator, names = _header(index, lines)
     listed = []
@@ -55,7 +59,7 @@ def read_index(index: Path) -> list[Listed]:
         path = _find(index.parent, cells["file"].replace("\\", "/"))
         if path is None:
             raise RehabandError(f"{index}, line {line}: there is no file {cells['file']!r}. Correct or remove the row.")
-        listed.append(Listed(path, side, cells, line))
+        listed.append(IndexRow(path, side, cells, line))
     if not listed:
         raise RehabandError(f"{index} lists no recordings. Add a row for each file.")
     if unsided := sum(row.cells.get("side", "").casefold() in _NO_SIDE for row in listed):
@@ -69,6 +73,7 @@ def read_index(index: Path) -> list[Listed]:
 
 
 def _header(index: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    """Find the header. Return its position in `lines`, its separator and its columns' names."""
     nearest: list[str] = []
     for at, line in enumerate(lines[:HEADER_WITHIN_LINES]):
         for separator in SEPARATORS:
@@ -87,7 +92,7 @@ def _header(index: Path, lines: list[str]) -> tuple[int, str, list[str]]:
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    """The file, as Windows or macOS would find it: whatever the case, and however its accents are composed."""
+    """Find a file as Windows or macOS would: whatever its case, and however its accents are composed."""
     if os.path.isfile(folder / name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return folder / name
     for part in Path(name).parts:

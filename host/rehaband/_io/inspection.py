@@ -1,4 +1,4 @@
-"""What a file holds and what is odd about it, found in one pass and in bounded memory."""
+"""Finds what a file holds and what is odd about it, in one pass and in bounded memory."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,7 +25,10 @@ _SHARE_OF_A_LONG_FILE = 0.05  # which opening it has read
 
 @dataclass(frozen=True)
 class Gap:
-    """From the last sample before it to the first after it. It ends before it starts where time steps back."""
+    """A break in a recording, from the last sample before it to the first after it.
+
+    Where the time steps back, it ends before it starts.
+    """
 
     start_s: float
     end_s: float
@@ -33,7 +36,9 @@ class Gap:
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """`rate_hz` is measured between the gaps, of which `gaps` lists the first 100. `units` are the file's own.
+    """What `inspect_recording` found in a file.
+
+    `rate_hz` is measured between the gaps, of which `gaps` lists the first 100. `units` are the file's own.
 
     `clipped` counts, for each axis that saturates, the samples at its limit. `gravity_g` is the steady part of the
     acceleration. `start` is the first sample's date and time, where the file tells them.
@@ -69,8 +74,8 @@ def _with_progress(reader: Reader) -> Iterator[Piece]:
     yield from pieces
 
 
-class Survey:
-    """Watches a reader's pieces go by."""
+class Inspector:
+    """Gathers the figures of an Inspection while `pieces` passes a reader's pieces on. Then call `result`."""
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
@@ -132,7 +137,7 @@ class Survey:
         for (role, _), (_, samples, in_a_row) in self._peaks.items():
             if in_a_row >= 2:  # a free peak is reached once, or twice by chance
                 clipped[role] += samples
-        units = {WORDS[kind]: unit.name for part in reversed(reader.tracks) for kind, unit in part.scales.units.items()}
+        units = {WORDS[kind]: unit.name for part in reversed(reader.groups) for kind, unit in part.scales.units.items()}
         return Inspection(
             files=[str(path) for path in reader.paths],
             format=reader.format,
@@ -152,7 +157,7 @@ class Survey:
             has_gravity=unit_inference.WEAKEST_GRAVITY_G < gravity_g < unit_inference.STRONGEST_GRAVITY_G,
             labels=[label for label in self._labels if label][:_MOST_LISTED],
             oddities=list(self._oddities(rate_hz)),
-            notes=reader.said,
+            notes=reader.notes_given,
         )
 
     def _oddities(self, rate_hz: float) -> Iterator[str]:
@@ -177,17 +182,17 @@ class Survey:
 def inspect_recording(path: PathLike, *, layout: Layout | None = None, plot: PathLike | None = None) -> Inspection:
     """Read a file through and describe it. `plot` names a .png, .svg or .pdf file to draw its samples in."""
     reader = Reader(path, layout)
-    survey = Survey(reader)
+    inspector = Inspector(reader)
     if plot is None:
-        for _ in survey.pieces():
+        for _ in inspector.pieces():
             pass
-        return survey.result()
+        return inspector.result()
     from .overview import Overview
 
     refuse_overwriting(Path(plot), reader.paths)
     overview = Overview(longest_step_s(usual_step_s(reader.pieces())))
-    for piece in survey.pieces():
+    for piece in inspector.pieces():
         overview.add(piece)
-    result = survey.result()
+    result = inspector.result()
     overview.draw(f"{Path(path).name}: {result.format}, {result.rate_hz:.4g} Hz", Path(plot))
     return result

@@ -19,7 +19,7 @@ from ..._learning.model import load_model
 from ..._web.app import json_body, query_number
 from ..._web.server import LocalServer
 from ..relabelling import LabelFile
-from ..stretches import Stretch, labels_at, parse_stretches, stretches_of
+from ..stretches import LabelledStretch, labels_at, parse_stretches, stretches_of
 
 _MOST_POINTS = 4000  # in one answer: a few for each pixel of a wide screen
 
@@ -31,7 +31,7 @@ class LabelResult:
     file: str
     saved: bool
     backup: str | None
-    stretches: list[Stretch]
+    stretches: list[LabelledStretch]
 
 
 class LabelPage(LocalServer):
@@ -43,7 +43,7 @@ class LabelPage(LocalServer):
         self._values = np.hstack([part for part in (recording.accel_g, recording.gyro_dps) if part is not None])
         self._stretches = stretches_of(recording, self._step_s)
         self._known = {one.label for one in self._stretches}
-        self._proposals: list[Stretch] = []
+        self._proposals: list[LabelledStretch] = []
         self._saves = 0
         self._lock = threading.Lock()
         self._finished = threading.Event()
@@ -51,7 +51,7 @@ class LabelPage(LocalServer):
             loaded = load_model(model)
             self._known |= set(loaded.labels)
             for bout in classify(loaded, replace(recording, side=side))[0].bouts:
-                self._propose(Stretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
+                self._propose(LabelledStretch(bout.start_s, bout.end_s, bout.label, bout.confidence))
         super().__init__(__name__, port)
         self.app.get("/")(lambda: render_template("page.html", name="label"))
         self.app.get("/recording")(self._get_recording)
@@ -68,7 +68,7 @@ class LabelPage(LocalServer):
             backup = str(self._file.backup) if self._file.backup else None
             return LabelResult(str(self._file.output), self._saves > 0, backup, self._stretches)
 
-    def _propose(self, new: Stretch) -> None:
+    def _propose(self, new: LabelledStretch) -> None:
         """Add a stretch that the model found, unless it overlaps one that is labelled already."""
         if self._proposals:
             new = replace(new, start_s=max(new.start_s, self._proposals[-1].end_s))

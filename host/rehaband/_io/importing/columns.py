@@ -1,4 +1,4 @@
-"""Which column holds what."""
+"""Finds which column of a table holds what."""
 
 import re
 from collections import defaultdict
@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._errors import RehabandError
-from .header import Shape
+from .header import TableShape
 from .layout import ROLES, Layout
-from .names import Name, key, parse_name
+from .names import ColumnName, key, parse_name
 from .units import find_unit, plain
 from .vendors import Format, search
 
@@ -24,7 +24,10 @@ _IN_FILE_NAMES = {"gyro": "gyr", "field": "magn"}
 
 @dataclass
 class Columns:
-    """Positions from 0. `free` is acceleration whose name says that gravity was taken out."""
+    """The positions of a table's columns, from 0.
+
+    `free` is true if the acceleration's name says that gravity was taken out, and `ours` if the names are Rehaband's.
+    """
 
     sensors: dict[str, list[int]] = field(default_factory=dict)
     time: int | None = None
@@ -41,7 +44,9 @@ def stated_names(layout: Layout) -> set[str]:
 
 
 class ColumnFinder:
-    def __init__(self, path: Path, shape: Shape, known: Format, layout: Layout, joined: bool) -> None:
+    """Gives columns their roles: as the user stated, else by Rehaband's own names, else by what the names say."""
+
+    def __init__(self, path: Path, shape: TableShape, known: Format, layout: Layout, joined: bool) -> None:
         self._path, self._shape, self._format, self._layout, self._joined = path, shape, known, layout, joined
         self._keys = [key(name) for name in shape.names]
         self._names = {at: name for at in range(len(shape.names)) if (name := self._parse(at))}
@@ -80,6 +85,7 @@ class ColumnFinder:
         return found
 
     def position(self, name: str) -> int | None:
+        """Return the position of the column with this name, or None."""
         found = [at for at, other in enumerate(self._keys) if name and other == key(name)]
         if not found and len(name) > 6:  # PacketCounter is Packet Counter, but t_s is not ts
             found = [at for at, other in enumerate(self._keys) if plain(other) == plain(name)]
@@ -88,7 +94,7 @@ class ColumnFinder:
         return found[0] if found else None
 
     def unit(self, kind: str, column: int) -> str:
-        """What the header or the row of units says."""
+        """Return a column's unit as its name or the row of units spells it, or "" if neither does."""
         name = self._names.get(column) or (self._shape.names and parse_name(f"x {self._brackets(column)}"))
         above, below = name.unit if name else "", self._shape.units[column] if self._shape.units else ""
         first, second = find_unit(kind, above), find_unit(kind, below)
@@ -103,7 +109,7 @@ class ColumnFinder:
         found = re.search(r"[(\[].*", self._shape.names[column])
         return found[0] if found else ""
 
-    def _parse(self, column: int) -> Name | None:
+    def _parse(self, column: int) -> ColumnName | None:
         name = parse_name(self._shape.names[column])
         if name is None or name.kind:
             return name
@@ -144,6 +150,7 @@ class ColumnFinder:
         return columns if len(columns) == len(names) else []
 
     def _named(self, kind: str, is_strict: bool) -> list[int]:
+        """Return the x, y and z columns of one sensor, going by their names. `is_strict` refuses an unclear set."""
         groups: dict[str, list[tuple[str, int]]] = defaultdict(list)
         for at, name in self._names.items():
             if name.kind == kind:
@@ -174,7 +181,7 @@ class ColumnFinder:
         if (ours := self.position("t_s")) is not None:
             return ours
 
-        def merit(at: int) -> tuple[bool, ...]:
+        def rank(at: int) -> tuple[bool, ...]:
             cells = self._shape.cells(at)
             numbers = [float(cell) for cell in cells if re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", cell)]
             falls = sum(map(float.__gt__, numbers, numbers[1:]))
@@ -183,4 +190,4 @@ class ColumnFinder:
             return self._keys[at] != "date", advances, self._is_preferred(at), is_number_in_a_unit, len(set(cells)) > 1
 
         times = [at for at, name in self._names.items() if name.kind == "time" and self._shape.cells(at)]
-        return max(times, key=merit, default=None)
+        return max(times, key=rank, default=None)

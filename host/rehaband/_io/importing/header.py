@@ -1,4 +1,4 @@
-"""Where a file's samples start, and how they are written."""
+"""Finds where a file's samples start, and how they are written."""
 
 import re
 from collections import Counter
@@ -15,7 +15,9 @@ _SAMPLE_LINES = 100
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableShape:
+    """The outline of a table: the `titles` above it, its header, its separator and its first rows."""
+
     titles: list[str]
     names: list[str]  # empty where there is no header
     units: list[str]  # empty where there is no row of units
@@ -29,7 +31,7 @@ class Shape:
 
     @property
     def filled_width(self) -> int:
-        """Without the empty columns that a separator at the end of each line makes."""
+        """The number of columns, without the empty ones that a separator at the end of each line makes."""
         return next((width for width in range(self.width, 0, -1) if self.cells(width - 1)), 0)
 
     def cells(self, column: int) -> list[str]:
@@ -43,8 +45,8 @@ def is_number(cell: str) -> bool:
     return len(cell) < 50 and bool(_NUMBER.fullmatch(cell))
 
 
-def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
-    """By a header that names sensors, or else by the first rows of numbers."""
+def find_shape(lines: list[str], stated_names: Collection[str]) -> TableShape | None:
+    """Find the table in a file's first lines: by a header that names sensors, or else by rows of numbers."""
     header = _named_header(lines, stated_names)
     if header is None:
         start = _first_numbers(lines)
@@ -53,7 +55,7 @@ def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
         first, separator = start
         header = _header_above(lines, first, separator)
         if header is None:
-            return Shape(lines[:first], [], [], separator, first + 1, _sample(lines, first, separator))
+            return TableShape(lines[:first], [], [], separator, first + 1, _sample(lines, first, separator))
     at, separator = header
     names, units, first = split(lines[at], separator), list[str](), at + 1
     if separator == " " and names[0] in ("#", "%", "//"):
@@ -66,7 +68,7 @@ def find_shape(lines: list[str], stated_names: Collection[str]) -> Shape | None:
             break
         else:
             first = number + 1
-    return Shape(lines[:at], names, units, separator, first + 1, _sample(lines, first, separator))
+    return TableShape(lines[:at], names, units, separator, first + 1, _sample(lines, first, separator))
 
 
 def _named_header(lines: list[str], stated_names: Collection[str]) -> tuple[int, str] | None:

@@ -1,4 +1,4 @@
-"""What a column's name says: its sensor, axis and unit."""
+"""Reads the sensor, axis and unit from a column's name."""
 
 import re
 import unicodedata
@@ -22,8 +22,11 @@ _SENSOR = f"(?:{'|'.join(_WITHOUT_GRAVITY)})?(?:{'|'.join(_SENSOR_OF)})"
 _RUN_TOGETHER = re.compile(rf"({_SENSOR})([xyz])|([xyz])({_SENSOR})")
 
 
-class Name(NamedTuple):
-    """`kind` is time, a sensor, "free" for acceleration without gravity, or empty for a bare x, y or z."""
+class ColumnName(NamedTuple):
+    """What a column's name says.
+
+    `kind` is time, a sensor, "free" for acceleration without gravity, or empty for a bare x, y or z.
+    """
 
     kind: str
     axis: str = ""
@@ -32,12 +35,13 @@ class Name(NamedTuple):
 
 
 def key(cell: str) -> str:
-    """A name whatever its case, quotes and spaces."""
+    """Return a name in a form that ignores its case, quotes and spaces, for comparing."""
     return "_".join(cell.strip().strip("\"'").lstrip("#").casefold().replace("-", " ").split())
 
 
 @lru_cache(maxsize=4096)
-def parse_name(cell: str) -> Name | None:
+def parse_name(cell: str) -> ColumnName | None:
+    """Return what a header's cell names, or None if that is neither a time nor a sensor's axis."""
     if len(cell) > 100:
         return None
     text, unit = unicodedata.normalize("NFKC", cell.replace("º", "°")).strip(" \"'"), ""
@@ -56,7 +60,7 @@ def parse_name(cell: str) -> Name | None:
     unit = unit or next((word for word in (words[-1], *spelt_out) if word in UNITS["time"]), "")
     if _TIME_WORDS & set(words) == {"t"} and (unit or len(words) > 1) and plain(unit) not in UNITS["time"]:
         return None  # T (°C)
-    return Name("time", unit=unit)
+    return ColumnName("time", unit=unit)
 
 
 def _split(word: str) -> list[str]:
@@ -68,7 +72,7 @@ def _split(word: str) -> list[str]:
     return [sensor, *axis]
 
 
-def _channel(words: list[str], axis: str, unit: str) -> Name | None:
+def _channel(words: list[str], axis: str, unit: str) -> ColumnName | None:
     at = words.index(axis)
     before, after = words[:at], words[at + 1 :]
     if "rotation" in before and "rate" in before:
@@ -89,4 +93,4 @@ def _channel(words: list[str], axis: str, unit: str) -> Name | None:
     # Only a suspicion: ROS calls the whole reading linear_acceleration. The values decide.
     if kind == "accel" and _WITHOUT_GRAVITY & set(words):
         kind = "free"
-    return Name(kind, axis, unit, " ".join(before + after))
+    return ColumnName(kind, axis, unit, " ".join(before + after))

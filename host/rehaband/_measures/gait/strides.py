@@ -1,4 +1,4 @@
-"""What one sensor's walks add up to."""
+"""Sums up one sensor's walks as strides, pace and a path."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..inertial.samples import Flags, Floats
-from .leg import level_length
+from .leg import horizontal_length
 from .swings import Swings
 from .walks import SHORTEST_STRIDE_M, on_stairs
 
@@ -20,7 +20,7 @@ Point = tuple[float, float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Stride:
-    """From one mid-stance to the same leg's next. `length_m` is horizontal, and `rise_m` is upwards."""
+    """One stride, from a mid-stance to the same leg's next. `length_m` is horizontal, and `rise_m` is upwards."""
 
     start_s: float
     end_s: float
@@ -52,8 +52,11 @@ class Gait:
 
 
 @dataclass(frozen=True, eq=False)
-class Tracked:
-    """A walk's final track. Moves that are `walking` but too short for a stride are shuffles, which the path keeps."""
+class TrackedWalk:
+    """A walk with its final trajectory.
+
+    Moves that are `walking` but too short for a stride are shuffles, which the path keeps.
+    """
 
     swings: Swings
     position_m: Floats
@@ -65,12 +68,13 @@ class Tracked:
 
     @cached_property
     def is_stride(self) -> Flags:
-        return self.walking & (level_length(self.moves_m) >= SHORTEST_STRIDE_M)
+        return self.walking & (horizontal_length(self.moves_m) >= SHORTEST_STRIDE_M)
 
 
 def summarise(
-    file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[Tracked]], lever_m: float | None
+    file: str, placement: Placement, method: Method, stretches: Sequence[Sequence[TrackedWalk]], lever_m: float | None
 ) -> Gait:
+    """Return the Gait of one recording, given the walks in each of its stretches."""
     walks = [walk for stretch in stretches for walk in stretch]
     strides = tuple(stride for walk in walks for stride in _strides(walk))
     distance_m = sum((stride.length_m for stride in strides), 0.0)
@@ -92,22 +96,25 @@ def summarise(
     )
 
 
-def _strides(walk: Tracked) -> list[Stride]:
+def _strides(walk: TrackedWalk) -> list[Stride]:
     swings, moves_m = walk.swings, walk.moves_m
-    rows = np.column_stack([*swings.leg.t_s[[swings.before, swings.after]], level_length(moves_m), moves_m[:, 2]])
+    rows = np.column_stack([*swings.leg.t_s[[swings.before, swings.after]], horizontal_length(moves_m), moves_m[:, 2]])
     return [
         Stride(start_s=start_s, end_s=end_s, length_m=length_m, rise_m=rise_m)
         for start_s, end_s, length_m, rise_m in rows[walk.is_stride].round(4).tolist()
     ]
 
 
-def _pace(walks: Sequence[Tracked]) -> tuple[float | None, float | None]:
-    """The mean time from swing to swing, and the speed. Half as long again as is usual is a stop, and is left out."""
+def _pace(walks: Sequence[TrackedWalk]) -> tuple[float | None, float | None]:
+    """Return the mean time from swing to swing in seconds, and the speed in m/s.
+
+    A time that is half as long again as is usual is a stop, and is left out.
+    """
     times_s: list[float] = []
     lengths_m: list[float] = []
     for walk in walks:
         times_s += np.diff(walk.swings.leg.t_s[walk.swings.peak[walk.is_stride]]).tolist()
-        each_m = level_length(walk.moves_m[walk.is_stride])
+        each_m = horizontal_length(walk.moves_m[walk.is_stride])
         lengths_m += ((each_m[1:] + each_m[:-1]) / 2).tolist()
     if not times_s:
         return None, None
@@ -116,10 +123,11 @@ def _pace(walks: Sequence[Tracked]) -> tuple[float | None, float | None]:
     return stride_s, float(np.mean(lengths_m, where=going)) / stride_s
 
 
-def _path(walks: Sequence[Tracked]) -> Floats:
+def _path(walks: Sequence[TrackedWalk]) -> Floats:
+    """Return the footfalls in metres, from the origin, with x along the first stride."""
     moves_m = np.vstack([walk.moves_m[walk.walking] for walk in walks])
     # A sensor's errors add some centimetres of height to every stride, which would soon make a storey.
     moves_m[~on_stairs(moves_m), 2] = 0
-    x, y, _ = moves_m[np.argmax(level_length(moves_m) >= SHORTEST_STRIDE_M)]
+    x, y, _ = moves_m[np.argmax(horizontal_length(moves_m) >= SHORTEST_STRIDE_M)]
     moves_m = Rotation.from_euler("z", -np.arctan2(y, x)).apply(moves_m)
     return np.vstack([np.zeros(3), np.cumsum(moves_m, axis=0)])

@@ -1,4 +1,4 @@
-"""Where reaches start and end, from the wrist's velocity."""
+"""Finds where reaches start and end, from the wrist's velocity."""
 
 from collections import Counter
 from itertools import pairwise
@@ -24,16 +24,16 @@ _MOST_UNCERTAIN = 0.6  # of the mean speed
 
 
 def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
-    """Each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too.
+    """Return each move of the hand from one stop to the next. A reversal or a sharp corner is a stop too.
 
     Moves that are no reach, or cannot be measured, are counted in `left_out` by their reason.
     """
     speed_mps, exact_mps = (np.linalg.norm(one, axis=1) for one in (motion.steady_mps, motion.velocity_mps))
-    place_m = integral(motion.steady_mps, motion.rate_hz)
+    position_m = integral(motion.steady_mps, motion.rate_hz)
     walks, reaches = walking(motion), []
-    for first, last in _joined(_pushes(speed_mps, exact_mps, motion.rate_hz), place_m, motion.rate_hz):
+    for first, last in _joined(_pushes(speed_mps, exact_mps, motion.rate_hz), position_m, motion.rate_hz):
         rows = slice(first, last + 1)
-        furthest_m = np.linalg.norm(place_m[rows] - place_m[first], axis=1).max()
+        furthest_m = np.linalg.norm(position_m[rows] - position_m[first], axis=1).max()
         if furthest_m < SHORTEST_M:
             continue
         if walks[rows].any():
@@ -50,7 +50,10 @@ def find_reaches(motion: Motion, left_out: Counter[str]) -> list[Span]:
 
 
 def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
-    """From each stop to the next. On a logarithmic scale, a dip's prominence is its ratio to the peaks beside it."""
+    """Return the spans from each stop to the next.
+
+    A stop is a deep dip in speed. On a logarithmic scale, a dip's prominence is its ratio to the peaks beside it.
+    """
     spans: list[Span] = []
     # Steadying half fills the dip of a quick reversal, so its depth is taken from the exact speed too.
     lowest_mps = np.minimum(speed_mps, minimum_filter1d(exact_mps, round(0.05 * rate_hz) * 2 + 1))
@@ -62,12 +65,12 @@ def _pushes(speed_mps: Floats, exact_mps: Floats, rate_hz: float) -> list[Span]:
     return spans
 
 
-def _joined(spans: list[Span], place_m: Floats, rate_hz: float) -> list[Span]:
-    """A hand that hesitates and then goes on the same way is still making one reach."""
+def _joined(spans: list[Span], position_m: Floats, rate_hz: float) -> list[Span]:
+    """Join the spans where the hand hesitates and then goes on the same way, which is still one reach."""
     joined: list[Span] = []
     for first, last in spans:
         if joined and first - joined[-1][1] <= _HESITATION_S * rate_hz:
-            before, after = place_m[joined[-1][1]] - place_m[joined[-1][0]], place_m[last] - place_m[first]
+            before, after = position_m[joined[-1][1]] - position_m[joined[-1][0]], position_m[last] - position_m[first]
             if before @ after > _SAME_WAY * np.linalg.norm(before) * np.linalg.norm(after):
                 first = joined.pop()[0]
         joined.append((first, last))
@@ -75,12 +78,12 @@ def _joined(spans: list[Span], place_m: Floats, rate_hz: float) -> list[Span]:
 
 
 def _is_whole(speed_mps: Floats, first: int, last: int) -> bool:
-    """Not cut short by the edge of the recording."""
+    """Return whether a move is not cut short by an end of the stretch."""
     edges = [at for at in (first, last) if at in (0, len(speed_mps) - 1)]
     return bool((speed_mps[edges] < _STOP_SHARE * speed_mps[first : last + 1].max()).all())
 
 
 def _trimmed(speed_mps: Floats, first: int, last: int, peak_mps: float) -> Span:
-    """Steadying blurs the ends outwards."""
+    """Return a move's span by its unsmoothed speed, since smoothing blurs the ends outwards."""
     moving = np.flatnonzero(speed_mps[first : last + 1] >= _ONSET_SHARE * peak_mps)
     return first + max(int(moving[0]) - 1, 0), min(first + int(moving[-1]) + 1, last)

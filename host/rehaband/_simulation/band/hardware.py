@@ -1,4 +1,4 @@
-"""The modelled board: chips, flash, clocks, watchdog and supply, wired as its board file says."""
+"""Models a board: its chips, flash, clocks, watchdog and supply, wired as its board file says."""
 
 import json
 import secrets
@@ -11,12 +11,12 @@ from typing import Any
 from ..._band import calibration
 from ..._build.boards import Board
 from .chips.ak8963 import AK8963
-from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, Time
+from .chips.bus import ESP32_ERRORS, RP2_ERRORS, Bus, VirtualTime
 from .chips.d6t import D6T
 from .chips.flash import BLOCK_BYTES, Flash
 from .chips.mpu9250 import MPU9250
 from .chips.pcf8563 import PCF8563
-from .chips.wrist import Wrist
+from .chips.wrist import VirtualWrist
 from .guest import wire
 
 _BOOT_US = 200_000
@@ -30,20 +30,22 @@ _ACTIVITIES = {
 
 
 class Restart(Exception):
-    """The processor stops here, and boots again."""
+    """Raised when the modelled processor resets, so that the interpreter is stopped and started again."""
 
 
 class Hardware:
-    def __init__(self, board: Board, start_utc: float | None = None, wrist: Wrist | None = None) -> None:
+    """A modelled board, in a virtual time that passes only as the guest's requests spend it."""
+
+    def __init__(self, board: Board, start_utc: float | None = None, wrist: VirtualWrist | None = None) -> None:
         self.board = board
         self.is_esp32 = board.architectures[0] == "xtensawin"  # any other board behaves as an rp2
-        self.time = Time(now_us=0)
+        self.time = VirtualTime(now_us=0)
         self.start_utc = time.time() if start_utc is None else start_utc
         self.unique_id = secrets.token_hex(8)
         self.calibration: dict[str, Any] | None = _IDEAL  # stored at the first boot; the chips are ideal
         self.supply_mv = 3900
         self.first_tick = 0
-        self.wrist = wrist or Wrist()
+        self.wrist = wrist or VirtualWrist()
         self.flash = Flash(self.time, board.filesystem_kib)
         self.imu = MPU9250(self.time, self.wrist)
         self.compass = AK8963(self.time, self.wrist, self.imu)
@@ -65,7 +67,7 @@ class Hardware:
 
     @property
     def utc(self) -> float:
-        """The true time in the band's world."""
+        """The true Unix time in the band's world, in seconds."""
         return self.start_utc + self.time.now_us / 1e6
 
     @property
@@ -74,10 +76,11 @@ class Hardware:
 
     @property
     def adc(self) -> int:
+        """The battery pin's 16-bit reading: half the supply, against 3.3 V."""
         return min(0xFFFF, (self.supply_mv << 16) // 6600)
 
     def cut_power(self, seconds: float) -> None:
-        """From within a request or an event."""
+        """Switch the board off for this long, and boot it again. Call it from within a request or an event."""
         self.time.now_us += int(seconds * 1e6)
         self.imu.reset()
         self._restart("power")
@@ -153,7 +156,7 @@ class Hardware:
             self._clock_offset -= self.utc - began_utc
 
     def _driven(self, operation: int) -> set[str]:
-        """In light sleep an ESP32-S3 lets every output float that is not held."""
+        """Return the names of the pins that are high. In light sleep an ESP32-S3 lets those float that are not held."""
         return self.high_pins & self.held_pins if self.is_esp32 and operation == wire.LIGHT_SLEEP else self.high_pins
 
     def _fact(self, which: int) -> Any:

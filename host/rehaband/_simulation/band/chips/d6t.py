@@ -1,17 +1,17 @@
-"""The Omron D6T-44L thermal array."""
+"""Models the Omron D6T-44L thermal array."""
 
 import struct
 from functools import lru_cache
 
-from .bus import Time
-from .wrist import Wrist
+from .bus import VirtualTime
+from .wrist import VirtualWrist
 
 _WARM_UP_US = 620_000
 
 
 @lru_cache(maxsize=4)  # a still band sees the same frame all night
 def checksum(data: bytes) -> int:
-    """CRC-8 as the remainder of a long division by x^8 + x^2 + x + 1."""
+    """Return the CRC-8, as the remainder of a long division by x^8 + x^2 + x + 1."""
     remainder = int.from_bytes(data, "big") << 8
     while remainder.bit_length() > 8:
         remainder ^= 0x107 << (remainder.bit_length() - 9)
@@ -22,7 +22,7 @@ class D6T:
     address = 0x0A
     fastest_hz = 100_000
 
-    def __init__(self, time: Time, wrist: Wrist) -> None:
+    def __init__(self, time: VirtualTime, wrist: VirtualWrist) -> None:
         self.reference = 300  # tenths of a degree
         self.stretch_us = 500
         self._time = time
