@@ -49,7 +49,7 @@ class Loop:
         boot = struct.pack(records.BOOT_FIELDS, 0, unhexlify(model.id), right_wrist, affected)
         journal.add(records.BOOT, boot + patient.encode())
         for label in sorted(plan):
-            journal.add(records.PLAN, struct.pack(records.PLAN_FIELDS, 0, *plan[label]) + label.encode())
+            journal.add(records.PLAN_V1, struct.pack(records.PLAN_V1_FIELDS, 0, *plan[label]) + label.encode())
         if self._sensors.calibration.damaged:
             self._alarms.report(0, faults.CALIBRATION_DAMAGED, 0)
 

@@ -3,6 +3,8 @@
 The band's loop, `classify`, training and `verify` all run this. It touches no hardware.
 """
 
+import struct
+
 from .block import Block
 from .journal import records
 from .kernels.frames import SAMPLES
@@ -180,10 +182,13 @@ class Pipeline:
         for figures, is_final in sets.changes:
             self.open_set = self._pack(*figures) if figures else b""
             if is_final and figures:
-                self.records.append((records.SET, self.open_set))
+                self.records.append((records.SET_V1, self.open_set))
                 self.open_set = b""
         sets.changes.clear()
 
     def _pack(self, start: int, end: int, confidence: int, reps: int, degrees: int, samples: int, label: int) -> bytes:
         start, end = max(0, self.origin + start * SAMPLES), self.origin + end * SAMPLES
-        return records.pack_bout(start, end, confidence, reps, degrees, samples, self._labels[label])
+        return (
+            struct.pack(records.MOTION_FIELDS, start, end, confidence, reps, degrees, samples)
+            + self._labels[label].encode()
+        )

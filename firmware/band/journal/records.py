@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"\xb7R"
 # magic, version, length of the records; block number, boot, time, which clock, its reading, supply in mV
 HEADER = "<2sBHIIIBIH"
@@ -20,15 +20,15 @@ BATTERY_CLOCK = 2
 
 BOOT = 1  # time, model id, right wrist, the affected arm; then the patient's id
 BOOT_FIELDS = "<I8sBB"
-PLAN = 2  # time, sets a day, repetitions a set; then the label
-PLAN_FIELDS = "<IHH"
+PLAN_V1 = 2  # time, sets a day, repetitions a set; then the label
+PLAN_V1_FIELDS = "<IHH"
 STREAM = 3  # sampling began: time, IMU id, has a magnetometer
 STREAM_FIELDS = "<IBB"
 FAULT = 4  # time, fault, detail
 FAULT_FIELDS = "<IBI"
-SET = 5
+SET_V1 = 5
 MOTION = 6  # both: start, end, confidence, repetitions, their mean range and mean duration; then the label
-BOUT_FIELDS = "<IIHHHH"
+MOTION_FIELDS = "<IIHHHH"
 MINUTES = 7  # the first one's start; then for each: seconds awake, asleep, wear, seconds used, active, bursts
 MINUTE_FIELDS = "<6B"
 MINUTE_BYTES = 6
@@ -37,16 +37,32 @@ HOUR_FIELDS = "<IBB"
 STOP = 9  # a host interrupted the loop: time
 CONTACT = 10  # time, the host's clock, whether the band's clock has just been set to it
 CONTACT_FIELDS = "<IIB"
+PLAN = 11  # time, sets a day, repetitions a set, seconds to hold, a bit for each day from Monday; then the label
+PLAN_FIELDS = "<IHHHB"
+EVERY_DAY = 0x7F
+SET = 12  # a motion's fields, then mean travel in cm, time held in tenths of a second, doubt, wrist; then the label
+SET_FIELDS = "<IIHHHHHHBB"
+FIRMWARE = 13  # time, release, a digest of the source
+FIRMWARE_FIELDS = "<IB8s"
+
+# Why a set is doubtful.
+ACCEPTED = 0
+UNLIKE = 1  # the exercise as it was taught
+EVERYDAY = 2  # it is nearly as like everyday movement
+UNCLEAR = 3  # its repetitions could be either of two exercises
+TEMPO = 4
+RANGE = 5
+POSE = 6
+UNPLANNED = 7
+
+# The wrist that a set was seen on. 0 is unknown.
+LEFT = 1
+RIGHT = 2
 
 # A minute's wear.
 UNSURE = 0
 WORN = 1
 NOT_WORN = 2
-
-
-def pack_bout(start: int, end: int, confidence: int, reps: int, degrees: int, samples: int, label: str) -> bytes:
-    """Return the payload of a set or a single motion."""
-    return struct.pack(BOUT_FIELDS, start, end, confidence, reps, degrees, samples) + label.encode()
 
 
 def record(kind: int, payload: bytes) -> bytes:

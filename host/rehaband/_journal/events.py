@@ -5,8 +5,19 @@ from dataclasses import dataclass, replace
 
 from .._band.block import RATE_HZ as RATE_HZ
 from .._band.journal import records
+from .._io.recording import Side
 
 UNIX_2000 = 946_684_800
+REASONS = {
+    records.UNLIKE: "unlike the exercise as it was taught",
+    records.EVERYDAY: "like everyday movement",
+    records.UNCLEAR: "between two exercises",
+    records.TEMPO: "faster than the exercise",
+    records.RANGE: "outside the exercise's range",
+    records.POSE: "in another pose than the exercise",
+    records.UNPLANNED: "not in the plan, and not clear enough",
+}
+_SIDES: dict[int, Side] = {records.LEFT: "left", records.RIGHT: "right"}
 
 
 @dataclass(frozen=True)
@@ -14,7 +25,9 @@ class Bout:
     """A set, or a single motion. `confidence` is 0 to 1.
 
     `range_deg` is how far the wrist turned in a repetition, and `rep_s` how long one took, both as means.
-    A single motion has no range.
+    A single motion has no range, and an exercise that barely turns the wrist has `travel_cm` in its place.
+    `held_s` is the time held at the top, over all repetitions. `side_seen` is the wrist that the band found itself on.
+    Either is None where the band could not tell. `reason` says why a set is doubtful, and is None for an accepted one.
     """
 
     label: str
@@ -24,6 +37,18 @@ class Bout:
     confidence: float
     range_deg: int | None
     rep_s: float
+    held_s: float | None = None
+    travel_cm: int | None = None
+    side_seen: Side | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Doubtful:
+    """A run of repetitions that nearly passed for a set."""
+
+    start_s: float
+    bout: Bout
 
 
 @dataclass(frozen=True)
@@ -67,6 +92,17 @@ class Planned:
     sets: int
     reps: int
     label: str
+    hold_s: int = 0
+    weekdays: int = records.EVERY_DAY  # a bit for each day, from Monday
+
+
+@dataclass(frozen=True)
+class FirmwareId:
+    """Which firmware wrote the records of this boot. The rules for a set lie outside the model's id."""
+
+    start_s: float
+    release: int
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -95,7 +131,7 @@ class Contact:
     clock_was_set: bool
 
 
-Record = Bout | Minute | Hour | Boot | Planned | Sampling | Fault | Stop | Contact
+Record = Bout | Doubtful | FirmwareId | Minute | Hour | Boot | Planned | Sampling | Fault | Stop | Contact
 
 
 def decode(kind: int, payload: bytes) -> list[Record]:
@@ -115,19 +151,30 @@ def _decode(kind: int, payload: bytes) -> list[Record]:
         case records.BOOT:
             at, (_, right, affected), patient = split(records.BOOT_FIELDS)
             return [Boot(at, payload[4:12].hex(), "right" if right else "left", bool(affected), patient)]
-        case records.PLAN:
-            at, (sets, reps), label = split(records.PLAN_FIELDS)
-            return [Planned(at, sets, reps, label)]
+        case records.FIRMWARE:
+            at, (release, _), _ = split(records.FIRMWARE_FIELDS)
+            return [FirmwareId(at, release, payload[5:13].hex())]
+        case records.PLAN | records.PLAN_V1:
+            at, (sets, reps, *more), label = split(
+                records.PLAN_FIELDS if kind == records.PLAN else records.PLAN_V1_FIELDS
+            )
+            return [Planned(at, sets, reps, label, *more)]
         case records.STREAM:
             at, (chip_id, magnetometer), _ = split(records.STREAM_FIELDS)
             return [Sampling(at, chip_id, bool(magnetometer))]
         case records.FAULT:
             at, (code, detail), _ = split(records.FAULT_FIELDS)
             return [Fault(at, code, detail)]
-        case records.SET | records.MOTION:
-            at, (end, confidence, reps, degrees, samples), label = split(records.BOUT_FIELDS)
+        case records.SET:
+            at, (end, confidence, reps, degrees, samples, cm, held, doubt, wrist), label = split(records.SET_FIELDS)
+            figures = (confidence / 1000, None if cm else degrees, samples / RATE_HZ, held / 10, cm or None)
+            bout = Bout(label, at, end / RATE_HZ, reps, *figures, _SIDES.get(wrist))
+            reason = REASONS.get(doubt, f"doubt {doubt}, which this Rehaband does not know")
+            return [Doubtful(at, replace(bout, reason=reason)) if doubt else bout]
+        case records.SET_V1 | records.MOTION:
+            at, (end, confidence, reps, degrees, samples), label = split(records.MOTION_FIELDS)
             bout = Bout(label, at, end / RATE_HZ, reps, confidence / 1000, degrees, samples / RATE_HZ)
-            return [bout if kind == records.SET else replace(bout, range_deg=None)]
+            return [bout if kind == records.SET_V1 else replace(bout, range_deg=None)]
         case records.MINUTES:
             at, wear = split("<I")[0], {records.WORN: True, records.NOT_WORN: False}
             minutes = enumerate(struct.iter_unpack(records.MINUTE_FIELDS, payload[4:]))

@@ -2,6 +2,7 @@
 
 from .._band import faults
 
+_AXES = [f"{sensor} {axis}" for sensor in ("accelerometer", "gyro") for axis in "xyz"]
 _ADVICE = {
     faults.IMU_SILENT: "The IMU does not answer (error {0}). Check its supply, and that SDA and SCL are not swapped.",
     faults.IMU_UNSUPPORTED: "The chip with id {0:#04x} is not an MPU9250 or one of its kin. Replace the IMU.",
@@ -23,9 +24,11 @@ _ADVICE = {
     faults.CALIBRATION_DAMAGED: "The calibration file is damaged, and is ignored. Run `rehaband calibrate`.",
     faults.BATTERY_LOW: "The battery is low ({0} mV). Charge the band.",
     faults.BATTERY_FLAT: "The battery is flat ({0} mV). Nothing is logged until the band is charged.",
+    faults.AXIS_STUCK: "The IMU's {1} axis is dead or stuck, so no set is logged. If this recurs, replace the IMU.",
+    faults.IMU_FROZEN: "The IMU repeated one reading in mid-movement, and was reset. If this recurs, check its supply.",
     faults.CRASH: "The firmware failed, and the watchdog restarted it. Flash it again if this recurs.",
 }
 
 
 def explain_fault(code: int, detail: int) -> str:
-    return _ADVICE.get(code, f"Fault {code}, which this Rehaband does not know.").format(detail)
+    return _ADVICE.get(code, f"Fault {code}, which this Rehaband does not know.").format(detail, _AXES[detail % 6])
