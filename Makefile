@@ -7,7 +7,7 @@ DATA ?= ../shared/data
 GUEST := host/rehaband/_simulation/band/guest
 ON_MICROPYTHON := $(filter-out %/on_cpython.py %/__init__.py,$(wildcard $(GUEST)/*.py))
 
-.PHONY: demo test lint micropython32 bench figures background clean
+.PHONY: demo test lint micropython32 bench figures yardstick background clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rehaband demo
@@ -38,9 +38,14 @@ bench: $(VENV)/.dev
 figures: $(VENV)/.dev
 	set -e; for script in tests/evaluation/figures/*.py; do REHABAND_DATA=$(DATA) $(BIN)/python -m tests.evaluation.figures.$$(basename $$script .py); done
 
+# How true the band's log is. PART is development, test or all.
+PART ?= test
+yardstick: $(VENV)/.dev
+	REHABAND_DATA=$(DATA) $(BIN)/python -m tests.evaluation.yardstick $(PART)
+
 # The everyday movement that every model rejects.
 background: $(VENV)/.installed
-	$(BIN)/python -m rehaband._learning.background $(DATA)/daily-life
+	$(BIN)/python -m rehaband._learning.background $(DATA)
 
 clean:
 	rm -rf $(VENV) build dist rehaband-demo

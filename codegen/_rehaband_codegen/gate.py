@@ -9,7 +9,7 @@ from .linear import ConversionError, LinearModel
 from .table import Table, build_table
 
 # The firmware's gate fixes these; see band/kernels/scoring.py.
-_MOST_AXES = 32
+_MOST_AXES = 30
 _FRACTION_BITS = 4
 _LIMIT = 2047
 _WEIGHT_FRACTION_BITS = 16  # rounding then moves a point by about half a sixteenth; each bit more costs 450 bytes
@@ -17,20 +17,30 @@ _WEIGHT_FRACTION_BITS = 16  # rounding then moves a point by about half a sixtee
 
 @dataclass(frozen=True, eq=False)
 class GateModel:
-    """A projection, and centres in its space. The first `odd` axes change sign with the band upside down."""
+    """A projection, and centres in its space.
+
+    The first `odd` axes change sign with the band upside down, and those with a bit in `mirrored` on the other wrist.
+    """
 
     projection: LinearModel
     odd: int
     exercises: NDArray[np.float64]
     everyday: NDArray[np.float64]
+    mirrored: int = 0
 
     def __post_init__(self) -> None:
         axes = len(self.projection.intercepts)
         if type(self.odd) is not int or not 0 <= self.odd <= axes <= _MOST_AXES:
             raise ConversionError("the gate's axes are out of range")
+        if type(self.mirrored) is not int or not 0 <= self.mirrored < 1 << axes:
+            raise ConversionError("the gate's mirrored axes are out of range")
         for centres in (self.exercises, self.everyday):
             if centres.shape[1:] != (axes,) or not np.isfinite(centres).all():
                 raise ConversionError("the gate's centres do not fit its projection")
+
+    def sign_masks(self) -> tuple[int, int]:
+        """Return a bit for each axis that changes sign upside down, and the same on the other wrist."""
+        return (1 << self.odd) - 1, self.mirrored
 
     def table(self) -> Table:
         table = build_table(self.projection, _WEIGHT_FRACTION_BITS)
@@ -39,6 +49,6 @@ class GateModel:
         return table
 
     def whole_centres(self) -> list[list[int]]:
-        """In sixteenths: the exercises, then everyday movement."""
+        """Return the centres in sixteenths: the exercises, then everyday movement."""
         centres = np.rint(np.vstack([self.exercises, self.everyday]) * 2**_FRACTION_BITS)
         return [[int(value) for value in centre] for centre in centres.clip(-_LIMIT, _LIMIT)]

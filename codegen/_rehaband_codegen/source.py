@@ -17,8 +17,9 @@ def model_source(
     table: Table,
     gate: GateModel,
     gate_feature_names: Sequence[str],
+    profiles: Sequence[tuple[int, ...]] = (),
 ) -> str:
-    """model.py, which builds the firmware's Model."""
+    """Return model.py, which builds the firmware's Model."""
     centres = gate.whole_centres()
     kinds = ["exercise"] * len(gate.exercises) + ["everyday"] * len(gate.everyday)
     lines = [
@@ -29,14 +30,16 @@ def model_source(
         '"""',
         "",
         "from band.recognition.gate import Gate",
-        "from band.recognition.model import Model, Recipe, Scorer",
+        "from band.recognition.model import Model, Profile, Recipe, Scorer",
         "",
         "# Which exercise. A line is a feature's centre, its shift, and its weight in each row.",
         *_scorer("scorer", table, feature_names),
         "",
         "# Is it an exercise at all: a projection, and centres in its space.",
         *_scorer("projection", gate.table(), gate_feature_names),
-        f"gate = Gate(projection, odd={gate.odd}, exercises={len(gate.exercises)}, centres={len(centres)})",
+        "gate = Gate(projection, upside_down={:#b}, mirrored={:#b}, exercises={}, centres={})".format(
+            *gate.sign_masks(), len(gate.exercises), len(centres)
+        ),
         *_calls("gate", centres, kinds),
         "",
         "MODEL = Model(",
@@ -50,6 +53,9 @@ def model_source(
         "    ),",
         "    scorer=scorer,",
         "    gate=gate,",
+        "    profiles=(  # fewest frames, least and most degrees, lowest and highest pitch, lift, travels",
+        *(f"        Profile{profile!r},  # {label!r}" for profile, label in zip(profiles, labels, strict=False)),
+        "    ),",
     ]
     return "\n".join([*lines, ")", ""])
 

@@ -1,12 +1,11 @@
 """Logs, prints and shows the wearer faults and a low battery, without flooding any of the three."""
 
-import struct
-
 from micropython import const
 
 from . import faults, feedback
 from .faults import Fault
 from .journal import records
+from .journal.packing import pack_fault
 from .summaries.minutes import MINUTE
 from .watchdog import LOW_MV
 
@@ -43,7 +42,7 @@ class Alarms:
 
     def report(self, now: int, code: int, detail: int) -> None:
         if self.may_log(now) or code >= faults.BATTERY_LOW:
-            self._journal.add(records.FAULT, struct.pack(records.FAULT_FIELDS, now, code, detail))
+            self._journal.add(records.FAULT, pack_fault(now, code, detail))
         print("rehaband: fault", code, detail)
 
     def is_flat(self) -> bool:

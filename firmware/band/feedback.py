@@ -6,8 +6,13 @@ from machine import Pin
 
 from .power import Power
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .pipeline import Plan
+
 # Pulses, and each one's length in ms.
 REPETITION = (1, 60)
+HOLD_DONE = (2, 300)
 SET_DONE = (3, 200)
 LOW_BATTERY = (2, 100)
 FAULT = (5, 60)
@@ -16,7 +21,7 @@ FAULT = (5, 60)
 class Feedback:
     """Gives signals as pulses, one at each call of `pulse`, so that the FIFO never waits long."""
 
-    def __init__(self, board: "dict[str, int]", power: Power, plan: "dict[str, tuple[int, int]]") -> None:
+    def __init__(self, board: "dict[str, int]", power: Power, plan: "Plan") -> None:
         self._pulses_left = 0
         self._led = Pin(board["led"], Pin.OUT, value=0)
         self._motor = Pin(board["motor"], Pin.OUT, value=0)
@@ -34,16 +39,18 @@ class Feedback:
             self._buzzing = buzzing
 
     def repetition(self, label: str, reps: int) -> None:
-        """Signal a repetition. `reps` is the set's count so far, or 0 for a single motion: those in a row add up."""
+        """Signal a repetition, or a set at each multiple of the planned ones.
+
+        `reps` is the set's count so far, or 0 for a single motion: those in a row add up.
+        """
         target = self._plan[label][1] if label in self._plan else 0
         before = self._reps if label == self._label else 0
         if not reps:
-            before = before % target if target else 0
             reps = before + 1
         elif reps <= before:  # a new set
             before = 0
         self._label, self._reps = label, reps
-        self.show(SET_DONE if before < target <= reps else REPETITION)
+        self.show(SET_DONE if target and before // target < reps // target else REPETITION)
 
     def pulse(self) -> None:
         if self._pulses_left:

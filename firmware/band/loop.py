@@ -6,13 +6,13 @@ from binascii import unhexlify
 
 from micropython import const
 
-from . import faults
+from . import RELEASE, faults
 from .alarms import Alarms
 from .block import RATE_HZ, SAMPLE_MS
 from .clock import Clock
 from .drivers.d6t import WARM_UP_MS
 from .faults import Fault
-from .feedback import Feedback
+from .feedback import HOLD_DONE, Feedback
 from .journal import records
 from .journal.writer import Journal
 from .pipeline import Pipeline
@@ -21,6 +21,11 @@ from .recognition.model import Model
 from .sensors import Sensors
 from .watchdog import Watchdog
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .pipeline import Plan
+
+_RESET_EVERY = 10 * RATE_HZ  # while the IMU answers but does not measure
 _RETRY_MS = const(2000)
 _LARGEST_LAG = RATE_HZ  # of the samples behind the clock; a full FIFO is less
 
@@ -35,21 +40,25 @@ class Loop:
         right_wrist: bool,
         affected: bool,
         patient: str,
-        plan: "dict[str, tuple[int, int]]",
+        plan: "Plan",
+        firmware_id: str = "00",
     ) -> None:
         self._model = model
         self._power = Power(board, Watchdog.shared)
         self._sensors = Sensors(board, model.recipe, self._power)
         self._clock = Clock(self._sensors.bus)
         journal = self._journal = Journal(self._stamp)
-        self._pipeline = Pipeline(model.recipe, right_wrist, model)
+        self._pipeline = Pipeline(model.recipe, right_wrist, model, plan)
         self._minutes = self._pipeline.minutes
         self._signals = Feedback(board, self._power, plan)
+        self._next_reset = 0
         self._alarms = Alarms(journal, self._power, self._signals)
         boot = struct.pack(records.BOOT_FIELDS, 0, unhexlify(model.id), right_wrist, affected)
         journal.add(records.BOOT, boot + patient.encode())
+        journal.add(records.FIRMWARE, struct.pack(records.FIRMWARE_FIELDS, 0, RELEASE, unhexlify(firmware_id)))
         for label in sorted(plan):
-            journal.add(records.PLAN_V1, struct.pack(records.PLAN_V1_FIELDS, 0, *plan[label]) + label.encode())
+            fields = struct.pack(records.PLAN_FIELDS, 0, *(plan[label] + (records.EVERY_DAY,)))
+            journal.add(records.PLAN, fields + label.encode())
         if self._sensors.calibration.damaged:
             self._alarms.report(0, faults.CALIBRATION_DAMAGED, 0)
 
@@ -107,6 +116,11 @@ class Loop:
         self._pipeline.feed(self._sensors.read())
         if self._pipeline.counted_label >= 0:
             self._signals.repetition(self._model.labels[self._pipeline.counted_label], self._pipeline.counted)
+        if self._pipeline.has_held:
+            self._signals.show(HOLD_DONE)
+        self._alarms.fault = self._pipeline.health.fault
+        if self._alarms.fault and self._minutes.now >= self._next_reset:
+            self._reset_imu()
         now = self._clock.uptime()
         if abs(now - self._minutes.now) > _LARGEST_LAG:
             self._pipeline.correct_time(now - self._minutes.now)
@@ -114,6 +128,11 @@ class Loop:
         if not self._commit():
             self._signals.pulse()
         self._alarms.check(now, True)
+
+    def _reset_imu(self) -> None:
+        self._sensors.start()
+        self._sensors.begin()
+        self._next_reset = self._skip_gap() + _RESET_EVERY
 
     def _sleep(self) -> None:
         """Sleep until the wrist moves, with one thermal frame at the end of each minute."""
@@ -153,6 +172,7 @@ class Loop:
             alarms.report(now, code, detail)
         if code == faults.BATTERY_FLAT:
             if not repeated:
+                self._pipeline.end_stream()
                 self._minutes.flush()
                 self._commit()
             self._sensors.switch_off()
@@ -166,7 +186,8 @@ class Loop:
 
     def _take_records(self) -> None:
         for kind, payload in self._pipeline.records:
-            self._journal.add(kind, payload)
+            if kind != records.FAULT or self._alarms.may_log(self._minutes.now):
+                self._journal.add(kind, payload)
         self._pipeline.records.clear()
 
     def _commit(self) -> bool:
@@ -180,9 +201,9 @@ class Loop:
         return wrote
 
     def _skip_gap(self) -> int:
-        """End the stream, and account for the time since its last sample. Returns the time now."""
+        """Account for the time since the last sample. Returns the time now."""
         now = self._clock.uptime()
-        self._pipeline.interrupt(max(0, now - self._minutes.now))
+        self._pipeline.miss(max(0, now - self._minutes.now))
         self._take_records()
         self._journal.hold(self._pipeline.open_set)
         return now

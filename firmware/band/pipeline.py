@@ -3,10 +3,12 @@
 The band's loop, `classify`, training and `verify` all run this. It touches no hardware.
 """
 
-import struct
+from micropython import const
 
-from .block import Block
+from .block import RATE_HZ, Block
+from .health import Health
 from .journal import records
+from .journal.packing import pack_fault, pack_motion, pack_set
 from .kernels.frames import SAMPLES
 from .recognition.classifier import Classifier
 from .recognition.features import WindowFeatures
@@ -22,17 +24,28 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+    from .recognition.holds import Holds
+    from .recognition.repetitions import Counter, Repetition
+    from .recognition.retracing import RetracedWindows
     from .recognition.sets import Sets
+    from .recognition.tally import Tally
+
+    Plan = dict[str, tuple[int, int, int]]  # by label: sets a day, repetitions a set, and seconds to hold
+
+_LONGEST_PAUSE_S = const(35)  # of a hold or a rest in a set: 30 s, and the slow ends of the strokes around it
+_HOLD_OVERRUN_S = const(15)
+_AWAKE_AFTER_SET_S = const(120)  # the next exercise may start too gently to wake the band
+_SHORT_GAP_SAMPLES = const(100)  # 2 s; a set goes on across such a gap
 
 
 class Observer:
     """An optional last stage, which sees what never reaches a record. Training and `verify` have one each."""
 
-    def add_window(self, pipeline: "Pipeline", start: int, length: int) -> None:
-        """The pipeline's features and classifier now describe `length` frames from frame `start`."""
+    def add_window(self, pipeline: "Pipeline", start: int, end: int) -> None:
+        """The pipeline's features and classifier now describe the frames from `start` up to `end`."""
 
-    def add_repetition(self, start: int, end: int, degrees: int, ordinal: int) -> None:
-        """The counter has found a repetition. Times are in frames."""
+    def add_repetition(self, pipeline: "Pipeline", repetition: "Repetition") -> None:
+        """The counter has found a repetition."""
 
 
 class Pipeline:
@@ -41,33 +54,46 @@ class Pipeline:
     - `records`: (kind, payload) pairs for the journal. The caller empties the list.
     - `open_set`: the payload of a set that may yet grow, or b"".
     - `counted_label` and `counted`: the label of a new repetition or -1, and its set's count (0 for a single motion).
+    - `has_held`: a planned hold has just lasted its time.
+    - `health.fault`: the IMU has stopped measuring, and should be reset.
 
     With no `model`, as in training, it stops at the features. With `precut`, each stream is one motion.
     """
 
-    def __init__(self, recipe: Recipe, mirrored: bool, model: "Model | None" = None, precut: bool = False) -> None:
-        self.orientation = Orientation(recipe.uses_field, mirrored)
-        self.sets: Sets | None = None
-        self.windows: Windows
-        if recipe.unit == "set":  # each unit's modules are loaded on demand, to spare the heap
-            from .recognition import repetitions, sets
+    def __init__(
+        self,
+        recipe: Recipe,
+        right_wrist: bool,
+        model: "Model | None" = None,
+        plan: "Plan | None" = None,
+        precut: bool = False,
+    ) -> None:
+        self._right_wrist = right_wrist
+        self._uses_thermal = recipe.uses_thermal
+        self._hold_s = [plan[label][2] if plan and label in plan else 0 for label in model.labels] if model else [0]
+        self._pause_s = max(_LONGEST_PAUSE_S, max(self._hold_s) + _HOLD_OVERRUN_S)
 
-            self.windows = SlidingWindows()
-            self.counter = repetitions.Counter()
-            self.sets = sets.Sets(len(model.labels), model.other) if model else sets.Sets(1, 0)
+        self.health = Health()
+        self.orientation = Orientation(recipe.uses_field, right_wrist)
+        self.counter: Counter | None = None
+        self.retraced: RetracedWindows | None = None
+        self.sets: Sets | None = None
+        self.holds: Holds | None = None
+        self.windows: Windows
+        if recipe.unit == "set":  # what a model does not need is never loaded, to spare the heap
+            self._add_stages_for_sets(recipe, model, plan or {})
         else:
             from .recognition.motions import Motions
 
             self.windows = Motions(precut)
-        self.frames = Frames(self.orientation.rows, self.windows.frames, mirrored)
+        self.frames = Frames(self.orientation.rows, self.windows.frames, right_wrist, not self.retraced)
         self.features = WindowFeatures(recipe, self.windows.longest)
         self.classifier = Classifier(model) if model else None
         self.filters = WristFilters()
         self.minutes = Minutes(self.filters.use, self.filters.progress)
         self.observer: Observer | None = None
-        self._uses_thermal = recipe.uses_thermal
         self._stillness = Stillness()
-        self._labels = model.labels if model else ()
+        self._gap = 0  # samples missed since the last sound block
 
         self.asleep = False
         self.origin = 0  # the band's time at the stream's first sample
@@ -75,13 +101,18 @@ class Pipeline:
         self.open_set = b""
         self.counted_label = -1
         self.counted = 0
+        self.has_held = False
 
     def feed(self, block: Block) -> None:
-        """Take a block of samples. Only the last one of a stream may be short."""
+        """Take a block of samples. Only the last one before a gap may be short."""
+        self.counted_label, self.has_held = -1, False
+        fault = self.health.fault
+        if not self.health.is_sound(block):
+            self._drop(block.count, fault)
+            return
         is_first = not self.frames.count
-        if is_first:
-            self.origin = self.minutes.now
-        self.counted_label = -1
+        if is_first or self._gap:
+            self._resume()
         self.orientation.update(block)
         if self._uses_thermal:
             self.frames.take_pixels(block.pixels)
@@ -89,10 +120,8 @@ class Pipeline:
         while sample + SAMPLES <= block.count:
             self._add_frame(sample)
             sample += SAMPLES
-        if self.sets:
-            self.sets.advance(self.frames.count, self.counter.is_running())
-            if self.sets.changes:
-                self._log_sets(self.sets)
+        if self.counter:
+            self._follow_sets(self.counter)
 
         if self._stillness.add(self.frames.smoothed, block.count, is_first):
             self.minutes.wear = records.WORN
@@ -105,7 +134,7 @@ class Pipeline:
 
     def rest(self, samples: int, pixels: "array[int] | None", woke: bool) -> None:
         """Take time asleep, up to the minute's end or until the wrist moved. `pixels` is a thermal frame at its end."""
-        self.counted_label = -1
+        self.counted_label, self.has_held = -1, False
         if self.minutes.wear != records.WORN:
             self.minutes.wear = wear_state(pixels)
         self.minutes.pass_time(samples, False, True)
@@ -116,79 +145,178 @@ class Pipeline:
         self.origin += samples
         self.minutes.pass_time(samples, True, False)
 
-    def interrupt(self, samples: int) -> None:
-        """End the stream at a gap of `samples`. The next block starts a new one."""
-        self.counted_label = -1
-        self._end_stream()
+    def miss(self, samples: int) -> None:
+        """Take a gap in the samples. A long one ends the stream, and the next block starts a new one."""
+        self.counted_label, self.has_held = -1, False
+        self._gap += samples
+        if self._gap > _SHORT_GAP_SAMPLES:
+            self.end_stream()
         self.minutes.pass_time(samples, False, False)
+        self.asleep = False
+
+    def end_stream(self) -> None:
+        """End whatever is under way, as if a long gap followed."""
+        if self.frames.count:
+            self._end_stream()
         self.asleep = False
 
     def close(self) -> None:
         """End the last stream, and log the unfinished minute and hour."""
-        self.interrupt(0)
+        self.counted_label, self.has_held = -1, False
+        self.end_stream()
         self.minutes.close()
 
     def _add_frame(self, sample: int) -> None:
-        at = self.windows.next_cell()
-        movement = self.frames.add(sample, at)
-        if self.sets and self.counter.add(self.windows.frames, at):
-            self._add_repetitions(self.sets)
-        length = self.windows.add(self.frames.count - 1, movement)
-        if length:
-            self._add_window(length)
+        movement = self.frames.add(sample, self.windows.next_cell())
+        if self.counter and self.counter.add(self.frames.smoothed, self.frames.count - 1):
+            self._take_repetitions(self.counter)
+        if not self.retraced:
+            length = self.windows.add(self.frames.count - 1, movement)
+            if length:
+                self._add_timed_window(length)
 
-    def _add_repetitions(self, sets: "Sets") -> None:
-        found = self.counter.found
-        for at in range(0, 4 * self.counter.found_count, 4):
+    def _take_repetitions(self, counter: "Counter") -> None:
+        while counter.take():
+            repetition = counter.repetition
             if self.observer:
-                self.observer.add_repetition(found[at], found[at + 1], found[at + 2], found[at + 3])
-            if sets.add_repetition(found[at], found[at + 1], found[at + 2], found[at + 3]):
-                self.counted_label, self.counted = sets.counted_label, sets.counted
+                self.observer.add_repetition(self, repetition)
+            if self.retraced:
+                self._classify(self.retraced.retrace(counter.path, repetition, self.features.scorer.values))
+                self._add_window(repetition.start, repetition.end)
+            if self.sets and self.classifier:
+                grown = self.sets.add_repetition(repetition, -1 if self.classifier.negated else 1)
+                if grown:
+                    self.counted_label, self.counted = grown.label(), grown.reps
+                    self._stillness.stay_awake(_AWAKE_AFTER_SET_S * RATE_HZ)
+                self._log_sets(self.sets)
 
-    def _add_window(self, length: int) -> None:
-        windows, features, classifier = self.windows, self.features, self.classifier
-        features.compute_for_gate(windows.frames, length)
-        if classifier:
-            classifier.apply_gate(features.gate.values, windows.is_moving)
-        features.compute_for_scorer(windows.frames, length, classifier is not None and classifier.upside_down)
-        if classifier:
-            classifier.score(features.scorer.values)
-            if self.sets:
-                self.sets.add_window(
-                    windows.is_moving, classifier.label, classifier.confidence, classifier.distance, classifier.lead
-                )
-            elif classifier.accepts_motion():
-                end = windows.start + length
-                motion = self._pack(windows.start, end, classifier.confidence, 1, 0, length * SAMPLES, classifier.label)
-                self.records.append((records.MOTION, motion))
-                self.counted_label, self.counted = classifier.label, 0
+    def _add_timed_window(self, length: int) -> None:
+        self._classify(length)
+        start, classifier = self.windows.start, self.classifier
+        self._add_window(start, start + length)
+        if classifier and not self.sets and classifier.accepts_alone():
+            self.records.append((records.MOTION, pack_motion(self.origin, start, length, classifier)))
+            self.counted_label, self.counted = classifier.label, 0
+
+    def _classify(self, length: int) -> None:
+        """Compute the features of the window's frames, and give it a label."""
+        self.features.compute_for_gate(self.windows.frames, length)
+        if self.classifier:
+            self.classifier.apply_gate(self.features.gate.values, self.windows.is_moving)
+        self.features.compute_for_scorer(self.windows.frames, length, self.classifier.negated if self.classifier else 0)
+        if self.classifier:
+            self.classifier.score(self.features.scorer.values)
+
+    def _add_window(self, start: int, end: int) -> None:
+        found = self.classifier
+        if self.sets and found and self.windows.is_moving:
+            self.sets.add_window((start + end) >> 1, found.label, found.confidence, found.distance, found.lead)
         if self.observer:
-            self.observer.add_window(self, windows.start, length)
+            self.observer.add_window(self, start, end)
 
-    def _end_stream(self) -> None:
-        if self.sets:
-            if self.counter.finish():
-                self._add_repetitions(self.sets)
-            self.sets.finish()
+    def _follow_sets(self, counter: "Counter") -> None:
+        """Do what is due once a block."""
+        if counter.path.has_gone_far():
+            self._stillness.stay_awake((self._pause_s + 1) * RATE_HZ)
+        if self.retraced and self._uses_thermal:
+            self.retraced.keep_zones(self.frames.zones, counter.path.newest)
+        if self.sets and self.classifier:
+            self.classifier.placement.add_pose(self.frames.smoothed)
+            self.sets.advance(self.frames.count, counter.strokes.is_running)
             self._log_sets(self.sets)
-        length = self.windows.finish()
-        if length:
-            self._add_window(length)
-        self.orientation.restart()
-        self.frames.restart()
-        self.filters.restart()
+        if self.holds:
+            if self.holds.has_settled(counter.strokes.last_turn()):
+                self._start_hold(self.holds, counter)
+            self.has_held = self.holds.has_lasted()
+
+    def _start_hold(self, holds: "Holds", counter: "Counter") -> None:
+        """Time the rest that has begun, if the stroke before it led out into an exercise that the plan says to hold."""
+        assert self.sets and self.classifier
+        classifier, label, is_outward = self.classifier, -1, False
+        if counter.strokes.is_running:
+            label, is_outward = self.sets.running_label(), counter.strokes.leads_out(holds.first, holds.top)
+        if label < 0 and self.retraced:  # too early for a run, so the lone stroke must show the exercise
+            holds.stroke.measure(counter.path, holds.first, holds.top, holds.top, holds.top, False)
+            self._classify(self.retraced.retrace(counter.path, holds.stroke, self.features.scorer.values))
+            label = classifier.label if classifier.accepts_alone() else -1
+        if label < 0 or not self._hold_s[label]:
+            return
+        lift = classifier.model.lift(label) * (-1 if classifier.negated else 1)
+        if lift:
+            is_outward = lift * (counter.path.pitch(holds.top) - counter.path.pitch(holds.first)) > 0
+        if is_outward:
+            holds.start(self._hold_s[label] * RATE_HZ // SAMPLES)
 
     def _log_sets(self, sets: "Sets") -> None:
-        for figures, is_final in sets.changes:
-            self.open_set = self._pack(*figures) if figures else b""
-            if is_final and figures:
-                self.records.append((records.SET_V1, self.open_set))
-                self.open_set = b""
-        sets.changes.clear()
+        if sets.ended.reps:
+            self.records.append((records.SET, self._pack(sets.ended, sets.ended_doubt)))
+            sets.ended.clear()
+        if sets.is_open_due:
+            sets.is_open_due = False
+            tally = sets.open_set()
+            self.open_set = self._pack(tally, records.ACCEPTED) if tally else b""
 
-    def _pack(self, start: int, end: int, confidence: int, reps: int, degrees: int, samples: int, label: int) -> bytes:
-        start, end = max(0, self.origin + start * SAMPLES), self.origin + end * SAMPLES
-        return (
-            struct.pack(records.MOTION_FIELDS, start, end, confidence, reps, degrees, samples)
-            + self._labels[label].encode()
-        )
+    def _pack(self, tally: "Tally", doubt: int) -> bytes:
+        assert self.classifier
+        return pack_set(self.origin, tally, doubt, self.classifier, self._right_wrist)
+
+    def _drop(self, samples: int, fault_before: int) -> None:
+        """Take a block that the IMU did not measure for a gap. A new fault also voids the runs since it began."""
+        health = self.health
+        if health.fault and not fault_before:
+            self.records.append((records.FAULT, pack_fault(self.minutes.now, health.fault, health.axis)))
+            if self.sets and self.counter:
+                self.counter.restart()
+                self.sets.discard(self.frames.count - (health.constant_samples + RATE_HZ) // SAMPLES)
+            self.end_stream()
+        self.miss(samples)
+
+    def _resume(self) -> None:
+        """Begin a stream, or go on after a short gap: the path and the sets do, while the filters start again."""
+        if self.frames.count:
+            self.orientation.restart()
+            self.filters.restart(False)
+            length = self.windows.finish()
+            if length:
+                self._add_timed_window(length)
+            self.frames.count = (self.minutes.now - self.origin) // SAMPLES
+        else:
+            self.origin = self.minutes.now
+        self._gap = 0
+
+    def _end_stream(self) -> None:
+        if self.counter:
+            self.counter.finish()
+            self._take_repetitions(self.counter)
+            self.counter.restart()
+        while self.sets and self.sets.finish():
+            self._log_sets(self.sets)
+        if self.sets:
+            self._log_sets(self.sets)
+        if self.holds:
+            self.holds.restart()
+        length = self.windows.finish()
+        if length:
+            self._add_timed_window(length)
+        self.orientation.restart()
+        self.frames.restart()
+        self.filters.restart(True)
+
+    def _add_stages_for_sets(self, recipe: Recipe, model: "Model | None", plan: "Plan") -> None:
+        from .recognition import repetitions, rules, sets
+
+        pause_frames = self._pause_s * RATE_HZ // SAMPLES
+        self.counter = repetitions.Counter(pause_frames)
+        if recipe.feature_set == "repetition":
+            from .recognition import retracing
+
+            self.windows = self.retraced = retracing.RetracedWindows(recipe.uses_thermal)
+        else:
+            self.windows = SlidingWindows()
+        if model:
+            planned = [label in plan for label in model.labels]
+            self.sets = sets.Sets(len(planned), rules.Rules(model, planned), pause_frames)
+        if max(self._hold_s):
+            from .recognition import holds
+
+            self.holds = holds.Holds(self.counter.path)

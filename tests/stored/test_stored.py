@@ -12,12 +12,12 @@ import pytest
 
 import rehaband
 from rehaband._build.boards import load_board
-from rehaband._build.plan import read_plan
 from rehaband._capture.protocol import load_protocol
 from rehaband._device.calibration import stored_calibration
 from rehaband._device.link import Link
 from rehaband._journal.blocks import parse_journal
 from rehaband._journal.events import Boot, Bout, Minute, Planned
+from rehaband._learning.plan import read_plan
 from tests.stored.make import features_of_a_fixed_movement
 
 NEWER = "newer Rehaband|Upgrade"

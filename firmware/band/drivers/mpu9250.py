@@ -83,7 +83,7 @@ class MPU9250:
         sleep_ms(wait_ms)
 
     def watch_for_motion(self, threshold_mg: int) -> None:
-        """Stop the FIFO and the gyro, and compare accelerations 7.8 times a second, at about 10 uA."""
+        """Stop the FIFO and the gyro, and compare accelerations 3.9 times a second, at about 10 uA."""
         self._write(_FIFO_EN, 0)
         self._write(_PWR_MGMT_1, 0)
         self._write(_PWR_MGMT_2, 0x07)
@@ -91,7 +91,7 @@ class MPU9250:
         self._write(_INT_ENABLE, _MOTION)
         self._write(_MOT_DETECT_CTRL, 0xC0)
         self._write(_WOM_THR, threshold_mg >> 2)
-        self._write(_LP_ACCEL_ODR, 5)
+        self._write(_LP_ACCEL_ODR, 4)
         self._write(_PWR_MGMT_1, _CYCLE)
         self._read(_INT_STATUS)
 

@@ -56,7 +56,7 @@ class Journal:
     def hold(self, payload: bytes) -> None:
         """Store the unfinished set. Each call replaces the last; b"" removes it."""
         if not self.full and payload != self._held_payload:
-            self._held, self._held_payload = records.record(records.SET_V1, payload) if payload else b"", payload
+            self._held, self._held_payload = records.record(records.SET, payload) if payload else b"", payload
             self._changed = True
 
     def commit(self) -> bool:

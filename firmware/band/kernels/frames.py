@@ -24,8 +24,10 @@ _UP = const(6)
 SAMPLES = const(4)
 WIDTH = const(39)
 ZONES = const(12)
-# The channels that change sign when the band is turned upside down, by 180 degrees about z.
-ODD = const(0b110_0000_1110_0000_1100_1101_1011)
+# The channels that change sign when the band is turned upside down, by 180 degrees about z, and on the other wrist.
+UPSIDE_DOWN = const(0b110_0000_1110_0000_1100_1101_1011)
+MIRRORED = const(0b011_0011_1010_0000_0000_0111_0001)
+_SIGNED = const(27)
 
 # The history holds a row's cells three times: this frame smoothed, and the last two as they were.
 _LAST = const(_ROW)
@@ -157,16 +159,15 @@ def derive(scratch: ptr32, smooth: ptr16, frame: ptr16, at: int, zones: ptr16) -
 
 
 @micropython.viper
-def flip(frames: ptr16, count: int):
-    """Make the first `count` frames what they would be with the band the other way up. No cell is ever 0."""
+def negate(frames: ptr16, count: int, channels: int):
+    """Change the sign of these channels in the first `count` frames. No cell is ever 0."""
     while count:
-        odd = ODD
-        while odd:
-            if odd & 1:
-                frames[0] = 0x10000 - frames[0]
-            frames = ptr16(uint(frames) + 2)
-            odd >>= 1
-        frames = ptr16(uint(frames) + 2 * ZONES)
+        cell = 0
+        while cell < _SIGNED:
+            if channels >> cell & 1:
+                frames[cell] = 0x10000 - frames[cell]
+            cell += 1
+        frames = ptr16(uint(frames) + 2 * WIDTH)
         count -= 1
 
 

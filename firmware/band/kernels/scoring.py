@@ -112,7 +112,7 @@ def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
 
 @micropython.viper
 def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count: int, found: ptr32):
-    """Write the least squared distance to `count` centres from `first` on; then the same with `odd` axes negated.
+    """Write the least squared distance to `count` centres from `first` on; then the same with the axes of `odd` negated.
 
     Differences have 13 signed bits, so 32 squares stay within 2**29.
     """
@@ -123,7 +123,7 @@ def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count
         while axis < axes:
             step = point[0] - centres[0]
             total = step * step + total
-            if axis < odd:
+            if odd >> axis & 1:
                 across = (point[0] - _ZERO16) * (centres[0] - _ZERO16) + across
             point = ptr16(uint(point) + 2)
             centres = ptr16(uint(centres) + 2)

@@ -2,16 +2,19 @@
 
 from micropython import const
 
+from ..kernels.frames import MIRRORED
+from .placement import Placement
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
     from .model import Model
 
-# The belief in which way up the band is moves with each exercise, between these limits. A motion has
-# one window in which to turn it, where a set has many.
-_MOST_BELIEF = {"set": 10, "motion": 30}
 _FARTHEST_MOTION = const(180)  # see gate.py for the distances
+_FARTHEST_TO_BELIEVE = const(
+    70
+)  # a repetition that is further from every exercise says nothing of the band's placement
 
 
 class Classifier:
@@ -19,23 +22,27 @@ class Classifier:
 
     def __init__(self, model: "Model") -> None:
         self.model = model
-        self.upside_down = False
+        self.negated = 0  # the channels whose sign was changed, to read it as the band should be worn
         self.distance = 0  # to the nearest exercise
         self.lead = 0  # how much further the nearest everyday movement is
         self.label = 0
         self.confidence = 0  # in thousandths
-        self._upright = self._most_belief = _MOST_BELIEF[model.recipe.unit]
+        self._is_retraced = model.recipe.feature_set == "repetition"
+        if self._is_retraced:
+            self.placement = Placement(40, 40, True)
+        else:  # a motion has one window in which to turn the belief, where a set has many
+            self.placement = Placement(0, 10 if model.recipe.unit == "set" else 30, False)
 
     def apply_gate(self, features: "array[int]", is_moving: bool) -> None:
-        """Set `distance`, `lead` and `upside_down` from the gate's features."""
-        gate = self.model.gate
-        gate.measure(features)
-        belief = self._upright + gate.inverted - gate.upright
-        self.upside_down = belief < 0
-        self.distance = gate.inverted if self.upside_down else gate.upright
+        """Set `distance`, `lead` and `negated` from the gate's features."""
+        gate, alternative = self.model.gate, self.placement.alternative()
+        gate.measure(features, alternative == MIRRORED)
+        is_reversed = self.placement.weigh(gate.as_set, gate.reversed, False)
+        self.negated = alternative if is_reversed else 0
+        self.distance = gate.reversed if is_reversed else gate.as_set
         self.lead = gate.everyday - self.distance
-        if is_moving and self.lead > 0:
-            self._upright = max(-self._most_belief, min(self._most_belief, belief))
+        if is_moving and self.lead > 0 and not (self._is_retraced and self.distance > _FARTHEST_TO_BELIEVE):
+            self.placement.weigh(gate.as_set, gate.reversed, True)
 
     def score(self, features: "array[int]") -> None:
         """Set `label` and `confidence` from the scorer's features."""
@@ -43,5 +50,6 @@ class Classifier:
         self.label = self.model.row_labels[best]
         self.confidence = self.model.confidence(best)
 
-    def accepts_motion(self) -> bool:
+    def accepts_alone(self) -> bool:
+        """Return whether this one window is an exercise."""
         return self.label != self.model.other and self.distance < _FARTHEST_MOTION and self.lead > 0

@@ -6,7 +6,7 @@ from micropython import const
 
 from ..kernels import ZERO16, ZERO32, cells16, cells32
 from ..kernels.arithmetic import root
-from ..kernels.frames import WIDTH, flip
+from ..kernels.frames import WIDTH, negate
 from ..kernels.statistics import HIGHEST, LOWEST, MEAN, MOMENTS, SPREAD, STRIDE, correlate, describe, standardise
 from .gate import GROUP
 
@@ -21,6 +21,7 @@ _COSINE_FALLS = (
     b"\x33\x34\x37\x39\x3b\x3d\x3f\x40\x43\x44\x47\x48\x49\x4c\x4d\x4e\x50\x51\x53\x55\x55\x57"
     b"\x58\x59\x5b\x5b\x5d\x5d\x5e\x5f\x60\x61\x61\x62\x62\x63\x63\x64\x64\x64\x64\x64\x65"
 )
+FIGURES = const(6)  # of its size and time, which come before the other features of a repetition
 _NOISE_FLOOR = const(40 << 4)  # 0.01 g, 2.4 deg/s or 0.25 C: a spread below it has no shape worth describing
 
 
@@ -38,10 +39,12 @@ def cosine_table() -> "array[int]":
 class DefaultFeatures:
     """Computes `values`: for each group of channels, every channel's figures and then the correlations of its pairs."""
 
-    def __init__(self, groups: "Groups", longest: int) -> None:
+    def __init__(self, groups: "Groups", longest: int, first: int = 0) -> None:
+        """The values before `first` are left to the caller."""
         self._groups = groups
+        self._first = first
         self._moments = cells32(MOMENTS)
-        features = most_series = 0
+        features, most_series = first, 0
         for channels, orders, paired in groups:
             features += len(channels) * (10 + 2 * orders + (len(channels) - 1) * paired) // 2
             most_series = max(most_series, len(channels) + orders)
@@ -55,7 +58,7 @@ class DefaultFeatures:
     def compute(self, frames: "array[int]", count: int) -> None:
         values, moments, series = self.values, self._moments, self._series
         norm, length = root(count << 22), (count // STRIDE + 1) * STRIDE
-        at = 0
+        at = self._first
         for channels, orders, paired in self._groups:
             if orders:
                 self._write_basis(series, self._cosines, orders, count, norm, length)
@@ -88,22 +91,23 @@ class WindowFeatures:
 
     def __init__(self, recipe: "Recipe", longest: int) -> None:
         self.scorer: DefaultFeatures | ThesisFeatures
-        if recipe.feature_set == "default":
-            self.scorer = DefaultFeatures(recipe.groups, longest)
-        else:
+        is_retraced = recipe.feature_set == "repetition"
+        if recipe.feature_set == "thesis":
             from . import thesis
 
             self.scorer = thesis.ThesisFeatures(recipe.groups, longest)
-        self.gate = self.scorer if recipe.groups[0] == GROUP else DefaultFeatures((GROUP,), longest)
+        else:
+            self.scorer = DefaultFeatures(recipe.groups, longest, FIGURES if is_retraced else 0)
+        self.gate = self.scorer if is_retraced or recipe.groups[0] == GROUP else DefaultFeatures((GROUP,), longest)
 
     def compute_for_gate(self, frames: "array[int]", count: int) -> None:
         self.gate.compute(frames, count)
 
-    def compute_for_scorer(self, frames: "array[int]", count: int, upside_down: bool) -> None:
-        """Call it after `compute_for_gate`. If the band is upside down, the frames are read the other way up."""
-        if upside_down:
-            flip(frames, count)
+    def compute_for_scorer(self, frames: "array[int]", count: int, negated: int) -> None:
+        """Call it after `compute_for_gate`. The `negated` channels are read with the other sign."""
+        if negated:
+            negate(frames, count, negated)
             self.scorer.compute(frames, count)
-            flip(frames, count)  # the next window overlaps this one
+            negate(frames, count, negated)  # the next window overlaps this one
         elif self.scorer is not self.gate:
             self.scorer.compute(frames, count)

@@ -1,4 +1,4 @@
-"""Is a window an exercise at all, and which way up is the band? docs/recognition.md has the method."""
+"""Is a window an exercise at all, and which way round is the band? docs/recognition.md has the method."""
 
 from array import array
 
@@ -15,14 +15,16 @@ GROUP = ((6, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26), 0, True)
 class Gate:
     """Projects features onto a few axes, on which an exercise spreads by about 1, and finds the nearest centres.
 
-    The first `odd` axes change sign when the band is upside down. The first `exercises` centres are
-    exercises, and the rest everyday movement. Squared distances are in whole units.
+    `upside_down` and `mirrored` have a bit for each axis that changes sign with the band upside down, and on the other
+    wrist. The first `exercises` centres are exercises, and the rest everyday movement. Squared distances are in whole
+    units.
     """
 
-    def __init__(self, projection: "Scorer", odd: int, exercises: int, centres: int) -> None:
+    def __init__(self, projection: "Scorer", upside_down: int, mirrored: int, exercises: int, centres: int) -> None:
         self.projection = projection
-        self.upright = self.inverted = self.everyday = 0
-        self._odd = odd
+        self.as_set = self.reversed = self.everyday = 0
+        self._upside_down = upside_down
+        self._mirrored = mirrored
         self._exercises = exercises
         self._centres = cells16(centres * projection.rows)
         self._added = 0
@@ -30,18 +32,22 @@ class Gate:
         self._found = cells32(2)
 
     def add(self, *coordinates: int) -> None:
-        """The next centre, in sixteenths."""
+        """Add the next centre, in sixteenths."""
         for axis, value in enumerate(coordinates):
             self._centres[self._added * len(coordinates) + axis] = ZERO16 + value
         self._added += 1
 
-    def measure(self, features: "array[int]") -> None:
-        """Set the distances to the nearest exercise either way up, and to the nearest everyday movement."""
+    def measure(self, features: "array[int]", mirrored: bool) -> None:
+        """Set the distances to the nearest exercise, as worn and `reversed`, and to the nearest everyday movement.
+
+        Reversed is on the other wrist if `mirrored`, and otherwise upside down.
+        """
+        odd = self._mirrored if mirrored else self._upside_down
         projection, point, found = self.projection, self._point, self._found
         axes, exercises = projection.rows, self._exercises
         projection.score(features)
         scoring.to_sixteenths(projection.scores, axes, projection.fraction_bits, point)
-        scoring.nearest(point, self._centres, axes, self._odd, 0, exercises, found)
-        self.upright, self.inverted = found[0] - ZERO32, found[1] - ZERO32
-        scoring.nearest(point, self._centres, axes, self._odd, exercises, self._added - exercises, found)
+        scoring.nearest(point, self._centres, axes, odd, 0, exercises, found)
+        self.as_set, self.reversed = found[0] - ZERO32, found[1] - ZERO32
+        scoring.nearest(point, self._centres, axes, odd, exercises, self._added - exercises, found)
         self.everyday = min(found[0], found[1]) - ZERO32

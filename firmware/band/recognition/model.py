@@ -17,7 +17,10 @@ _INPUT_BITS = const(12)  # a scaled input lies within 2**12 of its centre
 
 
 class Recipe:
-    """How samples become features."""
+    """How samples become features.
+
+    `feature_set` is "repetition", whose windows are retraced repetitions, or else "default" or "thesis".
+    """
 
     def __init__(
         self,
@@ -69,6 +72,28 @@ class Scorer:
         return scoring.weigh(self._inputs, self._weights, self._starts, self._padded, self.rows, self.scores)
 
 
+class Profile:
+    """The limits of one exercise's mean repetition, and how it is reported. repetitions.py defines the figures."""
+
+    def __init__(
+        self,
+        fewest_frames: int,
+        least_degrees: int,
+        most_degrees: int,
+        lowest_pitch: int,
+        highest_pitch: int,
+        lift: int,
+        travels: bool,
+    ) -> None:
+        self.fewest_frames = fewest_frames
+        self.least_degrees = least_degrees
+        self.most_degrees = most_degrees
+        self.lowest_pitch = lowest_pitch
+        self.highest_pitch = highest_pitch
+        self.lift = lift  # 1 if the stroke out plainly raises the forearm, -1 if it lowers it, and otherwise 0
+        self.travels = travels  # it barely turns the wrist, so its travel is logged in place of a range
+
+
 class Model:
     """The scorer that labels a window, and the gate that tells whether it is an exercise at all."""
 
@@ -80,6 +105,7 @@ class Model:
         recipe: Recipe,
         scorer: Scorer,
         gate: "Gate",
+        profiles: "tuple[Profile, ...]" = (),
     ) -> None:
         self.id = id
         self.labels = labels
@@ -88,6 +114,10 @@ class Model:
         self.recipe = recipe
         self.scorer = scorer
         self.gate = gate
+        self.profiles = profiles  # one for each label, or none
+
+    def lift(self, label: int) -> int:
+        return self.profiles[label].lift if self.profiles else 0
 
     def confidence(self, best: int) -> int:
         """Return the probability that the last scores give row `best`'s label, in thousandths."""

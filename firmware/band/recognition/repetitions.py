@@ -1,214 +1,192 @@
-"""Counts repetitions as frames arrive. docs/repetitions.md has the method.
-
-A repetition is a stroke out and a stroke back. Whenever the wrist's path turns, the counter looks back
-for similar strokes. Enough of them start a run, which is then followed stroke by stroke.
-"""
+"""Counts repetitions: by their strokes, and by their rhythm where vigorous movement hides those."""
 
 from micropython import const
 
-from ..kernels import ZERO32, cells16, cells32, wipe
-from ..kernels import repetitions as kernels
-from ..kernels.arithmetic import root
-from ..kernels.repetitions import BEFORE, FARTHEST, FIRST, HISTORY, LAST, POINT, TURN, WATCHER, WATCHERS
+from ..kernels.path import ANGLES, PER_TEN_DEGREES, PLACE, farthest
+from .path import Path
+from .rhythm import Rhythm
+from .strokes import Strokes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-_PAUSE_FRAMES = const(112)  # 9 s, the longest hold or pause inside a run
-_SHORTEST_STROKE_FRAMES = const(3)  # 0.24 s; anything quicker is shaking
-_FOLLOW_EVERY = const(4)  # frames
-_MOST_AT_ONCE = const(128)  # the path has room for no more repetitions
-_OVER = const(2)  # from `find_stroke`
-
-# Likenesses, in 256ths. Starting a run takes more than staying in one.
-_ALIKE_TO_START = const(180)
-_ALIKE_TO_STAY = const(154)
-_ALIKE_TO_RETURN = const(64)  # the last stroke back often ends somewhere else, as in putting a weight down
-_ALIKE_AT_ANY_SPEED = const(230)  # a weak arm may drop
-# A stroke's evidence is its likeness above _ALIKE_TO_START, at most 76, less up to _UNEVEN for its time.
-_UNEVEN = const(96)
-_EVIDENCE = const(230)  # so four strokes at the least
+_STOPPED_FRAMES = const(7)  # 0.6 s with no new point
+_FOLLOW_EVERY = const(4)  # points
+_SHORTEST_HOLD_FRAMES = const(13)  # 1 s; anything shorter is the turn at the top
+_LONGEST_STALL_FRAMES = const(19)  # 1.5 s
+# The path's leaks shrink a stroke of n frames by 1 + (n / 42)**2.
+_LEAK_FRAMES_SQUARED = const(42 * 42)
 
 
-class Counter:
-    """Finds repetitions, in time order. They never overlap.
+def _long_pause(path: Path, first: int, last: int) -> int:
+    """Return the frames for which the wrist stood still within a stroke, if they are more than a surge's stall."""
+    pause = path.arrival(last) - path.departure(first) - path.moving_frames(first, last)
+    return pause if pause >= _LONGEST_STALL_FRAMES else 0
 
-    After `add` or `finish`, `found` has four cells for each of `found_count` new ones: start frame, end frame, range
-    in degrees, and an ordinal that is 1 for the first of a run of similar ones.
+
+class Repetition:
+    """One repetition, or a lone stroke. It leads out from point `first` to `top`, and back from `release` to `last`.
+
+    Times are in frames.
     """
 
     def __init__(self) -> None:
-        self.found = cells32(4 * _MOST_AT_ONCE)
-        self.found_count = 0
-        self._path = cells16(HISTORY * kernels.ROW)
-        self._filters = cells32(kernels.FILTERS)
-        self._watchers = cells32(WATCHERS * WATCHER)
-        self._found = cells32(2)
-        self._trial = cells16(POINT)  # the axis that a look back tries
-        self._axis = cells16(POINT)  # the run's stroke out is `_sign` times this
-        self._sign = 1
-        self._size = 0  # the axis's squared length
-        self._usual = 0  # frames that the run's strokes take
-        self._speed = 0  # the run's top speed, squared
-        self._ordinal = 0
-        self._home = 0  # the frame at which the run was last in its start pose
-        self._searched = 0  # the frame at which the last stroke ended, whether it belonged or not
-        self._alive = 0  # the last frame that belonged to the run
-        self._out_start = self._out_end = 0  # the end is 0 unless the stroke back is awaited
-        self._frame = -1
-        self._running = False
-        self._restart()
+        self.first = self.top = self.release = self.last = 0
+        self.is_first = False  # of a run of similar ones
+        self.start = self.end = 0
+        self.moving = 0
+        self.held = 0  # at the top
+        self.rested = 0  # since the run's repetition before
+        self.degrees = self.travel_cm = 0
+        self.pitch = 0  # midway between the two ends: the sine of the forearm's angle above the level, in Q12
+        self.lift = 0  # how much that is higher at the top
 
-    def add(self, frames: "array[int]", at: int) -> int:
-        """Take the next frame, which is at cell `at` of `frames`. Returns `found_count`."""
-        self.found_count = 0
-        self._frame += 1
-        kernels.extend(frames, self._filters, at, self._path, self._frame)
-        turned = kernels.watch(self._path, self._watchers, self._path, self._frame)
-        if turned:
-            for index in range(WATCHERS):
-                if turned >> index & 1 and self._move_watcher(index * WATCHER):
-                    self._follow(False)
-        if self._running and self._frame % _FOLLOW_EVERY == 0:
-            self._follow(self._frame - self._alive > _PAUSE_FRAMES + 2 * self._usual)
-        return self.found_count
+    def measure(self, path: Path, first: int, top: int, release: int, last: int, has_returned: bool) -> None:
+        """Describe the path out from `first` to `top`, and back from `release` to `last`.
 
-    def is_running(self) -> bool:
-        return self._running
-
-    def finish(self) -> int:
-        """End the stream, as at a gap. The next frame is number 0. Returns `found_count`."""
-        self.found_count = 0
-        for index in range(WATCHERS):
-            if self._move_watcher(index * WATCHER):
-                self._follow(False)
-        if self._running:
-            self._follow(True)
-            if self._out_end and self._frame - self._out_end < 2 * self._usual:
-                self._count(self._frame, self._frame, False)  # cut off on its way back
-        self._restart()
-        return self.found_count
-
-    def _restart(self) -> None:
-        self._frame = -1
-        self._counted = 0  # the frame at which the last repetition ended
-        self._running = False
-        wipe(self._filters, ZERO32)
-        wipe(self._watchers)
-
-    def _move_watcher(self, at: int) -> bool:
-        """Returns whether that started a run."""
-        watchers = self._watchers
-        before, turn, farthest = watchers[at + BEFORE], watchers[at + TURN], watchers[at + FARTHEST]
-        watchers[at + BEFORE] = turn
-        watchers[at + TURN] = farthest
-        watchers[at + FARTHEST] = max(self._frame, 0)
-        if before < self._counted or farthest - before < 2 * _SHORTEST_STROKE_FRAMES:
-            return False
-        return self._look_back(before, turn, farthest)
-
-    def _look_back(self, before: int, turn: int, farthest: int) -> bool:
-        """Start a run if the strokes between these turning points are the last of enough like them."""
-        path, axis, found = self._path, self._trial, self._found
-        kernels.blend(axis, turn, before, path, 1, 0)
-        if kernels.likeness(axis, turn, farthest, path, 1) < _ALIKE_TO_STAY:
-            return False
-        size = kernels.blend(axis, turn, farthest, path, 1, 1)
-        if self._running and self._out_end and size < self._size >> 2:
-            return False  # a wobble during a hold
-        usual = (farthest - before) >> 1
-        speed = kernels.top_speed(path, before, farthest)
-        start = self._frame
-        oldest = max(self._counted, start - (HISTORY - 1))
-        sign = -1  # backwards in time, the last stroke goes against the axis
-        strokes = evidence = total_frames = last_frames = same_way_frames = 0
-        while kernels.find_stroke(axis, 0, path, start, oldest, sign, usual, found):
-            end = found[FIRST]
-            alike = kernels.likeness(axis, start if strokes else end, found[LAST], path, sign)
-            if alike < _ALIKE_TO_START or start - end > _PAUSE_FRAMES:
-                break
-            if self._is_jerk(found[LAST], end, alike, speed):
-                break
-            start = found[LAST]
-            frames = end - start
-            evidence += alike - _ALIKE_TO_START
-            if same_way_frames:
-                evidence -= _UNEVEN * abs(frames - same_way_frames) // (max(frames, same_way_frames) + 2)
-            same_way_frames, last_frames = last_frames, frames
-            total_frames += frames
-            strokes += 1
-            sign = -sign
-        if evidence >= _EVIDENCE:
-            self._axis, self._trial = axis, self._axis
-            self._sign, self._size, self._usual = sign, size, total_frames // strokes
-            self._speed = speed
-            self._home = self._searched = start
-            self._alive = self._frame
-            self._ordinal = self._out_end = 0
-            self._running = True
-        return evidence >= _EVIDENCE
-
-    def _follow(self, ending: bool) -> None:
-        """Take the run's strokes since the last one. If it is `ending`, an unfinished one will do."""
-        while self._find_next() >= (1 if ending else _OVER):
-            self._take_stroke(self._found[FIRST], self._found[LAST])
-        if ending or self._frame - self._home >= HISTORY - _FOLLOW_EVERY:
-            self._running = False
-
-    def _find_next(self) -> int:
-        return kernels.find_stroke(
-            self._axis,
-            0,
-            self._path,
-            self._searched,
-            self._frame,
-            -self._sign if self._out_end else self._sign,
-            self._usual,
-            self._found,
+        Unless the wrist `has_returned` to about where it started, only the stroke out gives the range.
+        """
+        first, top = path.stroke_start(first, top), path.stroke_end(first, top)
+        release, last = (
+            (top, top) if release == last else (path.stroke_start(release, last), path.stroke_end(release, last))
         )
+        # The height and the travel swing back after a stroke, so a pause can seem to lie early in the next one.
+        late_rest, late_hold = _long_pause(path, first, top), _long_pause(path, release, last)
+        rested = path.departure(first) + late_rest - self.end
+        held = path.departure(release) + late_hold - path.arrival(top) if last > release else 0
+        self.rested = rested if rested >= _SHORTEST_HOLD_FRAMES and not self.is_first else 0
+        self.held = held if held >= _SHORTEST_HOLD_FRAMES else 0
+        self.first, self.top, self.release, self.last = first, top, release, last
+        self.start, self.end = path.departure(first) + late_rest, path.arrival(last)
+        self.moving = path.moving_frames(first, top) + path.moving_frames(release, last)
+        self.pitch = (path.pitch(first) + path.pitch(top)) >> 1
+        self.lift = path.pitch(top) - path.pitch(first)
 
-    def _take_stroke(self, start: int, end: int) -> None:
-        self._searched = end
-        if self._out_end:
-            alike = self._likeness(self._out_end, end, -self._sign)
-            if alike >= _ALIKE_TO_RETURN:
-                self._count(start, end, alike >= _ALIKE_TO_STAY)
-            self._out_end = 0
-        elif (
-            self._likeness(start, end, self._sign) >= _ALIKE_TO_STAY
-            and kernels.reach(self._path, self._home, start, start, POINT, self._found) < self._size
-        ):
-            self._out_start, self._out_end = start, end
-            self._alive = max(self._alive, end)
-
-    def _likeness(self, start: int, end: int, sign: int) -> int:
-        alike = kernels.likeness(self._axis, start, end, self._path, sign)
-        is_jerk = alike < _ALIKE_AT_ANY_SPEED and kernels.top_speed(self._path, start, end) >> 2 > self._speed
-        return 0 if is_jerk else alike
-
-    def _is_jerk(self, start: int, end: int, alike: int, speed: int) -> bool:
-        """Getting ready and clearing up can pass for a stroke, but are often over twice as fast."""
-        return alike < _ALIKE_AT_ANY_SPEED and kernels.top_speed(self._path, start, end) >> 2 > speed
-
-    def _count(self, back_start: int, end: int, returned: bool) -> None:
-        """Unless the wrist `returned` to about where it started, only the stroke out is measured."""
-        path, found = self._path, self._found
-        start, top = self._out_start, self._out_end  # four at once would allocate a tuple
-        last = end if returned else top
-        # Patients tire, so the run's stroke follows theirs.
-        self._size = kernels.blend(self._axis, start, top, path, self._sign, 3)
-        if returned:
-            self._size = kernels.blend(self._axis, end, top, path, self._sign, 3)
-            self._usual = (6 * self._usual + (top - start) + (end - back_start) + 4) >> 3
-            self._speed = (self._speed + kernels.top_speed(path, start, end)) >> 1
-        self._counted = self._home = end
-        self._alive = max(self._alive, end)
-        self._ordinal += 1
         # The range is between the two poses farthest apart, which need not be where the height turns.
-        kernels.reach(path, start, start, last, kernels.ANGLES, found)
-        turned = root(kernels.reach(path, found[LAST], start, last, kernels.ANGLES, found))
-        at = 4 * self.found_count
-        self.found[at], self.found[at + 1] = start, end
-        self.found[at + 2], self.found[at + 3] = (10 * turned + 16) // kernels.PER_TEN_DEGREES, self._ordinal
-        self.found_count += 1
+        last = last if has_returned else top
+        one = farthest(path.cells, first, first, last, ANGLES)
+        turned = path.between(one, farthest(path.cells, one, first, last, ANGLES), 0, ANGLES)
+        self.degrees = (10 * turned + PER_TEN_DEGREES // 2) // PER_TEN_DEGREES
+        stroke = min(path.moving_frames(first, top), 100)
+        travel = (
+            path.between(first, top, ANGLES, PLACE) * (_LEAK_FRAMES_SQUARED + stroke * stroke) // _LEAK_FRAMES_SQUARED
+        )
+        self.travel_cm = travel * 7 // PER_TEN_DEGREES  # with no turn, a degree stands for 0.7 cm
+
+
+class Counter:
+    """After `add` or `finish`, call `take` until it returns False. Each True leaves the next one in `repetition`.
+
+    Repetitions come in time order. `longest_pause` is the longest hold or rest in a run, in frames.
+    """
+
+    def __init__(self, longest_pause: int) -> None:
+        self.path = Path()
+        self.strokes = Strokes(self.path, longest_pause)
+        self.repetition = Repetition()
+        self._rhythm = Rhythm()
+        self._longest_pause = longest_pause
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin a new stream."""
+        self.path.restart()
+        self.strokes.restart()
+        self._counted = 0  # the point at which the last repetition ended
+        self._has_stopped = self._is_ending = False
+        self._is_rhythm_due = False
+        self._by_rhythm = False  # the rhythm has taken over from the strokes
+        self._owed = 0  # repetitions that the rhythm has found between `_counted` and `_owed_until`
+        self._owed_until = 0
+        self._is_stroke_owed = False
+        self._starts_run = True
+
+    def add(self, history: "array[int]", frame: int) -> bool:
+        """Take the frames' history after the frame with this number. Returns whether `take` may find something."""
+        path = self.path
+        if path.add(history, frame):
+            self._rhythm.add_point(history, path.newest, path.peak_push())
+            self.strokes.add_point()
+            self._has_stopped = self._is_ending = False
+            self._is_rhythm_due = path.newest % _FOLLOW_EVERY == 0
+            return self._is_rhythm_due
+        if path.waited == _STOPPED_FRAMES:
+            self.strokes.add_stop()
+            self._has_stopped = True
+            return True
+        self._is_ending = path.waited == self._longest_pause
+        return self._is_ending
+
+    def finish(self) -> None:
+        """End the stream, so that a last, unfinished repetition can be taken."""
+        self.strokes.add_stop()
+        self._has_stopped = self._is_ending = self._is_rhythm_due = True
+
+    def take(self) -> bool:
+        """Find the next repetition, if there is one."""
+        while not (self._owed or self._is_stroke_owed):
+            if self.strokes.follow(self._has_stopped, self._is_ending):
+                self._weigh_strokes()
+            elif self._is_rhythm_due:
+                self._is_rhythm_due = False
+                self._follow_rhythm()
+            else:
+                return False
+        self._measure_next()
+        return True
+
+    def _measure_next(self) -> None:
+        repetition, strokes = self.repetition, self.strokes
+        repetition.is_first, self._starts_run = self._starts_run, False
+        if self._owed:
+            first = self._counted
+            last = first + (self._owed_until - first) // self._owed
+            top = farthest(self.path.cells, first, first + 1, last, PLACE)
+            repetition.measure(self.path, first, top, top, last, True)
+            self._owed -= 1
+        else:
+            first, last = min(max(strokes.first, self._counted), strokes.top - 1), strokes.last
+            repetition.measure(self.path, first, strokes.top, strokes.release, last, strokes.has_returned)
+            self._is_stroke_owed = False
+        self._counted = last
+
+    def _weigh_strokes(self) -> None:
+        """Accept the strokes' repetition unless the rhythm overrules it, with any that they missed before it."""
+        strokes, period = self.strokes, self._rhythm.period()
+        is_half = self._counted and 2 * (strokes.last - self._counted) < period
+        if is_half or strokes.top <= self._counted or (self._by_rhythm and period):
+            return
+        self._by_rhythm = False
+        self._is_stroke_owed = True
+        if period:
+            self._look_back(strokes.first, period, 1)
+        if strokes.ordinal == 1 and not self._owed and strokes.first - self._counted >= period:
+            self._starts_run = True
+
+    def _follow_rhythm(self) -> None:
+        period, uncounted = self._rhythm.period(), self.path.newest - self._counted
+        if not period:
+            self._by_rhythm = False
+        elif not self._by_rhythm and 2 * uncounted >= 5 * period:
+            self._look_back(self.path.newest - period, period, 2)
+            self._by_rhythm = self._owed > 0
+        elif (self._by_rhythm and uncounted > period + period // 5) or (
+            self._is_ending and 4 * uncounted >= 3 * period
+        ):
+            length = self._rhythm.repeat_length(self._counted, period)
+            self._by_rhythm = length > 0
+            self._owed, self._owed_until = min(length, 1), min(self._counted + length, self.path.newest)
+
+    def _look_back(self, end: int, period: int, fewest: int) -> None:
+        """Owe the uncounted periods before the point `end` that are each like the next, if there are enough."""
+        start, count = end, 0
+        oldest = max(self._counted, self._rhythm.oldest())
+        while 8 * (start - oldest) >= 5 * period:
+            length = self._rhythm.repeat_length(start, period)
+            if not length:
+                break
+            start, count = max(oldest, start - length), count + 1
+        if count >= fewest:
+            self._starts_run = self._starts_run or start - self._counted >= period
+            self._counted, self._owed, self._owed_until = start, count, end

@@ -7,11 +7,14 @@ Arguments and results are literals, as they travel as text.
 
 import gc
 
+from .. import RELEASE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from ..journal.contact import Contact
+    from ..pipeline import Plan
     from .labeller import Labeller
     from .trace import Step, Tracer
 
@@ -20,8 +23,8 @@ _tracer: "Tracer | None" = None
 
 
 def release() -> int:
-    """Return the firmware's release. It goes up whenever band and host would no longer agree."""
-    return 2
+    """Return the number of the firmware's release."""
+    return RELEASE
 
 
 def open_contact() -> None:
@@ -47,21 +50,22 @@ def describe_model() -> "tuple[str, bool, bool]":
 
 
 def try_out() -> None:
-    """Load all that a boot loads, and classify 4 s of made-up samples. Raises whatever the band would."""
+    """Load all that a boot loads, and take 4 s of made-up samples. Raises whatever the band would."""
     from installed import MODEL
+    from settings import PLAN
 
     # A boot imports the loop from within two main.py files, and a Pico's stack is 8 KB. Two execs stand for that depth.
     exec("exec('import band.loop')")
     from ..block import BLOCK_SAMPLES, Block
     from ..pipeline import Pipeline
 
-    pipeline, block = Pipeline(MODEL.recipe, False, MODEL), Block()
+    pipeline, block = Pipeline(MODEL.recipe, False, MODEL, PLAN), Block()
     block.count = BLOCK_SAMPLES
     for _ in range(10):
         pipeline.feed(block)
 
 
-def start_trace(mirrored: bool, through_drivers: bool) -> None:
+def start_trace(mirrored: bool, plan: "Plan", through_drivers: bool) -> None:
     """Begin a fresh run for `trace`."""
     from installed import MODEL
     from settings import BOARD
@@ -71,7 +75,7 @@ def start_trace(mirrored: bool, through_drivers: bool) -> None:
     global _tracer
     _tracer = None
     gc.collect()  # the heap has no room for two
-    _tracer = Tracer(MODEL, mirrored)
+    _tracer = Tracer(MODEL, mirrored, plan)
     if through_drivers:
         _tracer.start_sensors(BOARD)
 

@@ -31,4 +31,4 @@ class Labeller:
 
     def interrupt(self) -> None:
         """Take a gap in the stream."""
-        self._pipeline.interrupt(0)
+        self._pipeline.end_stream()

@@ -13,13 +13,17 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
+    from ..pipeline import Plan
     from ..recognition.model import Model
+    from ..recognition.repetitions import Repetition
 
     # A step is one of:
     #   ("block", a `samples` stage in base64)   feed it behind the drivers
     #   ("read", samples)                        feed that many from the drivers
     #   ("rest", a `rest` stage in base64)       pass time asleep
     #   ("doze", most seconds)                   sleep until the IMU itself reports motion
+    #   ("gap", a `gap` stage in base64)         miss samples
+    #   ("start", 0)                             start the drivers' samples again
     #   ("close", 0)
     Step = tuple[str, Any]
 
@@ -30,9 +34,9 @@ _REST = "<IB"  # samples, and whether the band woke; then the pixels, if there w
 class Tracer(Observer):
     """Drives a pipeline as the loop does. `stages` grows by a (name, bytes) pair for each input and result."""
 
-    def __init__(self, model: "Model", mirrored: bool) -> None:
+    def __init__(self, model: "Model", mirrored: bool, plan: "Plan") -> None:
         self.stages: list[tuple[str, bytes]] = []
-        self.pipeline = Pipeline(model.recipe, mirrored, model)
+        self.pipeline = Pipeline(model.recipe, mirrored, model, plan)
         self.pipeline.observer = self
         self._model = model
         self._block = Block()
@@ -51,31 +55,39 @@ class Tracer(Observer):
         self.pipeline.rest(samples, pixels, woke)
         self._add_events()
 
+    def miss(self, samples: int) -> None:
+        self.stages.append(("gap", struct.pack("<I", samples)))
+        self.pipeline.miss(samples)
+        self._add_events()
+
     def close(self) -> None:
         self.pipeline.close()
         self._add_events()
 
-    def add_window(self, pipeline: Pipeline, start: int, length: int) -> None:
+    def add_window(self, pipeline: Pipeline, start: int, end: int) -> None:
         model, classifier = self._model, pipeline.classifier
         assert classifier
-        span = struct.pack("<II", pipeline.origin + 4 * start, length)
+        span = struct.pack("<II", max(0, pipeline.origin + 4 * start), end - start)
         self.stages += [
             ("features", span + bytes(pipeline.features.scorer.values)),
             ("scores", bytes(model.scorer.scores)),
-            ("gate", struct.pack("<3I", model.gate.upright, model.gate.inverted, model.gate.everyday)),
+            ("gate", struct.pack("<3I", model.gate.as_set, model.gate.reversed, model.gate.everyday)),
             ("label", struct.pack("<H", classifier.confidence) + model.labels[classifier.label].encode()),
         ]
 
+    def add_repetition(self, pipeline: Pipeline, repetition: "Repetition") -> None:
+        one = repetition
+        figures = one.start, one.end, one.moving, one.held, one.rested, one.degrees, one.travel_cm, one.pitch, one.lift
+        self.stages.append(("repetitions", struct.pack("<9iB", *(figures + (one.is_first,)))))
+
     def start_sensors(self, board: "dict[str, int]") -> None:
-        """Bring up the drivers, for the steps `read` and `doze`."""
+        """Bring up the drivers, for the steps `start`, `read` and `doze`."""
         from ..power import Power
         from ..sensors import Sensors
         from ..watchdog import Watchdog
 
         self._power = Power(board, Watchdog.shared)
         self._sensors = Sensors(board, self._model.recipe, self._power)
-        self._sensors.start()
-        self._sensors.begin()
 
     def take(self, step: "Step") -> None:
         """Carry out one step of a host's."""
@@ -88,6 +100,11 @@ class Tracer(Observer):
                 self.print_stages()
         elif kind == "rest":
             self._rest_encoded(a2b_base64(value))
+        elif kind == "gap":
+            self.miss(struct.unpack("<I", a2b_base64(value))[0])
+        elif kind == "start":
+            self._sensors.start()
+            self._sensors.begin()
         elif kind == "doze":
             self._doze(value)
         else:
@@ -108,6 +125,8 @@ class Tracer(Observer):
             events.append(records.record(0, pipeline.open_set))
         if pipeline.counted_label >= 0:
             events.append(struct.pack("<HH", pipeline.counted_label, pipeline.counted))
+        if pipeline.has_held:
+            events.append(b"held")
         if pipeline.asleep:
             events.append(b"asleep")
         self.stages += [("events", event) for event in events]

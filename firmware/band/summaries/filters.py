@@ -21,12 +21,12 @@ class WristFilters:
         self._point = zeros("H", 3)
         self.restart()
 
-    def restart(self) -> None:
+    def restart(self, was_long: bool = True) -> None:
         """Forget the filters' past, as after a gap or sleep. What was counted stays."""
         wipe(self._ticks)
         wipe(self._ring)
         wipe(self._filter)
-        self.use.restart()
+        self.use.restart(was_long)
         self.progress.restart()
 
     def add(self, rows: "array[int]", count: int) -> None:

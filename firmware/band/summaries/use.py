@@ -35,10 +35,12 @@ class Use:
         wipe(self.sums)
         self.functional = 0
 
-    def restart(self) -> None:
+    def restart(self, was_long: bool) -> None:
+        """After a short gap, the arm is still hanging or moving as it was."""
         self._age = 0  # points since then, as far as it matters
-        self._movement = 0  # four times its running mean
-        self._hanging = 0
+        if was_long:
+            self._movement = 0  # four times its running mean
+            self._hanging = 0
 
     def add(self, point: "array[int]") -> None:
         square = posture.step_to(point, self._last)

@@ -1,6 +1,8 @@
 """The firmware for one model and one board, as source and as .mpy files."""
 
+import hashlib
 import re
+from functools import cache
 from pathlib import Path
 
 from _rehaband_codegen.portable import without_viper
@@ -18,6 +20,7 @@ from .settings import Settings
 # A board looks for the first two by name, and a host reads the third back.
 _KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
 _SENT_WHEN_NEEDED = ("chips", "files", "first_release", "identity", "loader")  # of band/remote
+_FOR_SETS = ("holds", "path", "repetitions", "rhythm", "rules", "sets", "strokes", "tally")
 _OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
@@ -27,7 +30,8 @@ def package_sources(recipe: Recipe | None = None) -> dict[str, str]:
     unused: list[str] = []
     if recipe:
         unused += _SENT_WHEN_NEEDED
-        unused += ["motions"] if recipe.unit == "set" else ["sets", "repetitions"]
+        unused += ["motions"] if recipe.unit == "set" else _FOR_SETS
+        unused += ["retracing"] * (not recipe.is_retraced)
         unused += ["thesis"] * (recipe.features != "thesis")
         unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
     paths = {path.name: path for path in sorted(FIRMWARE.glob("*.py"))}
@@ -47,7 +51,13 @@ def firmware_sources(design: Design, board: Board, settings: Settings, *, viper:
     sources = package_sources(design.recipe)
     if not viper:
         sources = {name: without_viper(source, name) for name, source in sources.items()}
-    return sources | {"model.py": design.source(), "settings.py": settings.source(board)}
+    return sources | {"model.py": design.source(), "settings.py": settings.source(board, _firmware_id())}
+
+
+@cache
+def _firmware_id() -> str:
+    """Return a digest of the whole firmware's source, for the journal."""
+    return hashlib.sha256(repr(sorted(package_sources().items())).encode()).hexdigest()[:16]
 
 
 def compiled(sources: dict[str, str], architecture: str | None) -> dict[str, bytes]:

@@ -6,8 +6,8 @@ from _rehaband_codegen.source import settings_source
 
 from .._errors import RehabandError
 from .._io.recording import Side, check_side
+from .._learning.plan import Plan
 from .boards import Board
-from .plan import Plan
 
 _LONGEST_PATIENT_BYTES = 64
 
@@ -30,7 +30,8 @@ class Settings:
                 "and have no space at either end. Use a short pseudonym, such as P017."
             )
 
-    def source(self, board: Board) -> str:
-        """The text of settings.py for a band built on `board`."""
+    def source(self, board: Board, firmware_id: str) -> str:
+        """Return the text of settings.py for a band built on `board`."""
         wearer = {"RIGHT_WRIST": self.side == "right", "AFFECTED_ARM": self.affected, "PATIENT": self.patient}
-        return settings_source({"BOARD": board.pins, **wearer, "PLAN": self.plan})
+        plan = {label: tuple(goal) for label, goal in self.plan.items()}
+        return settings_source({"BOARD": board.pins, **wearer, "PLAN": plan, "FIRMWARE_ID": firmware_id})

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationInfo, field_val
 from .._errors import RehabandError
 from .._io.dataset import clean_label
 from .._io.files import PathLike, read_toml
-from .._io.schema import Number, Version, WholeNumber, fold_keys, must_be, validate, wrong_value
+from .._io.schema import Number, Version, WholeNumber, fold_keys, must_be, up_to_version, validate, wrong_value
 
 MOST_ROUNDS = 100
 LONGEST_NAME_BYTES = 64
@@ -127,7 +127,7 @@ class _ExerciseTable(_Table):
 
 
 class _ProtocolFile(_Table):
-    version: Version = 1
+    version: Annotated[Version, up_to_version(1)] = 1
     title: _Text = ""
     rounds: Annotated[WholeNumber, Field(ge=1, le=MOST_ROUNDS), must_be(f"a whole number from 1 to {MOST_ROUNDS}")] = 3
     ready_s: Annotated[Number, Field(ge=1, le=600), must_be("a number from 1 to 600")] = 5

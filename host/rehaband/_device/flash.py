@@ -10,13 +10,13 @@ from .._band.remote import entry
 from .._band.remote.files import free_space, import_from, make_folder, remove_tree
 from .._build.boards import Board, load_board
 from .._build.export import compiled, firmware_sources
-from .._build.plan import read_plan
 from .._build.settings import Settings
 from .._errors import RehabandError
 from .._io.files import PathLike
 from .._io.recording import Side
 from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
+from .._learning.plan import plan_problems, read_plan
 from .._progress import notes, track
 from .connection import connect
 from .contact import set_clock
@@ -76,7 +76,10 @@ def _settle(installed: Settings, changes: dict[str, Any], design: Design) -> Set
     settings = replace(installed if same_patient else Settings(), **changes)
     if dropped := sorted(settings.plan.keys() - design.labels):
         notes.warning("This model does not know %s, which is dropped from the band's plan.", ", ".join(dropped))
-    return replace(settings, plan={label: goal for label, goal in settings.plan.items() if label not in dropped})
+    plan = {label: goal for label, goal in settings.plan.items() if label not in dropped}
+    for problem in plan_problems(plan, design):
+        notes.warning("%s", problem)
+    return replace(settings, plan=plan)
 
 
 def install(link: Link, design: Design, wanted: Board | None, settings: Settings) -> tuple[Board, str, int]:

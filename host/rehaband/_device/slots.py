@@ -8,6 +8,7 @@ from typing import Any
 
 from .._build.settings import Settings
 from .._io.recording import Side
+from .._learning.plan import Goal
 from .link import BoardError, Link
 
 SLOTS = ("/rehaband_a", "/rehaband_b")
@@ -33,6 +34,7 @@ def installed_settings(link: Link) -> tuple[Settings, dict[str, int] | None]:
             if isinstance(line, ast.Assign)
         }
         side: Side = "right" if found["RIGHT_WRIST"] else "left"
-        return Settings(side, found["AFFECTED_ARM"], found["PATIENT"], found["PLAN"]), found["BOARD"]
+        plan = {label: Goal(*goal) for label, goal in found["PLAN"].items()}
+        return Settings(side, found["AFFECTED_ARM"], found["PATIENT"], plan), found["BOARD"]
     except (BoardError, SyntaxError, ValueError, KeyError):
         return Settings(), None

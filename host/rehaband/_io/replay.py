@@ -17,6 +17,7 @@ from .._band.summaries.minutes import HOUR
 from .stream import COUNTS_PER_G, Stream, join_streams
 
 _WAKE_COUNTS = WAKE_MG * COUNTS_PER_G / 1000
+_RESTARTED_SAMPLES = 10 * RATE_HZ  # where the recording's time steps back, the gap is taken for this long
 
 
 class Replay:
@@ -58,8 +59,9 @@ class Replay:
 
     def _start_stretch(self, start_s: float) -> None:
         if self._starts:
-            gap = max(0, round((start_s - self.seconds(self._minutes.now)) * RATE_HZ))
-            self._pipeline.interrupt(min(gap, HOUR + gap % HOUR))  # more hours would change nothing
+            gap = round((start_s - self.seconds(self._minutes.now)) * RATE_HZ)
+            gap = gap if gap > 0 else _RESTARTED_SAMPLES
+            self._input.miss(min(gap, HOUR + gap % HOUR))  # more hours would change nothing
         self._starts.append(self._minutes.now)
         self._starts_s.append(start_s)
 

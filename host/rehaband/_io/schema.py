@@ -70,14 +70,21 @@ WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_parse_number)]
 Number = Annotated[float, Field(strict=True), BeforeValidator(_parse_number)]
 
 
-def _check_version(version: int) -> int:
-    if version != 1:
-        raise ValueError(f"it has version {version}, and this Rehaband reads 1. Upgrade.")
-    return version
+def up_to_version(newest: int) -> AfterValidator:
+    """Refuse a file whose version is above `newest`."""
+
+    def check(version: int) -> int:
+        if version > newest:
+            raise ValueError(
+                f"it has version {version}, and this Rehaband reads {'up to ' * (newest > 1)}{newest}. Upgrade."
+            )
+        return version
+
+    return AfterValidator(check)
 
 
 # Declare it first: a newer file's other faults would only mislead.
-Version = Annotated[WholeNumber, Field(ge=1, le=9999), must_be("1"), AfterValidator(_check_version)]
+Version = Annotated[WholeNumber, Field(ge=1, le=9999), must_be("a whole number from 1")]
 
 
 def fold_keys(table: Any) -> Any:

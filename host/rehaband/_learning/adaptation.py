@@ -1,6 +1,8 @@
 """A personal model from a general one and a few repetitions. docs/adapting.md has the method."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +18,24 @@ from .background import load_background, pool
 from .discriminant import SHRINKAGE, Discriminant, discriminant
 from .examples import Examples, collect
 from .folds import own_folds
-from .gate import gate_from, with_everyday
+from .gate import exercise_groups, gate_from, with_everyday
+from .mislabelling import note_mislabelled
 from .model import Design, Model, check_labels, design_of
 from .moments import Matrix, Moments, Statistics
+from .profiles import Profile, fit_profile
+from .variations import WEAKER, Resizing
+from .windows import Windows
+
+_Key = TypeVar("_Key", str, tuple[str, int])
 
 _GENERAL_WORTH = 0.5  # of other people's mean, in the person's own repetitions
 _MOST_WORTH = 4  # of what came before, so that the model can follow a recovery
-_EXAMPLES_A_REPETITION = {"set": 4, "motion": 1}
+_EXAMPLES_A_REPETITION = {"window": 4, "repetition": 2, "motion": 1}
 _OWN_COVARIANCE = 0.6  # its share, when every label is recorded
 _CLAMP_SPREADS = 8
+# Copies of a wearer's repetitions are at most this much larger and faster, and at least this small.
+_MOST_SIZE, _MOST_SPEED, _LEAST_SIZE = 2.6, 3.0, 0.4
+_OWN_SIZES = (Resizing(1, 1, 5), Resizing(0.7, 0.8, 5), Resizing(0.5, 0.7, 5), Resizing(1.4, 1.3, 5))
 
 
 def adapt(model: Model | PathLike, datasets: Datasets) -> Model:
@@ -35,20 +46,20 @@ def adapt(model: Model | PathLike, datasets: Datasets) -> Model:
     examples = _own_examples(design, datasets)
     labels = sorted({*design.labels, *examples.label})
     check_labels(labels)
+    note_mislabelled(design, examples)
     _, counts, moments = _scorer_moments(design, known, examples)
-
-    exercises = examples.where(examples.label != OTHER)
-    worth = {label: count for label, count in zip(design.labels, known.counts, strict=True) if label != OTHER}
-    _, _, gate_moments = _blend(design, known.gate, worth, exercises, exercises.gate_features)
-    background, own = load_background(design.recipe.unit), (examples.label == OTHER) & examples.recorded
+    profiles = _profiles(design, examples)
+    gate_moments = _gate_moments(design, known, examples, profiles)
+    recipe, background = design.recipe, load_background(design.recipe)
+    other = examples.gate_features[(examples.label == OTHER) & examples.recorded]
     try:
-        means, covariance = gate_moments.means, gate_moments.covariance
-        everyday = with_everyday(known.everyday, examples.gate_features[own], covariance, background)
-        gate = gate_from(means, covariance, everyday, background)
+        everyday = with_everyday(known.everyday, other, recipe, gate_moments.covariance, background)
+        gate = gate_from(recipe, gate_moments.means, gate_moments.covariance, everyday, background)
         linear = _linear(_discriminant(design, moments), design.linear, examples)
         statistics = Statistics(counts, moments, gate_moments, everyday.round(2) + 0.0)
-        history = _history(design, known, examples)
-        return Model(Design(design.recipe, labels, list(range(len(labels))), linear, gate, history, statistics))
+        history, rows = _history(design, known, examples), list(range(len(labels)))
+        in_order = [profiles[label] for label in sorted(profiles)]
+        return Model(Design(recipe, labels, rows, linear, gate, history, statistics, in_order))
     except (ConversionError, np.linalg.LinAlgError) as error:
         raise RehabandError(f"The adapted model cannot run on the band: {error}. Check the recordings.") from None
 
@@ -56,8 +67,15 @@ def adapt(model: Model | PathLike, datasets: Datasets) -> Model:
 def _own_examples(design: Design, datasets: Datasets) -> Examples:
     if not (entries := gather_entries(datasets)):
         raise RehabandError("No recordings were given. Name a dataset folder with the person's repetitions.")
+    spelling = {_folded(label): label for label in design.labels}
+
+    def known_as(label: str) -> str:
+        return label if label in design.labels else spelling.get(_folded(label), label)
+
     try:
-        examples = collect(entries, design.recipe)
+        examples = collect(
+            entries, design.recipe, resizings=lambda label, found: _resizings(design, known_as(label), found)
+        )
     except RehabandError as error:
         cause, hint, _ = str(error).partition("Try --unit")  # here the model has settled the unit
         raise RehabandError(cause + (f"The model's unit is {design.recipe.unit}." if hint else "")) from None
@@ -65,8 +83,7 @@ def _own_examples(design: Design, datasets: Datasets) -> Examples:
         notes.warning("The recordings are of %d people, and are taken as one person's.", people)
     if (classifier := design.trained_on["classifier"]) != "lda":
         notes.warning("The model's classifier is %s. An adapted one is always LDA.", classifier)
-    spelling = {_folded(label): label for label in design.labels}
-    labels = [label if label in design.labels else spelling.get(_folded(label), label) for label in examples.label]
+    labels = [known_as(label) for label in examples.label]
     # The model knows no spread for a feature that was constant, and so could not weigh it.
     features = np.where(design.linear.reach > 0, examples.features, np.rint(design.linear.mean)).astype(np.int32)
     return replace(examples, label=np.array(labels, dtype=object), features=features)
@@ -76,27 +93,76 @@ def _folded(label: str) -> str:
     return label.casefold().replace(" ", "_")
 
 
+def _resizings(design: Design, label: str, found: Windows) -> list[Resizing]:
+    """Return copies of a wearer's set near its own size, and from a healthy arm's down to a severely weak one's."""
+    size = speed = 1.0
+    if design.profiles and label in design.labels:
+        usual = design.profiles[design.labels.index(label)]
+        size = 1.0 if usual.travels else usual.usual_degrees / max(1, np.median(found.repetitions["degrees"]))
+        speed = np.median(found.repetitions["moving"]) / max(1, usual.usual_frames)
+    shared = (
+        Resizing(
+            float(np.clip(one.size * size, _LEAST_SIZE, _MOST_SIZE)), min(one.speed * max(1, speed), _MOST_SPEED), 5
+        )
+        for one in WEAKER
+    )
+    return [*_OWN_SIZES, *shared]
+
+
+def _profiles(design: Design, examples: Examples) -> dict[str, Profile]:
+    profiles = dict(zip(design.labels, design.profiles, strict=False))
+    for label in set(examples.label) if design.profiles else ():
+        own = examples.where(examples.label == label)
+        fitted = fit_profile(own.repetitions, own.recorded)
+        profiles[label] = profiles[label].widened(fitted) if label in profiles else fitted
+    return profiles
+
+
+def _worths(design: Design, known: Statistics, examples: Examples) -> dict[str, tuple[float, float]]:
+    """Return what each recorded label's known mean is worth, and what its new examples are, in repetitions."""
+    counts = dict(zip(design.labels, known.counts, strict=True))
+    return {
+        label: (
+            min(counts[label] or _GENERAL_WORTH, _MOST_WORTH) if label in counts else 0,
+            (examples.recorded & (examples.label == label)).sum() / _EXAMPLES_A_REPETITION[design.recipe.example],
+        )
+        for label in set(examples.label[examples.recorded])
+    }
+
+
 def _scorer_moments(design: Design, known: Statistics, examples: Examples) -> tuple[list[str], Matrix, Moments]:
-    worth = dict(zip(design.labels, known.counts, strict=True))
-    return _blend(design, known.scorer, worth, examples, examples.features)
+    """Return the labels, what their means are worth, and their moments, with the person's examples blended in."""
+    worths = _worths(design, known, examples)
+    own = {label: (*worth, examples.features[examples.label == label]) for label, worth in worths.items()}
+    moments = _blend(dict(zip(design.labels, known.scorer.means, strict=True)), known.scorer.covariance, own)
+    counts = dict(zip(design.labels, known.counts, strict=True)) | {label: sum(one) for label, one in worths.items()}
+    return sorted(counts), np.array([counts[label] for label in sorted(counts)], dtype=np.float64), moments
+
+
+def _gate_moments(design: Design, known: Statistics, examples: Examples, profiles: dict[str, Profile]) -> Moments:
+    exercises = [label for label in design.labels if label != OTHER]
+    centres = np.reshape(known.gate.means, (len(exercises), -1, len(known.gate.spread)))
+    means = {(label, at): mean for label, own in zip(exercises, centres, strict=True) for at, mean in enumerate(own)}
+    own = {
+        (label, at): (*worth, group)
+        for label, worth in _worths(design, known, examples).items()
+        if label != OTHER
+        for at, group in enumerate(exercise_groups(examples, label, profiles.get(label)))
+    }
+    return _blend(means, known.gate.covariance, own)
 
 
 def _blend(
-    design: Design, known: Moments, worth: dict[str, float], examples: Examples, features: NDArray[np.int32]
-) -> tuple[list[str], Matrix, Moments]:
-    """`worth` has the count of each known mean, in order. Returns the labels, their counts and their moments."""
-    means, counts, covariance = dict(zip(worth, known.means, strict=True)), dict(worth), known.covariance
-    if recorded := sorted(set(examples.label[examples.recorded])):
-        own_means, own_covariance = pool([features[examples.label == label] for label in recorded])
-        for label, own in zip(recorded, own_means, strict=True):
-            count = (examples.recorded & (examples.label == label)).sum() / _EXAMPLES_A_REPETITION[design.recipe.unit]
-            before = min(worth[label] or _GENERAL_WORTH, _MOST_WORTH) if label in worth else 0
-            means[label] = (before * means.get(label, own) + count * own) / (before + count)
-            counts[label] = before + count
-        covariance += _OWN_COVARIANCE * len(recorded) / len(means) * (own_covariance - covariance)
-    labels = sorted(means)
-    moments = Moments.rounded(np.array([means[label] for label in labels]), covariance)
-    return labels, np.array([counts[label] for label in labels], dtype=np.float64), moments
+    means: dict[_Key, Matrix], covariance: Matrix, own: Mapping[_Key, tuple[float, float, NDArray[Any]]]
+) -> Moments:
+    """Blend known means and covariance with `own`: what a known mean is worth, what the examples are, and those."""
+    if keys := sorted(own):
+        own_means, own_covariance = pool([own[key][2] for key in keys])
+        for key, mean in zip(keys, own_means, strict=True):
+            before, count, _ = own[key]
+            means = means | {key: (before * means.get(key, mean) + count * mean) / (before + count)}
+        covariance = covariance + _OWN_COVARIANCE * len(keys) / len(means) * (own_covariance - covariance)
+    return Moments.rounded(np.array([means[key] for key in sorted(means)]), covariance)
 
 
 def _discriminant(design: Design, moments: Moments) -> Discriminant:

@@ -10,7 +10,7 @@ from .background import pool
 from .moments import Matrix
 
 # A person gives hundreds of windows but few motions, so motions need the steadier covariance.
-SHRINKAGE = {"set": 0.05, "motion": 0.4}
+SHRINKAGE = {"set": 0.1, "motion": 0.4}
 _LEAST_VARIANCE = 1e-4  # of a standardised feature; one example a class has none at all
 
 

@@ -12,7 +12,7 @@ from _rehaband_codegen.table import build_table
 from .._errors import RehabandError
 from .._io.dataset import Datasets, gather_entries
 from .._progress import notes, track
-from .examples import Examples, choose_recipe, collect
+from .examples import Examples, choose_recipe, collect, collect_for_training
 from .folds import Fold, time_folds
 from .model import band_scores
 from .recipe import FeatureSet, Recipe, Unit, check_choice
@@ -23,9 +23,9 @@ Split = Literal["subject", "personal"]
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Shares are 0 to 1. `confusion[i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
+    """The classifier's accuracy. Shares are 0 to 1. `confusion[i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
 
-    accuracy: float  # of windows or motions
+    accuracy: float  # of repetitions, windows or motions
     recording_accuracy: float  # of recordings, each by the vote of its windows
     labels: list[str]
     confusion: list[list[int]]
@@ -52,8 +52,7 @@ def evaluate(
     if test is not None and split != "subject":
         raise RehabandError("A test dataset takes the place of a split. Give --test or --split, not both.")
     entries = gather_entries(datasets)
-    recipe = choose_recipe(entries, unit, features)
-    examples = collect(entries, recipe)
+    recipe, examples = collect_for_training(entries, choose_recipe(entries, unit, features))
     if test is not None:
         tested = collect(gather_entries(test), recipe, varied=False)
         predicted = _predict(examples, tested, recipe, classifier)

@@ -1,7 +1,7 @@
 """A dataset as a table of labelled feature vectors."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,21 +13,30 @@ from .._io.dataset import OTHER, Entry, clean_label
 from .._io.stream import Stream
 from .._progress import notes, track
 from .recipe import FeatureSet, Recipe, Unit
-from .variations import variations
-from .windows import extract
+from .variations import WEAKER, Copy, Resizing, variations
+from .windows import Windows, extract
 
-_NEEDS = {"set": "4 s without a gap", "motion": "0.5 to 20 s of movement"}
+_NEEDS = {
+    "repetition": "a set needs two like repetitions",
+    "window": "a set needs 4 s without a gap",
+    "motion": "a motion needs 0.5 to 20 s of movement",
+}
+
+# Given a label and the windows of one of its recordings: the copies to make of that.
+Resizings = Callable[[str, Windows], Sequence[Resizing]]
 
 
 @dataclass(frozen=True)
 class Examples:
-    """A row a window or motion. A piece is one stretch of one recording with one label."""
+    """A row for each window, repetition or motion. A piece is one stretch of one recording with one label."""
 
     features: NDArray[np.int32]
     gate_features: NDArray[np.int32]
+    repetitions: NDArray[Any]  # as in Windows
     label: NDArray[np.object_]
     subject: NDArray[np.object_]
     trial: NDArray[np.object_]
+    name: NDArray[np.object_]  # of its recording
     piece: NDArray[np.int64]
     spans: NDArray[np.float64]  # in samples of the piece as it was recorded
     recorded: NDArray[np.bool_]  # False for a varied copy, which is for training only
@@ -49,33 +58,56 @@ def choose_recipe(entries: Sequence[Entry], unit: Unit, features: FeatureSet) ->
     return Recipe(unit, features, uses_field, all_have("pixels_c", "thermal array"))
 
 
-def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) -> Examples:
+def collect_for_training(entries: Sequence[Entry], recipe: Recipe) -> tuple[Recipe, Examples]:
+    """Collect examples. If some exercise has no repetitions to count, the recipe gives way to windows of 4 s."""
+    if recipe.is_retraced:
+        pieces = (piece for entry in entries for piece in _pieces(entry, recipe))
+        counted: dict[str, bool] = {}
+        for label, stream in pieces:
+            counted[label] = counted.get(label) or len(extract(recipe, stream).features) > 0
+        if len(counted) > 2:  # otherwise `other` is the only rival, and must have examples too
+            counted.pop(OTHER, None)
+        if uncounted := sorted(label for label, found in counted.items() if not found):
+            notes.warning(
+                "No repetitions were found in %s, so the model goes by windows of 4 s, which suit brisk sets only. "
+                "For a weak arm, record each exercise as a set of three or more repetitions.",
+                ", ".join(uncounted[:5]) + ", ..." * (len(uncounted) > 5),
+            )
+            recipe = replace(recipe, version=1)
+    return recipe, collect(entries, recipe)
+
+
+def collect(
+    entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True, resizings: Resizings = lambda *_: WEAKER
+) -> Examples:
+    """Compute the examples of labelled recordings, and if `varied` of copies of them."""
     parts: list[tuple[NDArray[Any], ...]] = []
     unused: list[str] = []
     unlabelled: list[str] = []
     piece = 0
     for entry in track(entries, "Computing features"):
-        before, labelled = piece, list(_pieces(entry, recipe))
+        before, name, labelled = piece, entry.recording.name, list(_pieces(entry, recipe))
         for label, stream in labelled:
-            for copy, speed in [(stream, 1.0), *(variations(stream, recipe.unit) if varied else ())]:
-                windows = extract(recipe, copy)
+            found = extract(recipe, stream)
+            if not len(found.features):
+                continue
+            copies = variations(stream, recipe, found, resizings(label, found)) if varied else ()
+            for copy in [Copy(stream), *copies]:
+                windows = found if copy.stream is stream else extract(recipe, copy.stream)
                 count = len(windows.features)
-                if not count and copy is stream:
-                    break
-                texts = (np.full(count, text, dtype=object) for text in (label, entry.subject, entry.trial))
-                recorded = np.full(count, copy is stream)
-                vectors = (windows.features, windows.gate_features)
-                parts.append((*vectors, *texts, np.full(count, piece), windows.spans * speed, recorded))
-            else:
-                piece += 1
+                texts = (np.full(count, one, dtype=object) for one in (label, entry.subject, entry.trial, name))
+                vectors = (windows.features, windows.gate_features, windows.repetitions)
+                spans, recorded = copy.first + windows.spans * copy.speed, np.full(count, windows is found)
+                parts.append((*vectors, *texts, np.full(count, piece), spans, recorded))
+            piece += 1
         if piece == before:
-            (unused if labelled else unlabelled).append(entry.recording.name)
+            (unused if labelled else unlabelled).append(name)
     if unlabelled:
         fix = "Mark the exercises with `rehaband label`, or give a label in index.csv."
         if len(unlabelled) == len(entries):
             raise RehabandError(f"No recording has a label. {fix}")
         notes.warning("%d recordings are left out, as they have no label (%s). %s", len(unlabelled), unlabelled[0], fix)
-    need = f"a {recipe.unit} needs {_NEEDS[recipe.unit]}"
+    need = _NEEDS[recipe.example]
     if not parts:
         other_unit = "motion" if recipe.unit == "set" else "set"
         raise RehabandError(f"No recording holds a labelled example: {need}. Try --unit {other_unit}.")
@@ -94,7 +126,7 @@ def collect(entries: Sequence[Entry], recipe: Recipe, *, varied: bool = True) ->
 
 
 def _pieces(entry: Entry, recipe: Recipe) -> Iterator[tuple[str, Stream]]:
-    """A file's own labels are used if the index gives none, or if they mark where its label applies."""
+    """Yield each labelled stretch. A file's own labels count if the index gives none, or they mark where it applies."""
     label = clean_label(entry.label)
     row_labels = entry.recording.labels
     if row_labels is None and not label:

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import unicodedata
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,10 +25,12 @@ from .._io.dataset import OTHER
 from .._io.files import PathLike, read_text, write_whole
 from .advice import Advice, advise
 from .moments import Statistics
-from .recipe import GATE_RECIPE, FeatureSet, Recipe, Unit
+from .profiles import MANNERS, Profile
+from .recipe import FeatureSet, Recipe, Unit
 
 _FORMAT = "rehaband-model"
-_VERSION = 1
+_VERSION = 2
+_SCORER = "linear"  # the only kind so far
 _LONGEST_LABEL_BYTES = 200  # a journal record holds the label
 _MOST_LABELS = 250  # a call in generated source has one argument a label
 
@@ -44,17 +47,23 @@ class Design:
         gate: GateModel,
         trained_on: Any,
         statistics: Statistics | None = None,
+        profiles: Sequence[Profile] = (),
+        version: int = _VERSION,
     ) -> None:
         check_labels(labels)
         if len(row_labels) != linear.class_count or sorted(set(row_labels)) != list(range(len(labels))):
             raise ValueError("the labels do not fit the weights")
-        if len(linear.mean) != len(recipe.feature_names) or len(gate.projection.mean) != len(GATE_RECIPE.feature_names):
+        if len(linear.mean) != len(recipe.feature_names) or len(gate.projection.mean) != len(recipe.gate_feature_names):
             raise ValueError("the weights do not fit the feature set")
         if statistics and (statistics.scorer.means.shape, statistics.gate.means.shape) != (
             (len(labels), len(linear.mean)),
-            (len(set(labels) - {OTHER}), len(gate.projection.mean)),
+            (len(set(labels) - {OTHER}) * (len(MANNERS) if profiles else 1), len(gate.projection.mean)),
         ):
             raise ValueError("the statistics do not fit the labels and features")
+        if len(profiles) != len(labels) * recipe.is_retraced:
+            raise ValueError("the exercises' limits do not fit the labels")
+        self.version = version  # of the file: a released model keeps its own, and so its id
+        self.profiles = profiles
         self.recipe = recipe
         self.labels = labels
         self.row_labels = row_labels
@@ -66,7 +75,7 @@ class Design:
         self._gate_table = gate.table()
 
     def content(self) -> dict[str, Any]:
-        return {
+        content: dict[str, Any] = {
             "unit": self.recipe.unit,
             "features": self.recipe.features,
             "sensors": self.recipe.sensors,
@@ -84,6 +93,11 @@ class Design:
             },
             "statistics": self.statistics.content() if self.statistics else None,
         }
+        if self.version > 1:
+            content["gate"]["mirrored"] = self.gate.mirrored
+            profiles = [asdict(one) for one in self.profiles]
+            content |= {"scorer": _SCORER, "feature_version": self.recipe.version, "profiles": profiles}
+        return content
 
     @cached_property
     def id(self) -> str:
@@ -92,19 +106,22 @@ class Design:
     def source(self) -> str:
         recipe = self.recipe
         scorer = (self.labels, self.row_labels, recipe.arguments(), recipe.feature_names, self.table)
-        return model_source(self.id, *scorer, self.gate, GATE_RECIPE.feature_names)
+        return model_source(
+            self.id, *scorer, self.gate, recipe.gate_feature_names, [one.arguments() for one in self.profiles]
+        )
 
     def float_source(self) -> str:
         return float_source([self.labels[label] for label in self.row_labels], self.linear)
 
     def on_host(self) -> firmware.Model:
-        """The firmware's Model, made without generated source, so that `verify` checks the generator too."""
+        """Return the firmware's Model, made without generated source, so that `verify` checks the generator too."""
         centres = self.gate.whole_centres()
-        gate = Gate(_scorer(self._gate_table), self.gate.odd, len(self.gate.exercises), len(centres))
+        gate = Gate(_scorer(self._gate_table), *self.gate.sign_masks(), len(self.gate.exercises), len(centres))
         for centre in centres:
             gate.add(*centre)
-        recipe = self.recipe.on_host
-        return firmware.Model(self.id, tuple(self.labels), tuple(self.row_labels), recipe, _scorer(self.table), gate)
+        scorer, profiles = _scorer(self.table), tuple(firmware.Profile(*one.arguments()) for one in self.profiles)
+        labels = tuple(self.labels), tuple(self.row_labels)
+        return firmware.Model(self.id, *labels, self.recipe.on_host, scorer, gate, profiles)
 
     def scores(self, features: NDArray[np.int32]) -> NDArray[np.float64]:
         """The band's integer scores of each row of features, in the float model's units."""
@@ -191,7 +208,7 @@ class Model:
         return advise(self._design.labels, self.unit, self._design.trained_on)
 
     def save(self, path: PathLike) -> None:
-        content = {"format": _FORMAT, "version": _VERSION, "id": self.id, **self._design.content()}
+        content = {"format": _FORMAT, "version": self._design.version, "id": self.id, **self._design.content()}
         lines = (
             f' "{key}": {json.dumps(value, ensure_ascii=False, separators=(",", ":") if key == "statistics" else None)}'
             for key, value in content.items()
@@ -215,7 +232,7 @@ def load_model(path: PathLike) -> Model:
         raise RehabandError(f"{path} was made by a newer Rehaband (format {content['version']}). Upgrade to read it.")
     try:
         design = _parse(content)
-        if design.id != content["id"] or content["version"] != _VERSION:
+        if design.id != content["id"]:
             raise ValueError("its content does not match its id")
     except KeyError as error:
         raise RehabandError(f"{path} is damaged: {error} is missing. {fix}") from None
@@ -225,14 +242,26 @@ def load_model(path: PathLike) -> Model:
 
 
 def _parse(content: dict[str, Any]) -> Design:
-    sensors = content["sensors"]
-    recipe = Recipe(content["unit"], content["features"], "magnetometer" in sensors, "thermal" in sensors)
+    sensors, version = content["sensors"], _as_written(content["version"])
+    if version == 1:
+        content = content | {"scorer": _SCORER, "feature_version": 1, "profiles": []}
+    if version not in (1, _VERSION) or content["scorer"] != _SCORER:
+        raise ValueError("its version or its kind of classifier is not known")
+    recipe = Recipe(
+        content["unit"],
+        content["features"],
+        "magnetometer" in sensors,
+        "thermal" in sensors,
+        _as_written(content["feature_version"]),
+    )
     part = content["gate"]
     centres = (np.array(part[name], dtype=np.float64) for name in ("exercises", "everyday"))
-    gate = GateModel(_parse_linear(part), _as_written(part["odd"]), *centres)
+    gate = GateModel(_parse_linear(part), _as_written(part["odd"]), *centres, _as_written(part.get("mirrored", 0)))
     labels, row_labels, trained_on = (_as_written(content[key]) for key in ("labels", "row_labels", "trained_on"))
     statistics = None if content["statistics"] is None else Statistics.parse(content["statistics"])
-    return Design(recipe, list(labels), list(row_labels), _parse_linear(content), gate, trained_on, statistics)
+    profiles = [Profile(**one) for one in _as_written(content["profiles"])]
+    linear = _parse_linear(content)
+    return Design(recipe, list(labels), list(row_labels), linear, gate, trained_on, statistics, profiles, version)
 
 
 def _as_written(value: Any) -> Any:

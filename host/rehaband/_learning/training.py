@@ -16,10 +16,11 @@ from .._progress import notes
 from .advice import hold_out_of_training
 from .background import Background, everyday_examples, load_background, pool
 from .discriminant import SHRINKAGE
-from .examples import Examples, choose_recipe, collect
+from .examples import Examples, choose_recipe, collect_for_training
 from .gate import fit_gate
 from .model import Design, Model, check_labels
 from .moments import Moments, Statistics
+from .profiles import fit_profile
 from .recipe import FeatureSet, Recipe, Unit, check_choice
 
 Classifier = Literal["lda", "logistic", "svm", "ridge"]
@@ -41,11 +42,10 @@ def train(
     entries = gather_entries(datasets)
     recipe = choose_recipe(entries, unit, features)
     others = [] if other is None else gather_entries(other)
-    everyday = everyday_examples(others, unit)
     if len(labels := {entry.label for entry in entries}) == 1 and labels != {""}:  # it needs a rival to score against
         entries += [replace(entry, label=OTHER, recording=replace(entry.recording, labels=None)) for entry in others]
-    examples = collect(entries, recipe)
-    design = fit(examples, recipe, classifier, load_background(unit), everyday)
+    recipe, examples = collect_for_training(entries, recipe)
+    design = fit(examples, recipe, classifier, load_background(recipe), everyday_examples(others, recipe))
     design.trained_on["held_out"] = hold_out_of_training(examples, unit)
     note_constant_features(examples, recipe)
     _note_stuck_axes(entries)
@@ -55,22 +55,25 @@ def train(
 def fit(
     examples: Examples, recipe: Recipe, classifier: Classifier, background: Background, everyday: Any = ()
 ) -> Design:
-    """`everyday` has the gate's features of the user's own everyday movement, a row an example."""
+    """Fit the scorer and the gate. `everyday` has the gate's features of the user's own everyday movement."""
     labels, linear, features, classes = fit_scorer(examples, recipe, classifier)
     trained_on = {
         "classifier": classifier,
         "subjects": len(set(examples.subject)),
         "examples": {label: int((examples.recorded & (examples.label == label)).sum()) for label in labels},
     }
+    own = (examples.where(examples.label == label) for label in labels if recipe.is_retraced)
+    profiles = [fit_profile(one.repetitions, one.recorded) for one in own]
     with conversion_errors():
-        gate, gate_moments, centres = fit_gate(examples, background, everyday)
+        by_label = dict(zip(labels, profiles, strict=False))
+        gate, gate_moments, centres = fit_gate(examples, recipe, by_label, background, everyday)
         moments = Moments.rounded(*pool([features[classes == at] for at in range(len(labels))]))
         statistics = Statistics(np.zeros(len(labels)), moments, gate_moments, centres)
-        return Design(recipe, labels, list(range(len(labels))), linear, gate, trained_on, statistics)
+        return Design(recipe, labels, list(range(len(labels))), linear, gate, trained_on, statistics, profiles)
 
 
 def fit_scorer(examples: Examples, recipe: Recipe, classifier: Classifier) -> tuple[list[str], LinearModel, Any, Any]:
-    """The labels and the classifier; and the features and class numbers that it was fitted to."""
+    """Return the labels and the classifier; and the features and class numbers that it was fitted to."""
     labels = sorted(set(examples.label))
     if len(labels) < 2:
         raise RehabandError(
@@ -113,7 +116,7 @@ def note_constant_features(examples: Examples, recipe: Recipe) -> None:
 
 
 def _note_stuck_axes(entries: list[Entry]) -> None:
-    """Fusion mixes the axes, so one that is stuck need not make any feature constant."""
+    """Warn of a constant axis. Fusion mixes the axes, so it need not make any feature constant."""
     for sensor, name in (("accel_g", "accelerometer"), ("gyro_dps", "gyroscope")):
         spans = np.max([np.ptp(getattr(entry.recording, sensor), axis=0) for entry in entries], axis=0)
         for axis in np.array(["x", "y", "z"])[spans == 0]:

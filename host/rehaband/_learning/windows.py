@@ -1,6 +1,7 @@
 """A stream's windows and their features, as the band computes them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,37 +10,54 @@ from .._band.kernels import ZERO32
 from .._band.pipeline import Observer, Pipeline
 from .._io.replay import Replay
 from .._io.stream import FRAME_SAMPLES, Stream
-from .recipe import GATE_RECIPE, Recipe
+from .recipe import Recipe
 
-GATE_FEATURES = len(GATE_RECIPE.feature_names)
+# What _band/recognition/repetitions.py measures of a repetition. Here `top` is a sample's number.
+REPETITION = np.dtype(
+    [(name, np.int64) for name in ("is_first", "moving", "degrees", "travel_cm", "pitch", "lift", "top")]
+)
 
 
 @dataclass(frozen=True)
 class Windows:
+    """A row for each window. Where a window is no repetition, its row of `repetitions` is zeros."""
+
     features: NDArray[np.int32]
     gate_features: NDArray[np.int32]
     spans: NDArray[np.int64]  # first sample, and the sample after the last
+    repetitions: NDArray[Any]
 
 
 class _Collector(Observer):
     def __init__(self) -> None:
         self.cells, self.gate_cells = bytearray(), bytearray()
         self.spans: list[tuple[int, int]] = []
+        self.repetitions: list[tuple[int, ...]] = []
 
-    def add_window(self, pipeline: Pipeline, start: int, length: int) -> None:
+    def add_window(self, pipeline: Pipeline, start: int, end: int) -> None:
         self.cells += pipeline.features.scorer.values.tobytes()
-        self.gate_cells += pipeline.features.gate.values[:GATE_FEATURES].tobytes()
-        first = pipeline.origin + start * FRAME_SAMPLES
-        self.spans.append((first, first + length * FRAME_SAMPLES))
+        self.gate_cells += pipeline.features.gate.values.tobytes()
+        self.spans.append((pipeline.origin + start * FRAME_SAMPLES, pipeline.origin + end * FRAME_SAMPLES))
+        figures = (0,) * len(REPETITION)
+        if pipeline.retraced and pipeline.counter:
+            one = pipeline.counter.repetition
+            top = pipeline.origin + pipeline.counter.path.arrival(one.top) * FRAME_SAMPLES
+            figures = (one.is_first, one.moving, one.degrees, one.travel_cm, one.pitch, one.lift, top)
+        self.repetitions.append(figures)
 
 
 def extract(recipe: Recipe, stream: Stream, *, precut: bool = True) -> Windows:
     """Return a stream's windows. With `precut` and the unit `motion`, it is one motion, trimmed at its ends."""
-    pipeline = Pipeline(recipe.on_host, stream.mirrored, None, precut)
+    pipeline = Pipeline(recipe.on_host, stream.mirrored, precut=precut)
     found = pipeline.observer = _Collector()
     Replay(pipeline, recipe.on_host).play([(stream, False)])
+    features, gate_features = (
+        np.frombuffer(cells, np.int32).reshape(-1, len(part.values)) - np.int32(ZERO32)
+        for cells, part in ((found.cells, pipeline.features.scorer), (found.gate_cells, pipeline.features.gate))
+    )
     return Windows(
-        np.frombuffer(found.cells, np.int32).reshape(-1, len(pipeline.features.scorer.values)) - np.int32(ZERO32),
-        np.frombuffer(found.gate_cells, np.int32).reshape(-1, GATE_FEATURES) - np.int32(ZERO32),
+        features,
+        gate_features[:, : len(recipe.gate_feature_names)],
         np.array(found.spans, dtype=np.int64).reshape(-1, 2),
+        np.array(found.repetitions, dtype=REPETITION),
     )

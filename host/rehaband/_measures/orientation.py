@@ -30,7 +30,7 @@ def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool =
     """Fuse a recording as the band would: on nine axes if it has them, unless `magnetometer` is False."""
     recording = as_recording(recording)
     streams = to_streams(recording, uses_field=magnetometer and recording.field_ut is not None)
-    quaternions = np.vstack([_fused_rows(stream)[:, fusion.QUATERNION :] for stream in streams])
+    quaternions = np.vstack([fused_rows(stream)[:, fusion.QUATERNION :] for stream in streams])
     return Orientation(
         np.concatenate([stream.start_s + np.arange(len(stream)) / RATE_HZ for stream in streams]),
         quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True),
@@ -39,10 +39,10 @@ def measure_orientation(recording: PathLike | Recording, *, magnetometer: bool =
 
 def upward_vectors(stream: Stream) -> NDArray[np.int32]:
     """Return the direction of up at each sample, as the counts that a still accelerometer would read."""
-    return _fused_rows(replace(stream, field=None))[:, fusion.UP : fusion.QUATERNION]
+    return fused_rows(replace(stream, field=None))[:, fusion.UP : fusion.QUATERNION]
 
 
-def _fused_rows(stream: Stream) -> NDArray[np.int32]:
+def fused_rows(stream: Stream) -> NDArray[np.int32]:
     """Return the fusion's row for each sample, on the sensor's own axes, whichever wrist wore it."""
     orientation = fusing.Orientation(stream.field is not None, False)
     cells = bytearray()

@@ -1,16 +1,17 @@
 """Runs the band's repetition counter on a recording, with no model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import mean
 
 from .._band.pipeline import Observer, Pipeline
-from .._band.recognition.gate import GROUP
+from .._band.recognition import repetitions
 from .._band.recognition.model import Recipe
-from .._band.recognition.sets import FEWEST_REPETITIONS
+from .._band.recognition.rules import FEWEST_REPETITIONS
 from .._io.dataset import Recordings, gather_recordings
 from .._io.recording import Side
 from .._io.replay import Replay
-from .._io.stream import FRAME_S, RATE_HZ, Stream, to_streams
+from .._io.stream import FRAME_S, FRAME_SAMPLES, Stream, to_streams
 from .._progress import track
 
 
@@ -19,6 +20,8 @@ class Repetition:
     start_s: float
     end_s: float
     range_deg: int
+    held_s: float = 0.0  # at the top
+    travel_cm: int = 0  # a rough figure, which means something where the wrist barely turns
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
     """Count the repetitions in each recording, of whatever movement."""
     results = []
     for recording in track(gather_recordings(recordings, side), "Counting"):
-        found = without_strays([run for stream in to_streams(recording) for run in count_runs(stream)])
+        found = without_strays(count_runs(to_streams(recording)))
         degrees = round(mean(one.range_deg for one in found), 1) if found else None
         seconds = round(mean(one.end_s - one.start_s for one in found), 2) if found else None
         results.append(Repetitions(recording.name, len(found), degrees, seconds, tuple(found)))
@@ -49,23 +52,26 @@ def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
     return [one for run in long or runs for one in run]
 
 
-def count_runs(stream: Stream) -> list[list[Repetition]]:
-    """Return each run of similar repetitions."""
-    recipe = Recipe("set", "default", (GROUP,), False, False)
-    pipeline = Pipeline(recipe, stream.mirrored)
-    runs = pipeline.observer = _Runs(pipeline, stream.start_s)
-    Replay(pipeline, recipe).play([(stream, False)])
+def count_runs(streams: Sequence[Stream]) -> list[list[Repetition]]:
+    """Return each run of similar repetitions in the streams of one recording."""
+    # The least recipe that counts: its features are not used.
+    recipe = Recipe("set", "repetition", (((0,), 0, False),), False, False)
+    pipeline = Pipeline(recipe, streams[0].mirrored)
+    replay = Replay(pipeline, recipe)
+    runs = pipeline.observer = _Runs(replay)
+    replay.play((stream, False) for stream in streams)
     return runs.found
 
 
 class _Runs(Observer):
-    def __init__(self, pipeline: Pipeline, start_s: float) -> None:
+    def __init__(self, replay: Replay) -> None:
         self.found: list[list[Repetition]] = []
-        self._pipeline, self._start_s = pipeline, start_s
+        self._replay = replay
 
-    def add_repetition(self, start: int, end: int, degrees: int, ordinal: int) -> None:
-        if ordinal == 1:
+    def add_repetition(self, pipeline: Pipeline, repetition: repetitions.Repetition) -> None:
+        if repetition.is_first:
             self.found.append([])
-        origin_s = self._start_s + self._pipeline.origin / RATE_HZ
-        start_s, end_s = (round(origin_s + frame * FRAME_S, 3) for frame in (start, end))
-        self.found[-1].append(Repetition(start_s, end_s, degrees))
+        frames = repetition.start, repetition.end
+        start_s, end_s = (self._replay.seconds(pipeline.origin + max(0, one) * FRAME_SAMPLES) for one in frames)
+        held_s = round(repetition.held * FRAME_S, 2)
+        self.found[-1].append(Repetition(start_s, end_s, repetition.degrees, held_s, repetition.travel_cm))

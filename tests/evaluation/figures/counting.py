@@ -29,6 +29,7 @@ from tests.support.data import DATA
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
 Row = dict[str, str]
+LONGEST_PAUSE_FRAMES = 437
 
 
 class Repetition(NamedTuple):
@@ -42,9 +43,17 @@ class Repetition(NamedTuple):
 def repetitions(stream: Stream, firmware: Firmware = NATIVE) -> list[Repetition]:
     """What the counter of `firmware` reports. The frames always come from the host's form."""
     found: list[Repetition] = []
+
+    def keep(_, one):
+        ordinal = 1 if one.is_first else found[-1].ordinal + 1
+        first = pipeline.origin // 4
+        found.append(
+            Repetition(first + one.start, first + one.end, one.degrees, ordinal, first + pipeline.frames.count)
+        )
+
     pipeline = Pipeline(Recipe("set", "default").on_host, stream.mirrored)
-    pipeline.counter, pipeline.observer = firmware.own(Counter)(), Observer()
-    pipeline.observer.add_repetition = lambda *report: found.append(Repetition(*report, pipeline.frames.count))
+    pipeline.counter, pipeline.observer = firmware.own(Counter)(LONGEST_PAUSE_FRAMES), Observer()
+    pipeline.observer.add_repetition, pipeline._classify = keep, lambda _: None
     feed(pipeline, stream)
     return found
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rehaband import RehabandError
-from rehaband._build.plan import read_plan
+from rehaband._learning.plan import read_plan
 
 LABELS = ["abduction", "élévation_avant", "other"]
 PLAN = """\

@@ -14,7 +14,7 @@ from ..._learning.model import Design
 from ..._learning.recipe import CHANNELS
 from .targets import Trace
 
-_STAGES = ("samples", "rest", "quaternions", "features", "gate", "scores", "label", "events")
+_STAGES = ("samples", "rest", "gap", "quaternions", "repetitions", "features", "gate", "scores", "label", "events")
 _SPAN = struct.Struct("<II")
 
 
@@ -25,7 +25,7 @@ class Mismatch:
     file: str
     window: int
     start_s: float
-    stage: str  # firmware, samples, rest, quaternions, features, gate, scores, label or events
+    stage: str  # firmware, samples, rest, gap, quaternions, repetitions, features, gate, scores, label or events
     detail: str
 
     def __str__(self) -> str:
@@ -90,7 +90,9 @@ def _detail(stage: str, host: Window, device: Window, design: Design) -> str:
     if stage == "features" and host.start_s == device.start_s and (host.features != device.features).any():
         return _first_difference(design.recipe.feature_names, host.features, device.features)
     if stage == "gate":
-        names = [f"the distance to {what}" for what in ("an exercise", "an exercise upside down", "everyday movement")]
+        names = [
+            f"the distance to {what}" for what in ("an exercise", "an exercise with x reversed", "everyday movement")
+        ]
         return _first_difference(names, *(np.frombuffer(side[stage], np.int32) for side in (host, device)))
     if stage == "scores":
         names = [f"the score of {design.labels[label]!r}" for label in design.row_labels]

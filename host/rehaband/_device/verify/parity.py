@@ -14,6 +14,7 @@ from ..._io.files import PathLike, write_whole
 from ..._io.recording import Side
 from ..._io.stream import Stream
 from ..._learning.model import Design, Model, design_of
+from ..._learning.plan import Plan, read_plan
 from ..._progress import notes, track
 from .comparison import Mismatch, Window, differences, split_windows
 from .targets import OlderFirmwareError, Target, open_target, trace_in_process
@@ -77,24 +78,27 @@ def verify(
     port: str | None = None,
     board: PathLike | None = None,
     side: Side | None = None,
+    plan: PathLike | None = None,
 ) -> Parity:
     """Run recordings on the host and on a device, and compare every stage bit for bit.
 
     `port` is a serial port, whose installed firmware is fed the samples; or "virtual", a fresh virtual
     band that reads them through its drivers; or "cortex-m0". None finds the band that is plugged in.
+    With a `plan`, both sides follow it, and so time its holds.
     """
     design = design_of(model)
+    planned = read_plan(plan, design.labels) if plan else {}
     work = [(recording.name, design.recipe.streams(recording)) for recording in gather_recordings(recordings, side)]
     seen: list[tuple[Window, Window]] = []
     try:
         with open_target(port, design, load_board(board) if board else None) as target:
-            results = [_verify_one(design, target, name, streams, seen) for name, streams in track(work, "Comparing")]
+            results = [_verify_one(design, target, planned, *one, seen) for one in track(work, "Comparing")]
     except OlderFirmwareError as error:
         results = [RecordingParity(name, 0, 1, Mismatch(name, 0, 0.0, "firmware", str(error))) for name, _ in work]
         return Parity("a band with older firmware", 0, len(results), results[0].first_mismatch, None, None, results)
     windows = sum(result.windows for result in results)
     if not windows:
-        notes.warning("The recordings hold no whole %s, so only the fusion was compared.", design.recipe.unit)
+        notes.warning("The recordings hold no whole %s, so no features were compared.", design.recipe.example)
     return Parity(
         target.description,
         windows,
@@ -106,20 +110,17 @@ def verify(
 
 
 def _verify_one(
-    design: Design, target: Target, name: str, streams: list[Stream], seen: list[tuple[Window, Window]]
+    design: Design, target: Target, plan: Plan, name: str, streams: list[Stream], seen: list[tuple[Window, Window]]
 ) -> RecordingParity:
-    windows = 0
-    mismatches = []
-    for stream in streams:
-        expected = trace_in_process(design.on_host(), stream)
-        host, device = split_windows(expected), split_windows(target.trace(stream, expected))
-        starts = [window.start_s for window in host[:-1]] or [0.0]
-        for number, stage, detail in differences(host, device, design):
-            start_s = round(stream.start_s + (starts[min(number, len(starts) - 1)] or 0.0), 3)
-            mismatches.append(Mismatch(name, windows + number, start_s, stage, detail))
-        seen += zip(host[:-1], device[:-1], strict=False)
-        windows += len(host) - 1
-    return RecordingParity(name, windows, len(mismatches), mismatches[0] if mismatches else None)
+    expected = trace_in_process(design.on_host(), streams, plan)
+    host, device = split_windows(expected), split_windows(target.trace(streams, plan, expected))
+    starts = [window.start_s for window in host[:-1]] or [0.0]
+    mismatches = [
+        Mismatch(name, number, round(streams[0].start_s + (starts[min(number, len(starts) - 1)] or 0), 3), *difference)
+        for number, *difference in differences(host, device, design)
+    ]
+    seen += zip(host[:-1], device[:-1], strict=False)
+    return RecordingParity(name, len(host) - 1, len(mismatches), mismatches[0] if mismatches else None)
 
 
 def _against_floats(design: Design, seen: list[tuple[Window, Window]]) -> tuple[float | None, float | None]:

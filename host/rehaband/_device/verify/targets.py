@@ -1,10 +1,10 @@
 """The places where `verify` runs the firmware. Each turns a stream into a trace of its stages."""
 
 import base64
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain, groupby, islice
+from itertools import groupby, islice
 from typing import Any
 
 from ..._band.block import RATE_HZ, SAMPLE_BYTES
@@ -17,6 +17,7 @@ from ..._errors import RehabandError
 from ..._io.replay import Replay
 from ..._io.stream import Stream
 from ..._learning.model import Design
+from ..._learning.plan import Plan
 from ..._progress import notes
 from ..._simulation.band.virtual_band import Simulation
 from ..connection import CORTEX_M0, VIRTUAL, connect
@@ -26,6 +27,7 @@ from ..link import BoardError, Link
 Trace = list[tuple[str, bytes]]
 _Step = tuple[str, Any]  # see _band/remote/trace.py
 
+_STEPS = {"samples": "block", "rest": "rest", "gap": "gap"}  # by the stage that each one replays
 _STEPS_AT_ONCE = 10  # 4 KB of source, which a board compiles with ease
 
 
@@ -35,16 +37,16 @@ class OlderFirmwareError(RehabandError):
 
 @dataclass(frozen=True)
 class Target:
-    """A place that runs the firmware. `trace` takes a stream, and the host's own trace for when the band sleeps."""
+    """A place that runs the firmware. `trace` also takes the host's own trace, for when the band sleeps."""
 
     description: str
-    trace: Callable[[Stream, Trace], Trace]
+    trace: Callable[[Sequence[Stream], Plan, Trace], Trace]
 
 
-def trace_in_process(model: Model, stream: Stream, kind: type[Tracer] = Tracer) -> Trace:
-    """Trace a stream on this computer. `model` and `kind` must come from one copy of the firmware."""
-    tracer = kind(model, stream.mirrored)
-    Replay(tracer.pipeline, model.recipe, tracer).play([(stream, False)])
+def trace_in_process(model: Model, streams: Sequence[Stream], plan: Plan, kind: type[Tracer] = Tracer) -> Trace:
+    """Trace one recording's streams on this computer. `model` and `kind` must come from one copy of the firmware."""
+    tracer = kind(model, streams[0].mirrored, dict(plan))
+    Replay(tracer.pipeline, model.recipe, tracer).play((stream, False) for stream in streams)
     return tracer.stages
 
 
@@ -55,7 +57,7 @@ def open_target(port: str | None, design: Design, board: Board | None) -> Iterat
 
         firmware = CortexM0().firmware
         model = firmware.run(design.source())["MODEL"]
-        yield Target("cortex-m0", lambda stream, _: trace_in_process(model, stream, firmware.own(Tracer)))
+        yield Target("cortex-m0", lambda streams, plan, _: trace_in_process(model, streams, plan, firmware.own(Tracer)))
     elif port == VIRTUAL:
         with Simulation(board) as virtual, Link(virtual.port) as link:
             install(link, design, board, Settings())
@@ -83,10 +85,13 @@ def _prepare(link: Link, design: Design) -> None:
         notes.warning("The band has model %s, not %s. `rehaband flash` installs it.", installed, design.id)
 
 
-def _run(link: Link, stream: Stream, through_drivers: bool, steps: Iterable[_Step]) -> Trace:
-    link.call(entry.start_trace, stream.mirrored, through_drivers)
-    pending = chain(steps, [("close", 0)])
-    printed = []
+def _start(link: Link, streams: Sequence[Stream], plan: Plan, through_drivers: bool) -> None:
+    goals = {label: (goal.sets, goal.repetitions, goal.hold_s) for label, goal in plan.items()}
+    link.call(entry.start_trace, streams[0].mirrored, goals, through_drivers)
+
+
+def _take(link: Link, steps: Iterable[_Step]) -> Trace:
+    pending, printed = iter(steps), []
     while batch := list(islice(pending, _STEPS_AT_ONCE)):
         printed.append(link.output_of(entry.trace, batch))
     try:
@@ -95,27 +100,35 @@ def _run(link: Link, stream: Stream, through_drivers: bool, steps: Iterable[_Ste
         raise RehabandError("The board's answer arrived garbled. Check the cable and try again.") from None
 
 
-def _stretches(host: Trace) -> Iterator[tuple[bool, list[bytes]]]:
-    """Yield, for each time awake or asleep, which it is, and the host's blocks or rests meanwhile."""
-    inputs = (item for item in host if item[0] in ("samples", "rest"))
+def _inputs(host: Trace) -> Iterator[tuple[str, list[bytes]]]:
+    """Yield the host's blocks, rests and gaps, in groups of one kind."""
+    inputs = (item for item in host if item[0] in _STEPS)
     for stage, items in groupby(inputs, key=lambda item: item[0]):
-        yield stage == "samples", [data for _, data in items]
+        yield stage, [data for _, data in items]
 
 
-def _through_drivers(virtual: Simulation, link: Link, stream: Stream, host: Trace) -> Trace:
+def _as_steps(stage: str, items: list[bytes]) -> list[_Step]:
+    return [(_STEPS[stage], base64.b64encode(data)) for data in items]
+
+
+def _through_drivers(virtual: Simulation, link: Link, streams: Sequence[Stream], plan: Plan, host: Trace) -> Trace:
     """The band sleeps until its own IMU wakes it, so a wrong moment shows in the samples that follow."""
-    virtual.hardware.wrist.play(stream)
-    steps: list[_Step] = []
-    for number, (awake, items) in enumerate(_stretches(host)):
-        if not awake:
-            steps += [("rest", base64.b64encode(rest)) for rest in items]
-            continue
-        if number:
-            steps.append(("doze", len(stream) // RATE_HZ))
-        steps.append(("read", sum((len(block) - SLOW_SENSOR_BYTES) // SAMPLE_BYTES for block in items)))
-    return _run(link, stream, True, steps)
+    _start(link, streams, plan, True)
+    trace: Trace = []
+    coming, before = iter(streams), "gap"
+    for stage, items in _inputs(host):
+        steps = _as_steps(stage, items)
+        if stage == "samples":
+            if before == "gap":
+                stream = next(coming)
+                virtual.hardware.wrist.play(stream)
+            samples = sum((len(block) - SLOW_SENSOR_BYTES) // SAMPLE_BYTES for block in items)
+            steps = [("start", 0) if before == "gap" else ("doze", len(stream) // RATE_HZ), ("read", samples)]
+        trace += _take(link, steps)
+        before = stage
+    return trace + _take(link, [("close", 0)])
 
 
-def _behind_drivers(link: Link, stream: Stream, host: Trace) -> Trace:
-    kinds = {"samples": "block", "rest": "rest"}
-    return _run(link, stream, False, ((kinds[stage], base64.b64encode(data)) for stage, data in host if stage in kinds))
+def _behind_drivers(link: Link, streams: Sequence[Stream], plan: Plan, host: Trace) -> Trace:
+    _start(link, streams, plan, False)
+    return _take(link, [*(step for group in _inputs(host) for step in _as_steps(*group)), ("close", 0)])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._io.dataset import Entry
 from ..._progress import track
-from ..examples import Examples, choose_recipe, collect
+from ..examples import Examples, choose_recipe, collect, collect_for_training
 from ..recipe import Recipe, Unit
 from . import splits
 from .classifiers import AFTER_PCA, COMPARED, SHRUNK, predict_folds
@@ -38,7 +38,7 @@ def plan_runs(entries: Sequence[Entry], unit: Unit) -> tuple[Examples, dict[RunK
     """Compute the thesis's features of the examples, and list every run that the data allows."""
     recipe = choose_recipe(entries, unit, "thesis")
     examples = collect(entries, recipe, varied=False)
-    ours = collect(entries, Recipe(unit, "default", uses_thermal=recipe.uses_thermal))
+    ours = collect_for_training(entries, Recipe(unit, "default", uses_thermal=recipe.uses_thermal))[1]
     subsets = _sensor_subsets(examples, recipe)
     if recipe.uses_field:
         subsets["without magnetometer"] = collect(entries, replace(recipe, uses_field=False), varied=False).features

@@ -1,17 +1,28 @@
-"""Reads a plan file: the sets and repetitions that a patient is to do each day."""
+"""Reads a plan file: the sets, repetitions and holds that a patient is to do each day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
+from .._band.recognition.rules import FEWEST_REPETITIONS
 from .._errors import RehabandError
 from .._io.dataset import OTHER, clean_label
 from .._io.files import PathLike, read_toml
-from .._io.schema import Version, WholeNumber, fold_keys, must_be, validate
+from .._io.schema import Version, WholeNumber, fold_keys, must_be, up_to_version, validate
+from .model import Design
 
-Plan = dict[str, tuple[int, int]]  # by label: sets a day, and repetitions a set
+
+class Goal(NamedTuple):
+    """Sets a day, repetitions a set, and the seconds for which to hold each at its top."""
+
+    sets: int
+    repetitions: int
+    hold_s: int = 0
+
+
+Plan = dict[str, Goal]  # by label
 
 _MOST_EXERCISES = 32
 _EXAMPLE = 'Write each as: [[exercise]], name = "abduction", sets = 3, repetitions = 10, on a line each.'
@@ -21,10 +32,11 @@ class _PlannedExercise(BaseModel, extra="forbid"):
     name: str
     sets: Annotated[WholeNumber, Field(ge=1, le=99), must_be("a whole number from 1 to 99")]
     repetitions: Annotated[WholeNumber, Field(ge=1, le=999), must_be("a whole number from 1 to 999")]
+    hold_s: Annotated[WholeNumber, Field(ge=0, le=120), must_be("a whole number of seconds from 0 to 120")] = 0
 
 
 class _PlanFile(BaseModel, extra="allow"):
-    version: Version = 1
+    version: Annotated[Version, up_to_version(2)] = 2
     exercise: list[Annotated[_PlannedExercise, BeforeValidator(fold_keys)]] = []
 
     @model_validator(mode="after")
@@ -48,8 +60,30 @@ def read_plan(path: PathLike, labels: Sequence[str]) -> Plan:
         label = _find_label(exercise.name, labels, where)
         if label in plan:
             raise RehabandError(f"{where}: {label!r} is there twice. Keep one, and add up its sets.")
-        plan[label] = exercise.sets, exercise.repetitions
+        plan[label] = Goal(exercise.sets, exercise.repetitions, exercise.hold_s)
     return plan
+
+
+def plan_problems(plan: Plan, design: Design) -> Iterator[str]:
+    """Yield what a band with this model cannot log or signal of a plan, with the fix."""
+    for label, goal in plan.items():
+        if design.recipe.unit == "motion":
+            if goal.hold_s:
+                yield f"The band times no hold of {label}, since a model of motions has none. Train it with --unit set."
+            continue
+        if goal.repetitions < FEWEST_REPETITIONS:
+            yield (
+                f"The band logs no set of {label} with fewer than {FEWEST_REPETITIONS} repetitions, and the plan has "
+                f"{goal.repetitions}. Plan at least {FEWEST_REPETITIONS}."
+            )
+        if goal.hold_s and not (design.profiles and design.profiles[design.labels.index(label)].lift):
+            why = "its held pose is as level as its start" if design.profiles else "this model goes by windows of 4 s"
+            yield (
+                f"The band cannot signal the first two holds in a set of {label}, since {why}. "
+                "Tell the patient to let go after the planned time, buzz or no buzz."
+            )
+        if goal.hold_s == 1:
+            yield f"The band times holds of 2 s or more, and the plan has 1 s for {label}. Plan 2 s, or none."
 
 
 def _find_label(name: str, labels: Sequence[str], where: str) -> str:

@@ -1,0 +1,59 @@
+"""Times a planned hold while it lasts. Only a band whose plan has one loads this."""
+
+from micropython import const
+
+from ..kernels.path import PLACE, distance
+from .repetitions import Repetition
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .path import Path
+
+_STILL = const(19 * 19)  # 3 degrees, squared
+_STILL_FRAMES = const(13)  # 1 s
+_REST_FRAMES = const(38)  # 3 s: a stroke begins after such a rest, even with no turn
+_LEAST_STROKE = const(51 * 51)  # 8 degrees, squared
+
+
+class Holds:
+    """Notices when the wrist comes to rest after a stroke, from point `first` to `top`, and times that if asked to."""
+
+    def __init__(self, path: "Path") -> None:
+        self.stroke = Repetition()  # for the caller to describe it in
+        self._path = path
+        self.restart()
+
+    def restart(self) -> None:
+        self.first = self.top = 0
+        self._anchor = 0  # the point that the wrist has stayed near
+        self._since = 0  # and since which frame
+        self._rested_at = 0  # the last point at which it rested
+        self._has_settled = False
+        self._leeway = 0  # how far a hold may sag or sway, squared
+        self._due = 0  # the frame at which the hold will have lasted, or 0
+
+    def has_settled(self, last_turn: int) -> bool:
+        """Call it every block. Returns True once, when the wrist has been still for a second after a stroke."""
+        path = self._path
+        if distance(path.cells, self._anchor, path.newest, 0, PLACE) > max(_STILL, self._leeway):
+            if path.frame - self._since >= _REST_FRAMES:
+                self._rested_at = self._anchor
+            self._anchor, self._since = path.newest, path.frame
+            self._has_settled, self._leeway, self._due = False, 0, 0
+        if self._has_settled or path.frame - self._since < _STILL_FRAMES:
+            return False
+        self._has_settled = True
+        self.first, self.top = max(last_turn, self._rested_at, path.oldest()), path.newest
+        return self.first < self.top and distance(path.cells, self.first, self.top, 0, PLACE) >= _LEAST_STROKE
+
+    def start(self, frames: int) -> None:
+        """The wrist has settled into a hold that should last this long."""
+        self._due = self._since + frames
+        self._leeway = distance(self._path.cells, self.first, self.top, 0, PLACE) // 9  # a third of the stroke
+
+    def has_lasted(self) -> bool:
+        """Returns True once, when the hold has lasted its time."""
+        if not self._due or self._path.frame < self._due:
+            return False
+        self._due = 0
+        return True
