@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -26,6 +27,10 @@ SCORINGS = {
     "stairs count": (("walking", "stairs"), ()),
     "both count": (ON_FOOT, ()),
 }
+# getting-about
+DEVELOPMENT_PEOPLE, TEST_PEOPLE = ("p1", "p5"), ("p3", "p7")
+WALKS = ("walk_outside", "treadmill_flat", "treadmill_slope")
+TEMPLATE_S = 40
 
 
 def rearranged(person, piece, seed, bout_s=None, is_turned=True):
@@ -56,12 +61,12 @@ def tally(day, bouts):
     is_found = np.zeros(len(day.t_s), bool)
     for bout in bouts:
         is_found[slice(*np.searchsorted(day.t_s, [bout.start_s, bout.end_s]))] = True
-    rows = Counter(day.labels[is_found]) + Counter({f"all {name}": int((day.labels == name).sum()) for name in ON_FOOT})
-    return Counter({name: count / RATE_HZ for name, count in rows.items()})
+    rows = Counter(day.labels[is_found]) + Counter({f"all {name}": n for name, n in Counter(day.labels).items()})
+    step_s = np.median(np.diff(day.t_s))
+    return Counter({name: count * step_s for name, count in rows.items()})
 
 
-def precision_and_recall(seconds, scoring):
-    walking, left_out = SCORINGS[scoring]
+def precision_and_recall(seconds, walking=("walking",), left_out=()):
     found = sum(value for name, value in seconds.items() if not name.startswith("all ") and name not in left_out)
     right = sum(seconds[name] for name in walking)
     return right / found if found else 0.0, right / sum(seconds[f"all {name}"] for name in walking)
@@ -113,6 +118,52 @@ def read(folder, pattern="*"):
     return [rehaband.read_recording(path) for path in sorted((DATA / folder).glob(f"{pattern}.csv.gz"))]
 
 
+@cache
+def read_arm(person, side):
+    """One arm's recordings in getting-about, by activity, each labelled with it."""
+    recordings = {}
+    for path in sorted((DATA / "getting-about").glob(f"{person}_*_{side}.csv.gz")):
+        activity = path.name.removeprefix(f"{person}_").removesuffix(f"_{side}.csv.gz")
+        recording = rehaband.read_recording(path)
+        recordings[activity] = replace(recording, labels=np.full(len(recording.t_s), activity))
+    return recordings
+
+
+def joined(recordings, random):
+    """One day of the recordings, shuffled. No gap marks a join."""
+    parts = [recordings[at] for at in random.permutation(len(recordings))]
+    accel_g, gyro_dps, labels = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in ("accel_g", "gyro_dps", "labels")
+    )
+    t_s = np.arange(len(labels)) * np.median(np.diff(parts[0].t_s))
+    return rehaband.Recording(t_s=t_s, accel_g=accel_g, gyro_dps=gyro_dps, labels=labels)
+
+
+def tally_arm(person, side, as_day=False, template_from_s=0, change=lambda recording: recording, **options):
+    """The `tally` of one arm in getting-about. 40 s of its outdoor walk are the template, and are not scored."""
+    recordings = read_arm(person, side)
+    outside = recordings["walk_outside"]
+    is_template = (outside.t_s >= template_from_s) & (outside.t_s < template_from_s + TEMPLATE_S)
+    scored = list((recordings | {"walk_outside": rows_of(outside, ~is_template)}).values())
+    if as_day:
+        scored = [joined(scored, np.random.default_rng([int(person[1:]), side == "left", template_from_s]))]
+    seconds = Counter()
+    for recording in scored:
+        bouts = ()
+        with suppress(rehaband.RehabandError):  # a refused template finds nothing
+            (result,) = rehaband.measure_walking(change(recording), template=rows_of(outside, is_template), **options)
+            bouts = result.bouts
+        seconds += tally(recording, bouts)
+    return seconds
+
+
+def getting_about(people, **options):
+    """Recall and precision, pooled over both arms of these people. The options are `tally_arm`'s."""
+    tallies = (tally_arm(person, side, **options) for person in people for side in ("left", "right"))
+    precision, recall = precision_and_recall(sum(tallies, Counter()), WALKS)
+    return recall, precision
+
+
 def found_share(recording, template, **options):
     (result,) = rehaband.measure_walking(recording, template=template, **options)
     return result.walking_s / result.duration_s
@@ -121,7 +172,7 @@ def found_share(recording, template, **options):
 def print_days(name, people, scorings=("strict", "left out"), **options):
     tallies, errors = score_days(people, **options)
     total = sum(tallies, Counter())
-    figures = ("{} {:.1%} {:.1%}".format(scoring, *precision_and_recall(total, scoring)) for scoring in scorings)
+    figures = ("{} {:.1%} {:.1%}".format(one, *precision_and_recall(total, *SCORINGS[one])) for one in scorings)
     print(f"  {name}: {'; '.join(figures)}", flush=True)
     return tallies, errors
 
@@ -131,7 +182,7 @@ def print_walking(people):
         print(f"Walking, {part}: precision and recall")
         tallies, errors = print_days("default", some, SCORINGS)
         total, counted = sum(tallies, Counter()), [day for day in errors if day]
-        each = np.array([precision_and_recall(seconds, "strict") for seconds in tallies])
+        each = np.array([precision_and_recall(seconds) for seconds in tallies])
         print(
             f"    strict, worst person {each.min(axis=0).round(3)}; {(each >= [0.9, 0.95]).all(axis=1).sum()} meet both"
         )

@@ -113,9 +113,9 @@ def test_real_days_with_stairs_and_jogging_as_errors(data):
     """One day each of eight people. The figures script scores them all."""
     people = list(enumerate(figures.read("daily-life", "s160*")))
     tallies, errors = figures.score_days(people, pieces=[0])
-    precision, recall = figures.precision_and_recall(sum(tallies, Counter()), "strict")
+    precision, recall = figures.precision_and_recall(sum(tallies, Counter()))
     assert precision >= 0.9
     assert recall >= 0.95
     assert np.median([day for day in errors if day]) < 5
     uncorrected, _ = figures.score_days(people[:2], pieces=[0], correct=False)
-    assert figures.precision_and_recall(sum(uncorrected, Counter()), "strict")[1] < 0.3
+    assert figures.precision_and_recall(sum(uncorrected, Counter()))[1] < 0.3
