@@ -9,6 +9,7 @@ from functools import cache
 from itertools import permutations
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 import rehaband
@@ -197,6 +198,39 @@ def print_walking(people):
         print_days("wu, uncorrected, never turned", some, is_turned=False, method="wu", correct=False)
 
 
+def print_getting_about():
+    for people in (DEVELOPMENT_PEOPLE, TEST_PEOPLE):
+        print(f"Getting about, {' and '.join(people)}: precision and recall")
+        for name, options in (
+            ("each file alone", {}),
+            ("joined into a day", {"as_day": True}),
+            ("template from 130 s", {"template_from_s": 130}),
+            ("template from 260 s", {"template_from_s": 260}),
+            ("no gyroscope", {"change": without_gyro}),
+            ("wu", {"method": "wu"}),
+        ):
+            recall, precision = getting_about(people, **options)
+            print(f"  {name}: {precision:.1%} {recall:.1%}", flush=True)
+
+
+def at_pace(walk, pace):
+    """A simulated walk at `pace` times the cadence: the movement about gravity scales by its square."""
+    gravity_g = uniform_filter1d(walk.accel_g, round(5 / np.median(np.diff(walk.t_s))), axis=0)
+    gravity_g /= np.linalg.norm(gravity_g, axis=1, keepdims=True)
+    accel_g = gravity_g + pace**2 * (walk.accel_g - gravity_g)
+    return replace(walk, t_s=walk.t_s / pace, accel_g=accel_g, gyro_dps=pace * walk.gyro_dps)
+
+
+def print_paces(people, shanks):
+    print("The second half of a walk at another pace, with the first as template: share found")
+    wrists = [rows_of(person, person.labels == "walking") for _, person in people]
+    for name, walks in (("wrist", wrists), ("shank", shanks)):
+        halves = [[rows_of(walk, rows) for rows in np.array_split(np.arange(len(walk.t_s)), 2)] for walk in walks]
+        for pace in (0.5, 0.6, 0.7, 1.25, 1.4):
+            found = np.mean([found_share(at_pace(other, pace), template) for template, other in halves])
+            print(f"  {name}, {pace} times the cadence: {found:.0%}", flush=True)
+
+
 def print_mounting(people, shanks):
     print("Mounting: trials, refused, median and largest error (deg), within 5 deg")
     wrists = [rows_of(person, person.labels == "walking") for _, person in people]
@@ -234,6 +268,13 @@ def print_elsewhere(people, shanks):
         results = rehaband.measure_walking(arms, template=template)
         walking_s, duration_s = np.sum([(one.walking_s, one.duration_s) for one in results], axis=0)
         print(f"Exercises against a {name} template: {walking_s:.0f} s of walking in {duration_s / 3600:.1f} h")
+    for folder in ("tasks-and-chores", "counted-sets"):
+        walking_s = duration_s = 0.0
+        for recording in read(folder):
+            with suppress(rehaband.RehabandError):  # some are too short
+                (result,) = rehaband.measure_walking(recording, template=wrist)
+                walking_s, duration_s = walking_s + result.walking_s, duration_s + result.duration_s
+        print(f"{folder} against a wrist template: {walking_s:.0f} s of walking in {duration_s / 3600:.1f} h")
 
 
 def whole_day(person):
@@ -248,6 +289,8 @@ def main():
     logging.disable()
     people, shanks = list(enumerate(read("daily-life"))), read("stroke-gait", "*shank")
     print_walking(people)
+    print_getting_about()
+    print_paces(people, shanks)
     print_mounting(people, shanks)
     print_elsewhere(people, shanks)
     day, template = whole_day(people[0][1])

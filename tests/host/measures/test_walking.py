@@ -6,10 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.transform import Rotation
 
 import rehaband
 from tests.evaluation.figures import walking as figures
-from tests.support.limb import TEMPLATE, moving, recording, resting, worn
+from tests.support.limb import TEMPLATE, UP, moving, recording, resting, worn
+from tests.support.recordings import turned
 
 OTHER = moving(40, shape=1)
 DAY = recording(
@@ -21,6 +24,14 @@ DAY = recording(
 def measure(day, **options):
     (result,) = rehaband.measure_walking(day, **{"template": TEMPLATE} | options)
     return result
+
+
+def stepping(duration_s, cadence_hz=1.7, bounce_g=0.15, sway_g=0.08, limp_g=0.0):
+    """A wrist that bounces and sways at each step, unlike the template's. The sizes are root mean squares."""
+    steps = np.cumsum(np.broadcast_to(cadence_hz, duration_s * 50)) / 50
+    up_g = bounce_g * np.sin(2 * np.pi * steps) + limp_g * np.sin(np.pi * steps)
+    accel_g = np.outer(up_g, UP) + np.outer(sway_g * np.cos(2 * np.pi * steps), [0, 1, 0])
+    return resting(duration_s) + np.sqrt(2) * np.pad(accel_g, [(0, 0), (0, 3)])
 
 
 def edges_s(result):
@@ -57,6 +68,71 @@ def test_wus_method_corrects_a_tilt_from_its_beacon_on():
 def test_a_day_without_walking_has_none(method):
     result = measure(recording(resting(60), OTHER, moving(30, 0.5)), method=method)
     assert (result.walking_s, result.bouts, result.mountings, result.remounting_count) == (0, (), (), None)
+
+
+@pytest.mark.parametrize(("template_cycle_s", "cycle_s"), [(1.1, 1.75), (1.1, 0.85), (1.8, 1.15)])
+def test_a_short_walk_is_found_at_another_pace(template_cycle_s, cycle_s):
+    day = recording(resting(20), worn(moving(20, cycle_s), [0, 120, 0]), resting(20))
+    result = measure(day, template=recording(moving(30, template_cycle_s, seed=99)))
+    assert edges_s(result) == pytest.approx([20, 40], abs=2.1)
+    assert result.mountings[0].angle_deg == pytest.approx(120, abs=3)
+
+
+@pytest.mark.parametrize(
+    "walk",
+    [
+        pytest.param(stepping(60, 2.1, bounce_g=0.25, sway_g=0.3), id="brisk"),
+        pytest.param(stepping(60, 0.9, bounce_g=0.05, sway_g=0.06, limp_g=0.07), id="slow, with a limp"),
+        pytest.param(stepping(60, bounce_g=0.04, sway_g=0.1), id="hand on a rail"),
+        pytest.param(stepping(60, np.linspace(1.5, 1.8, 3000)), id="speeding up"),
+    ],
+)
+def test_a_long_steady_walk_is_found_in_a_style_unlike_the_templates(walk):
+    day = recording(worn(np.vstack([OTHER, walk, resting(30)]), [40, 70, 0]))
+    result = measure(day)
+    assert edges_s(result) == pytest.approx([40, 100], abs=2.1)
+    assert result.remounting_count is None
+    assert not measure(day, correct=False).bouts
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        pytest.param(stepping(60, 2.6), id="running"),
+        pytest.param(stepping(60, bounce_g=0.5), id="jumping"),
+        pytest.param(stepping(60, bounce_g=0.015, sway_g=0.02), id="pedalling"),
+        pytest.param(stepping(60, 0.7), id="squats"),
+        pytest.param(stepping(60, 1.4, bounce_g=0.08, sway_g=0.25), id="stepper"),
+        pytest.param(stepping(60, np.tile(np.repeat([1.5, 1.9], 750), 2)), id="stairs, up and down"),
+        pytest.param(stepping(60, bounce_g=0.04, sway_g=0) + 25 * (resting(60, seed=1) - [*UP, 0, 0, 0]), id="jolts"),
+        pytest.param(stepping(20), id="too short to tell"),
+    ],
+)
+def test_other_rhythms_are_not_walking(rows):
+    assert not measure(recording(resting(20), rows, resting(20))).bouts
+
+
+def test_steps_on_both_sides_of_a_gap_do_not_add_up_to_a_steady_walk():
+    walk = recording(stepping(50))
+    assert measure(walk).walking_s == 50
+    assert not measure(replace(walk, t_s=walk.t_s + 100 * (walk.t_s >= 25))).bouts
+
+
+def test_a_template_with_steps_but_a_restless_arm_finds_the_steady_walks(caplog):
+    wander = gaussian_filter1d(np.random.default_rng(0).normal(size=(2000, 3)), 25, axis=0)
+    wander_deg = 20 * wander / wander.std()
+    template = turned(recording(stepping(40)), Rotation.from_rotvec(wander_deg, degrees=True))
+    template = replace(template, gyro_dps=-50 * np.gradient(wander_deg, axis=0))
+    day = recording(resting(20), stepping(60), resting(20))
+    assert edges_s(measure(day, template=template)) == pytest.approx([20, 80], abs=2.1)
+    assert "only steady walks of 30 s or more" in caplog.text
+    with pytest.raises(rehaband.RehabandError, match="no steady"):
+        measure(day, template=template, correct=False)
+
+
+def test_jumping_is_not_mistaken_for_a_recording_without_gravity():
+    is_landing = np.arange(1500) % 25 < 10
+    assert not measure(recording(resting(30) * np.where(is_landing, 2.35, 0.1)[:, None])).bouts
 
 
 def test_a_gesture_does_not_end_a_walk_but_a_stop_does():
@@ -119,3 +195,11 @@ def test_real_days_with_stairs_and_jogging_as_errors(data):
     assert np.median([day for day in errors if day]) < 5
     uncorrected, _ = figures.score_days(people[:2], pieces=[0], correct=False)
     assert figures.precision_and_recall(sum(uncorrected, Counter()))[1] < 0.3
+
+
+@pytest.mark.parametrize("as_day", [False, True])
+def test_an_outdoor_template_finds_real_treadmill_walks_but_not_the_other_machines(data, as_day):
+    """The two development people. The figures script scores the others too."""
+    recall, precision = figures.getting_about(figures.DEVELOPMENT_PEOPLE, as_day=as_day)
+    assert recall >= 0.95
+    assert precision >= 0.95

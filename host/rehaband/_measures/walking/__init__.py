@@ -1,1 +1,1 @@
-"""Finding movement like a template's, however the sensor is turned: mounting and walking."""
+"""Finds walking, and how the sensor is turned, by comparing a recording with a template of the person's walk."""

@@ -1,12 +1,10 @@
-"""Wu's two layers, on harmonics: sure walking tells how the sensor is worn, and that tells the rest of the walking."""
+"""Finds walking like the template's in Wu's two layers: close matches give the mounting, which gives the rest."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from ..inertial.samples import Flags, Floats, Indices
-from ..inertial.stillness import periods
 from .harmonics import Cycles, angle_deg, nearest_rotation
 from .template import Template
 from .windows import FEWEST_WINDOWS, Windows
@@ -22,14 +20,17 @@ _LONGEST_BREAK_WINDOWS = 10
 
 @dataclass(frozen=True, eq=False)
 class Beacon:
-    """Windows that are surely walking, and the rotation that corrects them."""
+    """A run of windows that closely match the template, and the rotation that takes them to its axes."""
 
     windows: Indices
     rotation: Floats
 
 
 def detect(windows: Windows, template: Template, corrects: bool) -> tuple[Flags, list[Beacon]]:
-    """Which windows are walking, and the beacons."""
+    """Flag the windows that are walking like the template's, and return the beacons too.
+
+    Without `corrects`, the sensor is taken to be worn as in the template, and there are no beacons.
+    """
     cycles = template.cycles_in(windows)
     is_walking, beacons = _search(windows, template, cycles, corrects, _CLOSE_SHARE)
     rotations, is_known = np.tile(np.eye(3), (len(windows), 1, 1)), np.full(len(windows), not corrects)
@@ -45,13 +46,14 @@ def detect(windows: Windows, template: Template, corrects: bool) -> tuple[Flags,
 
 
 def confirmed(beacons: list[Beacon], is_walking: Flags) -> list[Beacon]:
-    """Each mounting in turn. A beacon that turned out not to be walking is no evidence of one."""
+    """Return one merged beacon for each mounting in turn, leaving out the beacons that were not walking."""
     return _merged([beacon for beacon in beacons if is_walking[beacon.windows].any()])
 
 
 def _search(
     windows: Windows, template: Template, cycles: Cycles, corrects: bool, close_share: float
 ) -> tuple[Flags, list[Beacon]]:
+    """Find the beacons, and then the walking, scoring each window under the mountings before and after it."""
     beacons = _beacons(windows, template, cycles) if corrects else []
     mountings = _merged(beacons)
     likeness = np.zeros(len(windows)) if corrects else template.likeness(cycles)
@@ -65,7 +67,7 @@ def _search(
 
 
 def _merged(beacons: list[Beacon]) -> list[Beacon]:
-    """Neighbours that agree, as one."""
+    """Join consecutive beacons whose rotations agree within 30 degrees."""
     groups: list[list[Beacon]] = []
     sums: list[Floats] = []
     for beacon in beacons:
@@ -80,31 +82,26 @@ def _merged(beacons: list[Beacon]) -> list[Beacon]:
     ]
 
 
-def runs(windows: Windows, holds: Flags, fewest: int = 1) -> list[tuple[int, int]]:
-    """`periods` that span no gap."""
-    cuts = [0, *(np.flatnonzero(np.diff(windows.stretch)) + 1).tolist(), len(windows)]
-    return [(at + first, at + end) for at, stop in pairwise(cuts) for first, end in periods(holds[at:stop], fewest)]
-
-
 def _beacons(windows: Windows, template: Template, cycles: Cycles) -> list[Beacon]:
+    """Find the runs of five or more windows that closely match the template under about the same rotation."""
     rotations, likeness = template.turned_to_fit(cycles, SURE_LIKENESS)
     is_sure = likeness >= SURE_LIKENESS
     is_sure[1:] &= ~is_sure[:-1] | (angle_deg(rotations[1:], rotations[:-1]) < SAME_MOUNTING_DEG)
     return [
         Beacon(np.arange(first, end), nearest_rotation(rotations[first:end].sum(axis=0)))
-        for first, end in runs(windows, is_sure, BEACON_WINDOWS)
+        for first, end in windows.runs(is_sure, BEACON_WINDOWS)
     ]
 
 
 def _walking(windows: Windows, likeness: Floats, is_moving: Flags, close_share: float) -> Flags:
-    """Runs that are fairly like the template, where enough of them is very like it. Stairs are seldom very like it."""
+    """Flag the runs of fair likeness in which `close_share` of the windows match closely, as stairs seldom do."""
     is_like = likeness >= _FAIR_LIKENESS
-    for first, end in runs(windows, ~is_like):
+    for first, end in windows.runs(~is_like):
         # A turn or a gesture does not end a walk, but a stop does.
         is_within = first > 0 and end < len(windows) and windows.stretch[first - 1] == windows.stretch[end]
         is_like[first:end] = is_within and end - first <= _LONGEST_BREAK_WINDOWS and is_moving[first:end].all()
     is_walking = np.zeros(len(windows), bool)
-    for first, end in runs(windows, is_like):
+    for first, end in windows.runs(is_like):
         span = np.ones(min(_SPAN_WINDOWS, end - first))
         close = np.convolve(likeness[first:end] >= _CLOSE_LIKENESS, span, "valid")
         is_walking[first:end] = np.convolve(close >= max(FEWEST_WINDOWS, close_share * len(span)), span) > 0

@@ -1,4 +1,4 @@
-"""How a sensor is turned from the way it was worn for a template."""
+"""Measures how a sensor is turned from the way it was worn for a template."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -12,7 +12,7 @@ from ..._io.recording import Recording
 from ..._progress import notes
 from ..inertial.samples import Flags, Floats, Indices
 from ..inputs import as_recording, check_choice
-from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, SURE_LIKENESS, runs
+from .detector import BEACON_WINDOWS, SAME_MOUNTING_DEG, SURE_LIKENESS
 from .harmonics import Cycles, angle_deg, nearest_rotation
 from .inputs import prepare, read_template
 from .template import Template
@@ -29,10 +29,11 @@ _LEAST_SIDEWAYS_SHARE = 0.02
 
 @dataclass(frozen=True, kw_only=True)
 class Mounting:
-    """`rotation @ vector` takes a reading to the template's axes. It is a turn of `angle_deg` about `axis`.
+    """How a sensor is turned from the way it was worn for the template.
 
-    It rests on `matched_s` of the recording, whose windows' own rotations lie a median `spread_deg` from it.
-    `likeness` is 1 if these, corrected, are as like the template's typical cycle as the template itself is.
+    `rotation @ vector` takes a reading to the template's axes. It is a turn of `angle_deg` about `axis`. It rests on
+    `matched_s` of the recording, whose windows' own rotations lie a median `spread_deg` from it. `likeness` is 1 if
+    these, corrected, are as like the template's typical cycle as the template itself is.
     """
 
     file: str
@@ -45,7 +46,7 @@ class Mounting:
     likeness: float
 
     def correct(self, recording: Recording) -> Recording:
-        """With its accelerometer, gyroscope and magnetometer turned, and all else as it is."""
+        """Return the recording with its accelerometer, gyroscope and magnetometer turned to the template's axes."""
         accel_g, gyro_dps, field_ut = (
             None if vectors is None else vectors @ np.transpose(self.rotation)
             for vectors in (recording.accel_g, recording.gyro_dps, recording.field_ut)
@@ -56,7 +57,7 @@ class Mounting:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A result, with the cycles behind it for the plot."""
+    """A mounting, with the template and the matching cycles that its plot shows."""
 
     mounting: Mounting
     template: Template
@@ -66,20 +67,22 @@ class Fit:
 def measure_mounting(
     recording: PathLike | Recording, *, template: PathLike | Recording, method: Method = "default"
 ) -> Mounting:
-    """`template` holds the same repeated movement, on the same limb, with the sensor placed right.
+    """Find the rotation that takes a recording's readings to the axes of its template.
 
-    It raises RehabandError if nothing in the recording is like it, or if no one rotation fits.
+    `template` holds the same repeated movement, on the same limb, with the sensor placed right. It raises
+    RehabandError if nothing in the recording is like it, or if no one rotation fits.
     """
     return fit_mounting(as_recording(recording), read_template(template), method).mounting
 
 
 def fit_mounting(recording: Recording, template: Recording, method: Method) -> Fit:
+    """Find the mounting, as the mean rotation of the windows that match the template and agree with each other."""
     check_choice("method", method, get_args(Method))
     windows, learnt = prepare(recording, template)
     _check_direction(learnt)
     cycles = learnt.cycles_in(windows)
     rotations, likeness = learnt.turned_to_fit(cycles, SURE_LIKENESS)
-    alike = runs(windows, likeness >= SURE_LIKENESS, FEWEST_WINDOWS)
+    alike = windows.runs(likeness >= SURE_LIKENESS, FEWEST_WINDOWS)
     nothing_alike = RehabandError(
         f"{recording.name} holds nothing like the template {template.name}, however it is turned. "
         "Both need at least 10 s of the same movement, at about the same pace, on the same limb."
@@ -112,12 +115,13 @@ def fit_mounting(recording: Recording, template: Recording, method: Method) -> F
 
 
 def to_matrix(rotation: Floats) -> Matrix:
+    """Convert a 3 x 3 array to tuples of rows."""
     x, y, z = map(tuple, rotation.tolist())
     return x, y, z
 
 
 def _agreeing(rotations: Floats) -> Flags:
-    """The largest group."""
+    """Flag the largest group of rotations that lie within 30 degrees of their mean."""
     candidates = rotations[:: len(rotations) // _MOST_CANDIDATES + 1]
     groups = (angle_deg(rotations, candidate) <= SAME_MOUNTING_DEG for candidate in candidates)
     middle = nearest_rotation(rotations[max(groups, key=np.count_nonzero)].sum(axis=0))
@@ -125,7 +129,7 @@ def _agreeing(rotations: Floats) -> Flags:
 
 
 def _check_direction(template: Template) -> None:
-    """Gravity gives the tilt. Only movement across it gives the rest."""
+    """Refuse a template with no sideways movement: gravity gives the tilt, but not the heading."""
     harmonics, up = template.model.harmonics[0], template.up
     sideways_share = 1 - np.square(np.abs(up @ harmonics)).sum() / np.square(np.abs(harmonics)).sum()
     if sideways_share < _LEAST_SIDEWAYS_SHARE:
@@ -136,6 +140,7 @@ def _check_direction(template: Template) -> None:
 
 
 def _check_agreement(windows: Windows, matched: Indices, agreeing: Indices) -> None:
+    """Refuse if under two thirds of the matched windows agree on the rotation, and warn if a shorter run differs."""
     others = np.isin(np.arange(len(windows)), np.setdiff1d(matched, agreeing))
     name, middle_s = windows.signal.name, windows.middle_s
     if len(agreeing) < _LEAST_AGREEMENT * len(matched):
@@ -144,7 +149,7 @@ def _check_agreement(windows: Windows, matched: Indices, agreeing: Indices) -> N
             "template. If the sensor was put back differently, `rehaband measure walking` tells when: split the "
             "recording there. If not, the movement is too symmetric: use a gyroscope, or a longer walk."
         )
-    if apart := runs(windows, others, BEACON_WINDOWS):
+    if apart := windows.runs(others, BEACON_WINDOWS):
         notes.warning(
             "%s: the rotation does not fit from %.0f to %.0f s. The sensor may have been worn differently then.",
             *(name, middle_s[apart[0][0]], middle_s[apart[0][1] - 1]),

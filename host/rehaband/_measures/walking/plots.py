@@ -1,4 +1,4 @@
-"""Pictures of a mounting and of a day's walking."""
+"""Draws a mounting, and a day's walking."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -19,7 +19,7 @@ _MOST_LABELS = 8
 
 
 def plot_mounting(fit: Fit) -> Figure:
-    """The typical cycle on each axis: the template's, and the recording's before and after correction."""
+    """Draw the typical cycle on each axis, in g: the template's, and the recording's before and after correction."""
     rotation, model = np.array(fit.mounting.rotation), fit.template.model
     corrected = fit.cycles.turned(rotation).in_step_with(model).typical()
     phases = np.linspace(0, 1, 101)
@@ -42,7 +42,7 @@ def plot_mounting(fit: Fit) -> Figure:
 
 
 def plot_walking(results: Sequence[Walking]) -> Figure:
-    """For each recording, the walking as it adds up, and the times between which the sensor was put back."""
+    """Draw each recording's minutes of walking as they add up, and when the sensor was put back differently."""
     if len(results) > _MOST_RECORDINGS:
         raise RehabandError(f"A plot holds {_MOST_RECORDINGS} recordings, not {len(results)}. Give fewer at a time.")
     figure = new_figure(0.6 + 2.2 * len(results))
@@ -58,6 +58,7 @@ def plot_walking(results: Sequence[Walking]) -> Figure:
 
 
 def _timeline(axes: Axes, result: Walking) -> None:
+    """Draw one recording's panel."""
     unit_s, unit = (3600, "hours") if result.end_s - result.start_s > 3 * 3600 else (60, "minutes")
     axes.set_title(
         f"{file_label(result.file)}: {result.walking_s / 60:.1f} min of walking", loc="left", fontsize="medium"

@@ -1,4 +1,4 @@
-"""The movement to look for: one typical cycle, learnt from a recording with the sensor placed right."""
+"""Learns the movement to look for, one typical cycle, from a recording with the sensor placed right."""
 
 from dataclasses import dataclass, replace
 
@@ -8,11 +8,13 @@ from scipy.signal import find_peaks
 
 from ..._errors import RehabandError
 from ..inertial.samples import Flags, Floats
-from .harmonics import Cycles, best_rotations, to_cycles
+from .harmonics import NEAR_PACES, Cycles, best_rotations, to_cycles
 from .windows import FEWEST_WINDOWS, RATE_HZ, WINDOW_S, Signal, Windows
 
 _CYCLE_S = (0.6, 5.0)
 _CYCLES_A_WINDOW = 3
+_SLOWEST_PACE, _FASTEST_PACE = 0.6, 1.6
+_BRISK_STRIDE_S = 0.9
 _LEAST_MOVEMENT_G = 0.03
 _LEAST_LIKENESS = 0.6
 _TYPICAL_SHARE = 0.75  # of the best window's likeness
@@ -22,29 +24,48 @@ _SIZE_RATIO = 2.5
 _TILT_DEG = 40
 
 
+class NoCycleError(RehabandError):
+    """Raised for a template in which no cycle repeats."""
+
+
 @dataclass(frozen=True, eq=False)
 class Template:
+    """A person's typical cycle of movement (`model`), with the windows that it was learnt from."""
+
     windows: Windows
     is_typical: Flags  # for each window
     cycle_s: float
-    scales: Floats
+    scales: Floats  # each sensor's root mean square movement, in g or rad/s
     model: Cycles
-    usual_likeness: float
+    usual_likeness: float  # the median correlation of the typical windows with the model
 
     @property
     def up(self) -> Floats:
+        """The unit vector that points up, on the template's axes."""
         return np.asarray(self.model.gravity[0] / np.linalg.norm(self.model.gravity[0]))
 
     def cycles_in(self, windows: Windows) -> Cycles:
-        return to_cycles(windows, self.cycle_s, self.scales, self.model)
+        """Reduce each of a recording's windows to a cycle that can be compared with the model."""
+        return to_cycles(windows, self.cycle_s, self.scales, self.model, self._pace_range)
+
+    @property
+    def _pace_range(self) -> tuple[float, float]:
+        """The slowest and the fastest cadence to look for, as multiples of the template's."""
+        if self.cycle_s < _BRISK_STRIDE_S:
+            return NEAR_PACES  # the cycle is a single step, whose plain shape fits too much at other paces
+        # A slow walker has more room to speed up before the cadence is a jogger's.
+        return _SLOWEST_PACE, float(np.clip(self.cycle_s / _BRISK_STRIDE_S, NEAR_PACES[1], _FASTEST_PACE))
 
     def likeness(self, cycles: Cycles) -> Floats:
-        """Of cycles as they are turned, as a share of the template's own. It is 0 in another posture or size."""
+        """Return each cycle's correlation with the model, as a share of what the template's own windows reach.
+
+        The cycles are not turned to fit. It is 0 for one that is tilted by over 40 degrees, or of another size.
+        """
         is_upright = cycles.gravity @ self.up > np.cos(np.radians(_TILT_DEG)) * np.linalg.norm(cycles.gravity, axis=1)
         return np.where(is_upright & self._is_sized(cycles), _correlation(cycles, self.model) / self.usual_likeness, 0)
 
     def turned_to_fit(self, cycles: Cycles, least_likeness: float) -> tuple[Floats, Floats]:
-        """Each cycle's best rotation, and its likeness then. Those that cannot reach the least are left at 0."""
+        """Return each cycle's best rotation, and its likeness then: 0 where it cannot reach `least_likeness`."""
         ceiling = _share((cycles.strengths * self.model.strengths).sum(axis=2), cycles, self.model)
         may_fit = (ceiling >= least_likeness * self.usual_likeness) & self._is_sized(cycles)
         rotations = np.tile(np.eye(3), (len(cycles), 1, 1))
@@ -52,21 +73,24 @@ class Template:
         return rotations, self.likeness(cycles.turned(rotations)) * may_fit
 
     def relearnt(self, cycles: Cycles) -> "Template":
-        """With the typical one of these corrected cycles as its model."""
+        """Return a template whose model is the median of these cycles, which must be on the template's axes."""
         model = cycles.in_step_with(self.model).typical()
         usual = np.clip(np.median(_correlation(cycles, model)), _LEAST_LIKENESS, _HIGHEST_USUAL_LIKENESS)
         return replace(self, model=model, usual_likeness=float(usual))
 
     def is_moving(self, cycles: Cycles) -> Flags:
+        """Flag the cycles whose acceleration varies by at least 0.4 times as much as the model's."""
         return np.asarray(cycles.size[:, 0] > self.model.size[0, 0] / _SIZE_RATIO)
 
     def _is_sized(self, cycles: Cycles) -> Flags:
+        """Flag the cycles that are within 2.5 times the model's size, either way, on every sensor."""
         ratios = cycles.size / self.model.size
         return np.asarray(((ratios > 1 / _SIZE_RATIO) & (ratios < _SIZE_RATIO)).all(axis=1))
 
 
 def learn(signal: Signal) -> Template:
-    refusal = RehabandError(
+    """Learn a signal's typical cycle, leaving out standing, turns and gestures. Raise NoCycleError if it has none."""
+    refusal = NoCycleError(
         f"The template {signal.name} holds no steady, repeated movement. "
         "Record 30 s of level walking, without stops or gaps, with the sensor placed right."
     )
@@ -96,7 +120,7 @@ def learn(signal: Signal) -> Template:
 
 
 def _cycle_s(signal: Signal) -> float | None:
-    """The first high peak of the autocorrelation: later ones are several cycles."""
+    """Return the cycle's length in seconds, or None: the autocorrelation's first high peak, not a later multiple."""
     shortest, longest = (round(limit_s * RATE_HZ) for limit_s in _CYCLE_S)
     movement = signal.values - uniform_filter1d(signal.values, longest, axis=0)
     # Evened out over time, so that a few large gestures do not drown the walk.
@@ -110,11 +134,12 @@ def _cycle_s(signal: Signal) -> float | None:
 
 
 def _correlation(cycles: Cycles, model: Cycles) -> Floats:
+    """Return each cycle's correlation with the model, at its best phase."""
     products = (cycles.in_step_with(model).harmonics * model.harmonics.conj()).real.sum(axis=(2, 3))
     return _share(products, cycles, model)
 
 
 def _share(products: Floats, cycles: Cycles, model: Cycles) -> Floats:
-    """Products with the model as correlations, averaged over the sensors."""
+    """Scale dot products with the model to correlations, and average them over the sensors."""
     sizes = cycles.size * np.linalg.norm(model.strengths, axis=2)
     return np.asarray((products / np.maximum(sizes, 1e-9)).mean(axis=1))

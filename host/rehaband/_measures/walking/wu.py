@@ -1,4 +1,4 @@
-"""Xiaoxu Wu's published methods, on the accelerometer alone. docs/walking.md lists what the thesis leaves open."""
+"""Runs Xiaoxu Wu's published methods, on the accelerometer alone. docs/walking.md lists what they leave open."""
 
 from itertools import pairwise
 
@@ -23,7 +23,10 @@ _MOST_CYCLES = 60
 
 
 def wu_rotation(signal: Signal, template: Template) -> Floats | None:
-    """Chapter 2: least squares between the template's most typical cycle and the recording's nearest to it."""
+    """Fit a rotation from the recording's nearest cycle to the template's most typical one (chapter 2).
+
+    It is None if either has no cycles.
+    """
     own = _cut_cycles(template.windows.signal, template.cycle_s)[:_MOST_CYCLES]
     others = _cut_cycles(signal, template.cycle_s)
     if not own or not others:
@@ -35,7 +38,7 @@ def wu_rotation(signal: Signal, template: Template) -> Floats | None:
 
 
 def wu_detect(windows: Windows, template: Template, corrects: bool) -> tuple[Flags, list[Beacon]]:
-    """Chapter 5: which windows are walking, and the beacons."""
+    """Flag the windows that naive Bayes and time warping both call walking, and return the beacons (chapter 5)."""
     own = _accel_g(template.windows)[template.is_typical]
     some = own[:: len(own) // _MOST_CYCLES + 1]
     distances = dtw_ndim.distance_matrix_fast(some, parallel=False)
@@ -60,6 +63,7 @@ def wu_detect(windows: Windows, template: Template, corrects: bool) -> tuple[Fla
 
 
 def _beacons(windows: Windows, accel_g: Floats, typical: Floats, cycle: int) -> list[Beacon]:
+    """Pick the windows whose magnitude is nearest to the template's, and take each one's tilt from its stance."""
     wanted = _magnitude(typical)
     distances = np.array([dtw.distance_fast(_magnitude(window), wanted, **_warping(cycle)) for window in accel_g])
     middle_s = windows.middle_s
@@ -81,12 +85,12 @@ def _beacons(windows: Windows, accel_g: Floats, typical: Floats, cycle: int) -> 
 
 
 def _warping(cycle: int) -> dict[str, int]:
-    """A window starts at any phase, so up to half a cycle is free at either end."""
+    """Return the options for time warping. A window starts at any phase, so half a cycle is free at either end."""
     return {"window": cycle, "psi": cycle // 2}
 
 
 def _cut_cycles(signal: Signal, cycle_s: float) -> list[Floats]:
-    """From one peak of the magnitude to the next."""
+    """Cut the acceleration, in g, into cycles from one peak of its magnitude to the next."""
     cycles = []
     for first, end in pairwise(signal.edges):
         accel_g = signal.values[first:end, 0]
@@ -96,6 +100,7 @@ def _cut_cycles(signal: Signal, cycle_s: float) -> list[Floats]:
 
 
 def _accel_g(windows: Windows) -> Floats:
+    """Return each window's acceleration in g, as (windows, samples, 3)."""
     return np.ascontiguousarray(windows.values(slice(None))[:, 0].swapaxes(1, 2))
 
 
@@ -104,4 +109,5 @@ def _magnitude(accel_g: Floats) -> Floats:
 
 
 def _features(upright_g: Floats) -> Floats:
+    """Return the deviation, maximum and mean of each window's upright axis, in g."""
     return np.column_stack([upright_g.std(axis=1), upright_g.max(axis=1), upright_g.mean(axis=1)])
