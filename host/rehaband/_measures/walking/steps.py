@@ -1,25 +1,30 @@
-"""Finds long walks by the body's bounce at each step, which reaches the wrist whatever the arm's posture."""
+"""Finds long walks by the rhythm of the steps, which reaches the wrist whatever the arm's posture."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.linalg import norm
 from scipy.constants import g as GRAVITY_MPS2
 
 from ..inertial.samples import Flags, Floats
-from .windows import Windows
+from .windows import Complexes, Windows
 
 STEADY_WINDOWS = 30  # longer than a flight of stairs, at whose end the cadence changes
 _CADENCE_TOLERANCE = 0.05
 _STEADY_SHARE = 0.8
 _CADENCE_HZ = (0.8, 2.3)  # 48 to 138 steps a minute
 _TRIED_HZ = np.geomspace(0.6, 3.2, 256)  # wider, so that running does not settle on the limit and seem steady
-_BOUNCE_G = (0.025, 0.35)  # pedalling gives less; running and jumping give more
+_LEAST_STEP_G = 0.025
+_MOST_BOUNCE_G = 0.35  # running and jumping give more
+_LARGEST_STEP_M = 0.035  # 10 cm from top to bottom, which is more than a walker's body rises
 _LEAST_PERIODIC_SHARE = 0.55
-_FREE_SWAY_RATIO = 1.5
-_RESTING_SWAY_M = 0.015
+_HORIZONTAL_WEIGHT = 0.5  # in finding the cadence, as a wide swing would otherwise drown the steps
+_FREE_SWAY_RATIO = 2.0
+_RESTING_SWAY_M = 0.02
+_RESTING_CADENCE_HZ = 1.45  # 87 steps a minute
 _FEWEST_GAIT_WINDOWS, _LEAST_GAIT_SHARE = 10, 1 / 3
-_STILL_G = 0.02
+_STILL_G = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +32,26 @@ class _Steps:
     """The stepping rhythm of each window. Sizes are root mean squares, and no turn of the sensor changes them."""
 
     cadence_hz: Floats
-    bounce_g: Floats  # the acceleration's magnitude, at the cadence
+    step_g: Floats  # all the acceleration at the cadence
+    bounce_g: Floats  # its vertical part
     sway_g: Floats  # the horizontal acceleration, at the cadence and at half of it
-    movement_g: Floats  # the magnitude, at all frequencies
-    periodic_g: Floats  # the magnitude, at the cadence and at half of it
+    movement_g: Floats  # at all frequencies, weighted as in finding the cadence
+    periodic_g: Floats  # the same, at the cadence and at half of it
 
     @property
     def is_gait(self) -> Flags:
-        """Whether each window has the cadence, the bounce and the small sway of walking."""
+        """Whether each window has the cadence, the size and the small sway of walking."""
         has_cadence = (self.cadence_hz > _CADENCE_HZ[0]) & (self.cadence_hz < _CADENCE_HZ[1])
-        has_bounce = (self.bounce_g > _BOUNCE_G[0]) & (self.bounce_g < _BOUNCE_G[1])
+        metres_per_g = GRAVITY_MPS2 / (2 * np.pi * self.cadence_hz) ** 2  # for a sine at the cadence
+        is_gentle = (self.bounce_g < _MOST_BOUNCE_G) & (self.step_g * metres_per_g < _LARGEST_STEP_M)
+        has_size = (self.step_g > _LEAST_STEP_G) & is_gentle
         is_periodic = self.periodic_g > _LEAST_PERIODIC_SHARE * self.movement_g
-        # A free arm swings as a pendulum, which feels little force across itself. A hand on a rail damps the bounce,
-        # but then the wrist hardly moves. Steppers and cross trainers work the wrist to and fro, and are neither.
+        # A free arm bounces with the body, and swings as a pendulum, which feels little force across itself.
         is_free = self.sway_g < _FREE_SWAY_RATIO * self.bounce_g
-        is_resting = self.sway_g * GRAVITY_MPS2 / (2 * np.pi * self.cadence_hz) ** 2 < _RESTING_SWAY_M
-        return np.asarray(has_cadence & has_bounce & is_periodic & (is_free | is_resting))
+        # A hand on a rail damps the bounce, and the forearm only rocks a little. On a stepper it rocks further or more
+        # slowly, and on a bicycle more slowly still.
+        is_resting = (self.sway_g * metres_per_g < _RESTING_SWAY_M) & (self.cadence_hz > _RESTING_CADENCE_HZ)
+        return np.asarray(has_cadence & has_size & is_periodic & (is_free | is_resting))
 
 
 def steady_walking(windows: Windows) -> Flags:
@@ -68,22 +77,34 @@ def holds_steps(windows: Windows) -> bool:
 
 
 def _measure_steps(windows: Windows) -> _Steps:
-    """Find each window's cadence in the acceleration's magnitude, and measure the movement at that cadence."""
+    """Find each window's cadence, and measure the acceleration at that cadence."""
     taper, step_waves, stride_waves = windows.taper, windows.waves(_TRIED_HZ), windows.waves(_TRIED_HZ / 2)
+    weights = np.array([1, *[_HORIZONTAL_WEIGHT] * 3])[:, None]
     chunks = []
     for values in windows.chunks():
-        accel_g = values[:, 0]
-        magnitude_g = np.linalg.norm(accel_g, axis=1)
-        magnitude_g -= (magnitude_g @ taper)[:, None]
-        at_step_g, at_stride_g = np.abs(magnitude_g @ step_waves.T), np.abs(magnitude_g @ stride_waves.T)
+        parts_g = _vertical_and_horizontal(values[:, 0], taper)
+        weighted_g = parts_g * weights
         # A limp or a wide swing adds a line at the stride's frequency. It counts for its step, not against it.
-        best = (at_step_g + at_stride_g / 2).argmax(axis=1)
-        bounce_g, uneven_g = (each[np.arange(len(best)), best] for each in (at_step_g, at_stride_g))
-        movement_g, periodic_g = np.sqrt(magnitude_g**2 @ taper), np.hypot(bounce_g, uneven_g)
-
-        gravity_g = accel_g @ taper
-        up = gravity_g / np.maximum(np.linalg.norm(gravity_g, axis=1, keepdims=True), 1e-9)
-        horizontal_g = np.cross(accel_g, up[..., None], axis=1)
-        sway_g = np.linalg.norm(horizontal_g @ np.stack([step_waves[best], stride_waves[best]], axis=2), axis=(1, 2))
-        chunks.append((_TRIED_HZ[best], bounce_g, sway_g, movement_g, periodic_g))
+        best = (_spectrum(weighted_g, step_waves) + _spectrum(weighted_g, stride_waves) / 2).argmax(axis=1)
+        lines_g = np.abs(parts_g @ np.stack([step_waves[best], stride_waves[best]], axis=2))
+        step_g, bounce_g, sway_g = norm(lines_g[..., 0], axis=1), lines_g[:, 0, 0], norm(lines_g[:, 1:], axis=(1, 2))
+        movement_g, periodic_g = np.sqrt((weighted_g**2 @ taper).sum(axis=1)), norm(lines_g * weights, axis=(1, 2))
+        chunks.append((_TRIED_HZ[best], step_g, bounce_g, sway_g, movement_g, periodic_g))
     return _Steps(*map(np.concatenate, zip(*chunks, strict=True)))
+
+
+def _spectrum(parts_g: Floats, waves: Complexes) -> Floats:
+    """Return each window's root mean square at each wave's frequency, over all its rows, in g."""
+    real, imaginary = (np.tensordot(parts_g, part.T, 1) for part in (waves.real, waves.imag))
+    return np.asarray(np.sqrt((real**2 + imaginary**2).sum(axis=1)))
+
+
+def _vertical_and_horizontal(accel_g: Floats, taper: Floats) -> Floats:
+    """Split windows of acceleration, less their mean, into one vertical and three horizontal rows, in g.
+
+    The magnitude stands for the vertical part, as it stays right while the limb tilts.
+    """
+    magnitude_g, gravity_g = norm(accel_g, axis=1, keepdims=True), accel_g @ taper
+    up = gravity_g / np.maximum(norm(gravity_g, axis=1, keepdims=True), 1e-9)
+    vertical_g = magnitude_g - (magnitude_g @ taper)[..., None]
+    return np.concatenate([vertical_g, np.cross(accel_g, up[..., None], axis=1)], axis=1)

@@ -14,7 +14,7 @@ from .windows import FEWEST_WINDOWS, RATE_HZ, WINDOW_S, Signal, Windows
 _CYCLE_S = (0.6, 5.0)
 _CYCLES_A_WINDOW = 3
 _SLOWEST_PACE, _FASTEST_PACE = 0.6, 1.6
-_BRISK_STRIDE_S = 0.9
+_BRISK_STRIDE_S, _SLOW_STRIDE_S = 0.9, 2.5
 _LEAST_MOVEMENT_G = 0.03
 _LEAST_LIKENESS = 0.6
 _TYPICAL_SHARE = 0.75  # of the best window's likeness
@@ -53,8 +53,10 @@ class Template:
         """The slowest and the fastest cadence to look for, as multiples of the template's."""
         if self.cycle_s < _BRISK_STRIDE_S:
             return NEAR_PACES  # the cycle is a single step, whose plain shape fits too much at other paces
-        # A slow walker has more room to speed up before the cadence is a jogger's.
-        return _SLOWEST_PACE, float(np.clip(self.cycle_s / _BRISK_STRIDE_S, NEAR_PACES[1], _FASTEST_PACE))
+        # Slower than a slow stride is the pace of exercises, and faster than a brisk one that of jogging.
+        slowest = np.clip(self.cycle_s / _SLOW_STRIDE_S, _SLOWEST_PACE, NEAR_PACES[0])
+        fastest = np.clip(self.cycle_s / _BRISK_STRIDE_S, NEAR_PACES[1], _FASTEST_PACE)
+        return float(slowest), float(fastest)
 
     def likeness(self, cycles: Cycles) -> Floats:
         """Return each cycle's correlation with the model, as a share of what the template's own windows reach.
