@@ -106,6 +106,7 @@ def test_a_long_steady_walk_is_found_in_a_style_unlike_the_templates(walk):
         pytest.param(stepping(60, 0.7, bounce_g=0.04, sway_g=0.02), id="too slow"),
         pytest.param(stepping(60, 1.0, bounce_g=0.25), id="squats"),
         pytest.param(stepping(60, 1.55, bounce_g=0.09, sway_g=0.3), id="stepper"),
+        pytest.param(stepping(60, 2.2, bounce_g=0.05, sway_g=0.3), id="scrubbing"),
         pytest.param(stepping(60, np.tile(np.repeat([1.5, 1.9], 750), 2)), id="stairs, up and down"),
         pytest.param(stepping(60, bounce_g=0.04, sway_g=0) + 25 * (resting(60, seed=1) - [*UP, 0, 0, 0]), id="jolts"),
         pytest.param(stepping(20), id="too short to tell"),

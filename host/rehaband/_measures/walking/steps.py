@@ -21,7 +21,7 @@ _LARGEST_STEP_M = 0.035  # 10 cm from top to bottom, which is more than a walker
 _LEAST_PERIODIC_SHARE = 0.55
 _HORIZONTAL_WEIGHT = 0.5  # in finding the cadence, as a wide swing would otherwise drown the steps
 _FREE_SWAY_RATIO = 2.0
-_RESTING_SWAY_M = 0.02
+_RESTING_SWAY_G = 0.2
 _RESTING_CADENCE_HZ = 1.45  # 87 steps a minute
 _FEWEST_GAIT_WINDOWS, _LEAST_GAIT_SHARE = 10, 1 / 3
 _STILL_G = 0.015
@@ -42,15 +42,14 @@ class _Steps:
     def is_gait(self) -> Flags:
         """Whether each window has the cadence, the size and the small sway of walking."""
         has_cadence = (self.cadence_hz > _CADENCE_HZ[0]) & (self.cadence_hz < _CADENCE_HZ[1])
-        metres_per_g = GRAVITY_MPS2 / (2 * np.pi * self.cadence_hz) ** 2  # for a sine at the cadence
-        is_gentle = (self.bounce_g < _MOST_BOUNCE_G) & (self.step_g * metres_per_g < _LARGEST_STEP_M)
-        has_size = (self.step_g > _LEAST_STEP_G) & is_gentle
+        step_m = self.step_g * GRAVITY_MPS2 / (2 * np.pi * self.cadence_hz) ** 2
+        has_size = (self.step_g > _LEAST_STEP_G) & (self.bounce_g < _MOST_BOUNCE_G) & (step_m < _LARGEST_STEP_M)
         is_periodic = self.periodic_g > _LEAST_PERIODIC_SHARE * self.movement_g
         # A free arm bounces with the body, and swings as a pendulum, which feels little force across itself.
         is_free = self.sway_g < _FREE_SWAY_RATIO * self.bounce_g
         # A hand on a rail damps the bounce, and the forearm only rocks a little. On a stepper it rocks further or more
         # slowly, and on a bicycle more slowly still.
-        is_resting = (self.sway_g * metres_per_g < _RESTING_SWAY_M) & (self.cadence_hz > _RESTING_CADENCE_HZ)
+        is_resting = (self.sway_g < _RESTING_SWAY_G) & (self.cadence_hz > _RESTING_CADENCE_HZ)
         return np.asarray(has_cadence & has_size & is_periodic & (is_free | is_resting))
 
 
