@@ -162,7 +162,7 @@ def getting_about(people, **options):
     """Recall and precision, pooled over both arms of these people. The options are `tally_arm`'s."""
     tallies = (tally_arm(person, side, **options) for person in people for side in ("left", "right"))
     precision, recall = precision_and_recall(sum(tallies, Counter()), WALKS)
-    return recall, precision
+    return float(recall), float(precision)
 
 
 def found_share(recording, template, **options):
