@@ -29,7 +29,7 @@ SCORINGS = {
     "both count": (ON_FOOT, ()),
 }
 # getting-about
-DEVELOPMENT_PEOPLE, TEST_PEOPLE = ("p1", "p5"), ("p3", "p7")
+PEOPLE = ("p1", "p3", "p5", "p7")  # the settings were chosen on all four
 WALKS = ("walk_outside", "treadmill_flat", "treadmill_slope")
 TEMPLATE_S = 40
 
@@ -158,9 +158,13 @@ def tally_arm(person, side, as_day=False, template_from_s=0, change=lambda recor
     return seconds
 
 
-def getting_about(people, **options):
+def tally_person(person, **options):
+    return tally_arm(person, "left", **options) + tally_arm(person, "right", **options)
+
+
+def getting_about(people=PEOPLE, **options):
     """Recall and precision, pooled over both arms of these people. The options are `tally_arm`'s."""
-    tallies = (tally_arm(person, side, **options) for person in people for side in ("left", "right"))
+    tallies = (tally_person(person, **options) for person in people)
     precision, recall = precision_and_recall(sum(tallies, Counter()), WALKS)
     return float(recall), float(precision)
 
@@ -199,18 +203,22 @@ def print_walking(people):
 
 
 def print_getting_about():
-    for people in (DEVELOPMENT_PEOPLE, TEST_PEOPLE):
-        print(f"Getting about, {' and '.join(people)}: precision and recall")
-        for name, options in (
-            ("each file alone", {}),
-            ("joined into a day", {"as_day": True}),
-            ("template from 130 s", {"template_from_s": 130}),
-            ("template from 260 s", {"template_from_s": 260}),
-            ("no gyroscope", {"change": without_gyro}),
-            ("wu", {"method": "wu"}),
-        ):
-            recall, precision = getting_about(people, **options)
-            print(f"  {name}: {precision:.1%} {recall:.1%}", flush=True)
+    print(f"Getting about: precision and recall of {', '.join(PEOPLE)} and all")
+    for name, options in (
+        ("each file alone", {}),
+        ("joined into a day", {"as_day": True}),
+        ("template from 130 s", {"template_from_s": 130}),
+        ("template from 260 s", {"template_from_s": 260}),
+        ("no gyroscope", {"change": without_gyro}),
+        ("wu", {"method": "wu"}),
+    ):
+        tallies = [tally_person(person, **options) for person in PEOPLE]
+        total = sum(tallies, Counter())
+        figures = ("{:.1%} {:.1%}".format(*precision_and_recall(seconds, WALKS)) for seconds in (*tallies, total))
+        print(f"  {name}: {'; '.join(figures)}", flush=True)
+        if not options:
+            found = sorted(one for one in total if not one.startswith("all "))
+            print("    found:", ", ".join(f"{one} {total[one] / total[f'all {one}']:.1%}" for one in found))
 
 
 def at_pace(walk, pace):

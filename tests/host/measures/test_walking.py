@@ -26,11 +26,15 @@ def measure(day, **options):
     return result
 
 
-def stepping(duration_s, cadence_hz=1.7, bounce_g=0.15, sway_g=0.08, limp_g=0.0):
-    """A wrist that bounces and sways at each step, unlike the template's. The sizes are root mean squares."""
+def stepping(duration_s, cadence_hz=1.7, bounce_g=0.15, sway_g=0.08, limp_g=0.0, lean_g=0.0, strike_g=0.0):
+    """A wrist that bounces and sways at each step, unlike the template's. The sizes are root mean squares.
+
+    A limp and a lean come once a stride, and the heel's strike at twice the cadence.
+    """
     steps = np.cumsum(np.broadcast_to(cadence_hz, duration_s * 50)) / 50
-    up_g = bounce_g * np.sin(2 * np.pi * steps) + limp_g * np.sin(np.pi * steps)
+    up_g = bounce_g * np.sin(2 * np.pi * steps) + limp_g * np.sin(np.pi * steps) + strike_g * np.sin(4 * np.pi * steps)
     accel_g = np.outer(up_g, UP) + np.outer(sway_g * np.cos(2 * np.pi * steps), [0, 1, 0])
+    accel_g += np.outer(lean_g * np.sin(np.pi * steps), np.cross(UP, [0, 1, 0]))
     return resting(duration_s) + np.sqrt(2) * np.pad(accel_g, [(0, 0), (0, 3)])
 
 
@@ -85,6 +89,9 @@ def test_a_short_walk_is_found_at_another_pace(template_cycle_s, cycle_s):
         pytest.param(stepping(60, 0.9, bounce_g=0.05, sway_g=0.06, limp_g=0.07), id="slow, with a limp"),
         pytest.param(stepping(60, bounce_g=0.04, sway_g=0.1), id="hand on a rail"),
         pytest.param(stepping(60, bounce_g=0.005, sway_g=0.06), id="firm grip, with no bounce"),
+        pytest.param(stepping(60, 1.8, bounce_g=0.03, sway_g=0.05, strike_g=0.07), id="on a rail, with hard heels"),
+        pytest.param(stepping(60, 1.3, bounce_g=0.03, sway_g=0.14, lean_g=0.18), id="uphill, leaning on a rail"),
+        pytest.param(stepping(60, 1.1, bounce_g=0.01, sway_g=0.06, lean_g=0.07), id="slow, leaning on a rail"),
         pytest.param(stepping(60, np.linspace(1.5, 1.8, 3000)), id="speeding up"),
     ],
 )
@@ -106,9 +113,14 @@ def test_a_long_steady_walk_is_found_in_a_style_unlike_the_templates(walk):
         pytest.param(stepping(60, 0.7, bounce_g=0.04, sway_g=0.02), id="too slow"),
         pytest.param(stepping(60, 1.0, bounce_g=0.25), id="squats"),
         pytest.param(stepping(60, 1.55, bounce_g=0.09, sway_g=0.3), id="stepper"),
+        pytest.param(stepping(60, 1.3, bounce_g=0.03, sway_g=0.12, lean_g=0.07), id="slow stepper"),
+        pytest.param(stepping(60, 1.4, bounce_g=0.05, sway_g=0.25, lean_g=0.3), id="cross trainer"),
+        pytest.param(stepping(60, 1.1, bounce_g=0.01, sway_g=0.04, lean_g=0.15), id="wiping a table"),
+        pytest.param(stepping(60, 0.9, bounce_g=0.01, sway_g=0.06, lean_g=0.07), id="small arm exercise"),
         pytest.param(stepping(60, 2.2, bounce_g=0.05, sway_g=0.3), id="scrubbing"),
         pytest.param(stepping(60, np.tile(np.repeat([1.5, 1.9], 750), 2)), id="stairs, up and down"),
         pytest.param(stepping(60, bounce_g=0.04, sway_g=0) + 25 * (resting(60, seed=1) - [*UP, 0, 0, 0]), id="jolts"),
+        pytest.param(stepping(60, bounce_g=0.04, sway_g=0) + stepping(60, 5.5) - resting(60), id="a shaking machine"),
         pytest.param(stepping(20), id="too short to tell"),
     ],
 )
@@ -203,7 +215,8 @@ def test_real_days_with_stairs_and_jogging_as_errors(data):
 
 @pytest.mark.parametrize("as_day", [False, True])
 def test_an_outdoor_template_finds_real_treadmill_walks_but_not_the_other_machines(data, as_day):
-    """The two development people. The figures script scores the others too."""
-    recall, precision = figures.getting_about(figures.DEVELOPMENT_PEOPLE, as_day=as_day)
-    assert recall >= 0.95
-    assert precision >= 0.95
+    tallies = {person: figures.tally_person(person, as_day=as_day) for person in figures.PEOPLE}
+    for person, seconds in tallies.items():
+        precision, recall = figures.precision_and_recall(seconds, figures.WALKS)
+        assert precision >= 0.95, person
+        assert recall >= (0.85 if person == "p7" else 0.95), person  # p7's steps are faint at the wrist

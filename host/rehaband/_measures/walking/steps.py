@@ -18,11 +18,15 @@ _TRIED_HZ = np.geomspace(0.6, 3.2, 256)  # wider, so that running does not settl
 _LEAST_STEP_G = 0.025
 _MOST_BOUNCE_G = 0.35  # running and jumping give more
 _LARGEST_STEP_M = 0.035  # 10 cm from top to bottom, which is more than a walker's body rises
-_LEAST_PERIODIC_SHARE = 0.55
+_STRIDE_ORDERS = np.arange(1, 5)  # the stride, the step, and the overtones that a heel's strike adds
+_LEAST_PERIODIC_SHARE = 0.6
 _HORIZONTAL_WEIGHT = 0.5  # in finding the cadence, as a wide swing would otherwise drown the steps
 _FREE_SWAY_RATIO = 2.0
 _RESTING_SWAY_G = 0.2
 _RESTING_CADENCE_HZ = 1.45  # 87 steps a minute
+_LEANING_SWAY_G = 0.3
+_LEANING_CADENCE_HZ = 1.0  # 60 steps a minute; a slower stride has the pace of arm exercises
+_LEANING_RATIO = 0.85  # of the sway at each stride to that at each step
 _FEWEST_GAIT_WINDOWS, _LEAST_GAIT_SHARE = 10, 1 / 3
 _STILL_G = 0.015
 
@@ -34,9 +38,10 @@ class _Steps:
     cadence_hz: Floats
     step_g: Floats  # all the acceleration at the cadence
     bounce_g: Floats  # its vertical part
-    sway_g: Floats  # the horizontal acceleration, at the cadence and at half of it
+    step_sway_g: Floats  # its horizontal part
+    stride_sway_g: Floats  # the horizontal acceleration at half the cadence
     movement_g: Floats  # at all frequencies, weighted as in finding the cadence
-    periodic_g: Floats  # the same, at the cadence and at half of it
+    periodic_g: Floats  # the same, at the stride's first four harmonics
 
     @property
     def is_gait(self) -> Flags:
@@ -45,12 +50,17 @@ class _Steps:
         step_m = self.step_g * GRAVITY_MPS2 / (2 * np.pi * self.cadence_hz) ** 2
         has_size = (self.step_g > _LEAST_STEP_G) & (self.bounce_g < _MOST_BOUNCE_G) & (step_m < _LARGEST_STEP_M)
         is_periodic = self.periodic_g > _LEAST_PERIODIC_SHARE * self.movement_g
+        sway_g = np.hypot(self.step_sway_g, self.stride_sway_g)
         # A free arm bounces with the body, and swings as a pendulum, which feels little force across itself.
-        is_free = self.sway_g < _FREE_SWAY_RATIO * self.bounce_g
+        is_free = sway_g < _FREE_SWAY_RATIO * self.bounce_g
         # A hand on a rail damps the bounce, and the forearm only rocks a little. On a stepper it rocks further or more
         # slowly, and on a bicycle more slowly still.
-        is_resting = (self.sway_g < _RESTING_SWAY_G) & (self.cadence_hz > _RESTING_CADENCE_HZ)
-        return np.asarray(has_cadence & has_size & is_periodic & (is_free | is_resting))
+        is_resting = (sway_g < _RESTING_SWAY_G) & (self.cadence_hz > _RESTING_CADENCE_HZ)
+        # A slower walker leans from one foot to the other, which rocks a resting forearm once a stride too.
+        # A stepper or a bicycle rocks it mostly at the cadence.
+        has_lean = self.stride_sway_g > _LEANING_RATIO * self.step_sway_g
+        is_leaning = has_lean & (sway_g < _LEANING_SWAY_G) & (self.cadence_hz > _LEANING_CADENCE_HZ)
+        return np.asarray(has_cadence & has_size & is_periodic & (is_free | is_resting | is_leaning))
 
 
 def steady_walking(windows: Windows) -> Flags:
@@ -77,7 +87,8 @@ def holds_steps(windows: Windows) -> bool:
 
 def _measure_steps(windows: Windows) -> _Steps:
     """Find each window's cadence, and measure the acceleration at that cadence."""
-    taper, step_waves, stride_waves = windows.taper, windows.waves(_TRIED_HZ), windows.waves(_TRIED_HZ / 2)
+    taper, waves = windows.taper, windows.waves(_TRIED_HZ[:, None] / 2 * _STRIDE_ORDERS)
+    stride_waves, step_waves = waves[:, 0], waves[:, 1]
     weights = np.array([1, *[_HORIZONTAL_WEIGHT] * 3])[:, None]
     chunks = []
     for values in windows.chunks():
@@ -85,10 +96,11 @@ def _measure_steps(windows: Windows) -> _Steps:
         weighted_g = parts_g * weights
         # A limp or a wide swing adds a line at the stride's frequency. It counts for its step, not against it.
         best = (_spectrum(weighted_g, step_waves) + _spectrum(weighted_g, stride_waves) / 2).argmax(axis=1)
-        lines_g = np.abs(parts_g @ np.stack([step_waves[best], stride_waves[best]], axis=2))
-        step_g, bounce_g, sway_g = norm(lines_g[..., 0], axis=1), lines_g[:, 0, 0], norm(lines_g[:, 1:], axis=(1, 2))
+        lines_g = np.abs(parts_g @ waves[best].swapaxes(1, 2))  # (windows, rows, orders)
+        step_g, bounce_g = norm(lines_g[..., 1], axis=1), lines_g[:, 0, 1]
+        stride_sway_g, step_sway_g = norm(lines_g[:, 1:, :2], axis=1).T
         movement_g, periodic_g = np.sqrt((weighted_g**2 @ taper).sum(axis=1)), norm(lines_g * weights, axis=(1, 2))
-        chunks.append((_TRIED_HZ[best], step_g, bounce_g, sway_g, movement_g, periodic_g))
+        chunks.append((_TRIED_HZ[best], step_g, bounce_g, step_sway_g, stride_sway_g, movement_g, periodic_g))
     return _Steps(*map(np.concatenate, zip(*chunks, strict=True)))
 
 
