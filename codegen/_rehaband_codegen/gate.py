@@ -1,6 +1,7 @@
 """The part of a model that tells its exercises from everyday movement."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,10 @@ class GateModel:
         for centres in (self.exercises, self.everyday):
             if centres.shape[1:] != (axes,) or not np.isfinite(centres).all():
                 raise ConversionError("the gate's centres do not fit its projection")
+
+    def project(self, features: NDArray[Any]) -> NDArray[np.float64]:
+        """Return the points of some rows of features, in the space of the centres."""
+        return np.asarray(self.projection.standardise(features) @ self.projection.weights.T)
 
     def sign_masks(self) -> tuple[int, int]:
         """Return a bit for each axis that changes sign upside down, and the same on the other wrist."""

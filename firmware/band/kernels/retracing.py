@@ -35,8 +35,8 @@ SUMS = const(10)  # a place's cells, then the upward vector's
 def retrace(sums: ptr32, path: ptr16, point: int, last: int, length: int, frames: ptr16, at: int, count: int):
     """Cut the path from `point` to `last`, whose steps add up to `length`, into `count` equal parts.
 
-    Each becomes a frame, from cell `at` on. The part's direction is a unit vector in Q12. Its turn becomes the frame's rate, and its travel the acceleration
-    less gravity. A step is below 2**13, so each product stays below 2**29.
+    Each becomes a frame, from cell `at` on. A part's direction is a unit vector in Q12: its turn becomes the frame's
+    rate, and its travel the acceleration less gravity. A step is below 2**13, so each product stays below 2**29.
     """
     frames = ptr16(uint(frames) + (at << 1))
     part = (length << 4) // count + 1

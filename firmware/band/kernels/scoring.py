@@ -112,7 +112,7 @@ def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
 
 @micropython.viper
 def nearest(point: ptr16, centres: ptr16, axes: int, odd: int, first: int, count: int, found: ptr32):
-    """Write the least squared distance to `count` centres from `first` on; then the same with the axes of `odd` negated.
+    """Write the least squared distance to `count` centres from `first` on, as is and with the `odd` axes negated.
 
     Differences have 13 signed bits, so 32 squares stay within 2**29.
     """

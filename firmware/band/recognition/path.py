@@ -110,7 +110,7 @@ class Path:
         return leaves(self.cells, other, end, distance(self.cells, end, other, 0, PLACE) // 16 * 9)
 
     def _margin(self, early: int, late: int) -> int:
-        """Return the most frames that a quarter at a stroke's end takes. A smooth one needs 1.3 times its middle half."""
+        """Return the most frames that a stroke's outer quarter takes. In a smooth one, that is 1.3 middle halves."""
         return (abs(self.arrival(late) - self.arrival(early)) * 5 >> 2) + 4
 
     def _take_first_pose(self, history: "array[int]") -> None:

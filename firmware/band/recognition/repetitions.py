@@ -48,9 +48,10 @@ class Repetition:
         Unless the wrist `has_returned` to about where it started, only the stroke out gives the range.
         """
         first, top = path.stroke_start(first, top), path.stroke_end(first, top)
-        release, last = (
-            (top, top) if release == last else (path.stroke_start(release, last), path.stroke_end(release, last))
-        )
+        if release < last:
+            release, last = path.stroke_start(release, last), path.stroke_end(release, last)
+        else:
+            release = last = top
         # The height and the travel swing back after a stroke, so a pause can seem to lie early in the next one.
         late_rest, late_hold = _long_pause(path, first, top), _long_pause(path, release, last)
         rested = path.departure(first) + late_rest - self.end
@@ -69,9 +70,8 @@ class Repetition:
         turned = path.between(one, farthest(path.cells, one, first, last, ANGLES), 0, ANGLES)
         self.degrees = (10 * turned + PER_TEN_DEGREES // 2) // PER_TEN_DEGREES
         stroke = min(path.moving_frames(first, top), 100)
-        travel = (
-            path.between(first, top, ANGLES, PLACE) * (_LEAK_FRAMES_SQUARED + stroke * stroke) // _LEAK_FRAMES_SQUARED
-        )
+        travel = path.between(first, top, ANGLES, PLACE)
+        travel += travel * stroke * stroke // _LEAK_FRAMES_SQUARED
         self.travel_cm = travel * 7 // PER_TEN_DEGREES  # with no turn, a degree stands for 0.7 cm
 
 

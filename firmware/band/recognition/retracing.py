@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _STROKE_FRAMES = const(11)
 RETRACED_FRAMES = const(2 * _STROKE_FRAMES)
+_BACK = _STROKE_FRAMES * WIDTH  # the cell at which the stroke back begins
 _ROW_CELLS = const(9)  # acceleration, rate and the upward vector
 _ZONES_EVERY = const(8)  # points
 _KEPT_ZONES = const(64)
@@ -61,9 +62,7 @@ class RetracedWindows(Windows):
         if times == 2:
             retrace_back(self.frames, _STROKE_FRAMES)
         else:
-            retrace(
-                self._sums, path.cells, release, last, length_back, self.frames, _STROKE_FRAMES * WIDTH, _STROKE_FRAMES
-            )
+            retrace(self._sums, path.cells, release, last, length_back, self.frames, _BACK, _STROKE_FRAMES)
         for frame in range(RETRACED_FRAMES):
             if self._past_zones:
                 point = first + (last - first) * frame // RETRACED_FRAMES

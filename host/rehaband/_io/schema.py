@@ -75,9 +75,7 @@ def up_to_version(newest: int) -> AfterValidator:
 
     def check(version: int) -> int:
         if version > newest:
-            raise ValueError(
-                f"it has version {version}, and this Rehaband reads {'up to ' * (newest > 1)}{newest}. Upgrade."
-            )
+            raise ValueError(f"it has version {version}, and this Rehaband reads up to {newest}. Upgrade.")
         return version
 
     return AfterValidator(check)

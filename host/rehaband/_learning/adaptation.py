@@ -74,7 +74,7 @@ def _own_examples(design: Design, datasets: Datasets) -> Examples:
 
     try:
         examples = collect(
-            entries, design.recipe, resizings=lambda label, found: _resizings(design, known_as(label), found)
+            entries, design.recipe, resizings=lambda label, found: _resize(design, known_as(label), found)
         )
     except RehabandError as error:
         cause, hint, _ = str(error).partition("Try --unit")  # here the model has settled the unit
@@ -93,20 +93,16 @@ def _folded(label: str) -> str:
     return label.casefold().replace(" ", "_")
 
 
-def _resizings(design: Design, label: str, found: Windows) -> list[Resizing]:
+def _resize(design: Design, label: str, found: Windows) -> list[Resizing]:
     """Return copies of a wearer's set near its own size, and from a healthy arm's down to a severely weak one's."""
     size = speed = 1.0
     if design.profiles and label in design.labels:
         usual = design.profiles[design.labels.index(label)]
         size = 1.0 if usual.travels else usual.usual_degrees / max(1, np.median(found.repetitions["degrees"]))
         speed = np.median(found.repetitions["moving"]) / max(1, usual.usual_frames)
-    shared = (
-        Resizing(
-            float(np.clip(one.size * size, _LEAST_SIZE, _MOST_SIZE)), min(one.speed * max(1, speed), _MOST_SPEED), 5
-        )
-        for one in WEAKER
-    )
-    return [*_OWN_SIZES, *shared]
+    sizes = np.clip([one.size * size for one in WEAKER], _LEAST_SIZE, _MOST_SIZE)
+    speeds = np.minimum([one.speed * max(1, speed) for one in WEAKER], _MOST_SPEED)
+    return [*_OWN_SIZES, *(Resizing(*one, _OWN_SIZES[0].tilt_deg) for one in zip(sizes, speeds, strict=True))]
 
 
 def _profiles(design: Design, examples: Examples) -> dict[str, Profile]:

@@ -40,9 +40,10 @@ _RECIPES = {
 _FILES = {"repetition": "repetition.json", "window": "set.json", "motion": "motion.json"}
 # The arm hardly moves in these, so their timed windows would claim slow exercises.
 _QUIET_ACTIVITIES = ("sitting", "standing", "typing", "writing")
+_EXERCISE_KINDS = ("gym", "sport")  # of tasks-and-chores
 _FEWEST_EXAMPLES = 40
 _MOST_OF_A_RUN = 12  # repetitions, so that one long walk does not outweigh ten people's gestures
-_REPETITION_CENTRES = 100
+_REPETITION_CENTRES = 128
 _LEAST_RATE = 15 * COUNTS_PER_DPS * 16  # the mean of |w across| and the spread of w along, in sixteenths
 _ACROSS, _ALONG = map(_RECIPES["window"].feature_names.index, ("w_across.mean", "w_along.root_spread"))
 
@@ -139,13 +140,14 @@ def as_text(background: Background, datasets: Sequence[str]) -> str:
 
 
 def everyday_streams(data: Path, dataset: str) -> Iterator[tuple[str, str, Stream]]:
-    """Yield the person, the activity and the samples of each stretch of a public dataset."""
+    """Yield the person, the activity and the samples of each everyday stretch of a public dataset."""
     with (data / dataset / "index.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for row, entry in zip(rows, read_dataset(data / dataset), strict=True):
         for stream in to_streams(entry.recording):
             activity = row.get("activity") or row["label"] or (stream.labels[0] if stream.labels is not None else "")
-            yield entry.subject, activity, stream
+            if row.get("kind") not in _EXERCISE_KINDS:
+                yield entry.subject, activity, stream
 
 
 def remake(data: Path) -> None:

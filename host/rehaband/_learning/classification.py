@@ -39,7 +39,7 @@ class Classification:
 def classify(
     model: Model | PathLike, recordings: Recordings, *, side: Side | None = None, plan: PathLike | None = None
 ) -> list[Classification]:
-    """Return what a band with this model and `plan` would log, for each recording. A file's side is left unless given."""
+    """Return what a band with this model and `plan` would log for each recording. A file's side is left by default."""
     design = design_of(model)
     planned = read_plan(plan, design.labels) if plan else {}
     results = []

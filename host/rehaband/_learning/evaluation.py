@@ -23,7 +23,7 @@ Split = Literal["subject", "personal"]
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The classifier's accuracy. Shares are 0 to 1. `confusion[i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
+    """Accuracy, as shares from 0 to 1. `confusion[i][j]` counts examples of `labels[i]` taken for `labels[j]`."""
 
     accuracy: float  # of repetitions, windows or motions
     recording_accuracy: float  # of recordings, each by the vote of its windows

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
+from scipy.spatial.distance import cdist
 
 from _rehaband_codegen.gate import GateModel
 from _rehaband_codegen.linear import LinearModel
@@ -21,13 +22,13 @@ from .profiles import MANNERS, Profile
 from .recipe import CHANNELS, Recipe
 
 _AXES = {False: 20, True: 28}  # by whether the windows are repetitions
-_BACKGROUND_SHARE = 0.3  # of the covariance; it keeps a model of one person from being too strict
+_BACKGROUND_SHARE = {False: 0.3, True: 0.5}  # of the covariance, so that a model of one person is not too strict
 _SHRINKAGE = 0.05
 _CLAMP_SPREADS = 8
 _MOST_OWN_CENTRES = 16
 _EXAMPLES_A_CENTRE = 15
 _FEWEST_OF_A_MANNER = 4
-_TAUGHT = 20  # an everyday movement this near to an exercise, in squared spreads, is that exercise
+_TAUGHT_WITHIN = 20  # everyday movement this near an exercise, by the gate's distance, is that exercise
 
 
 @cache
@@ -65,9 +66,8 @@ def fit_gate(
     labels = sorted(set(examples.label) - {OTHER})
     if not labels:
         raise RehabandError("The training data has no exercise, only `other`. Add recordings of an exercise.")
-    exercises, covariance = pool(
-        [one for label in labels for one in exercise_groups(examples, label, profiles.get(label))]
-    )
+    groups = [group for label in labels for group in exercise_groups(examples, label, profiles.get(label))]
+    exercises, covariance = pool(groups)
     labelled_other = examples.gate_features[(examples.label == OTHER) & examples.recorded]
     own = np.vstack([labelled_other, np.reshape(everyday, (-1, len(covariance)))])
     centres = with_everyday(own[:0], own, recipe, covariance, background)
@@ -86,11 +86,19 @@ def with_everyday(
 def gate_from(
     recipe: Recipe, exercises: Matrix, covariance: Matrix, everyday: Matrix, background: Background
 ) -> GateModel:
-    """Make the gate from the exercises' centres and covariance, and the centres of the user's everyday movement."""
+    """Make the gate from the exercises' centres and covariance, and the centres of the user's everyday movement.
+
+    The shipped background has drinking, say, so whatever in it is one of the exercises is left out.
+    """
+    gate = _gate(recipe, exercises, covariance, np.vstack([background.means, everyday]), background)
+    if not recipe.is_retraced:
+        return gate
+    is_taught = cdist(gate.everyday[: len(background.means)], gate.exercises, "sqeuclidean").min(axis=1) < _TAUGHT_WITHIN
+    return _gate(recipe, exercises, covariance, np.vstack([background.means[~is_taught], everyday]), background)
+
+
+def _gate(recipe: Recipe, exercises: Matrix, covariance: Matrix, others: Matrix, background: Background) -> GateModel:
     covariance, whitening = _metric(recipe, covariance, background)
-    as_taught = exercises[:: len(MANNERS)] if recipe.is_retraced else exercises[:0]
-    gaps = np.sum(((background.means[:, None] - as_taught) @ whitening.T) ** 2, axis=2)
-    others = np.vstack([background.means[gaps.min(axis=1, initial=np.inf) > _TAUGHT], everyday])
     axes, signs = _axes(recipe, exercises, others, covariance, whitening)
 
     centres = np.vstack([np.vstack([exercises, others]) @ one for one in _placements(recipe)])
@@ -99,9 +107,9 @@ def gate_from(
     reach = np.abs(centres - mean).max(axis=0) + _CLAMP_SPREADS * scale
     # The last digits depend on the machine's linear algebra, and should not change the model's id.
     projection = LinearModel(*(part.round(4) + 0.0 for part in (mean, scale, reach, axes * scale, np.zeros(len(axes)))))
-    projected = (((part - mean) @ axes.T).round(3) + 0.0 for part in (exercises, others))
+    exercises, others = (((part - mean) @ axes.T).round(3) + 0.0 for part in (exercises, others))
     mirrored = sum(1 << axis for axis, sign in enumerate(signs) if sign[1:] == (-1,))
-    return GateModel(projection, sum(sign[0] < 0 for sign in signs), *projected, mirrored)
+    return GateModel(projection, sum(sign[0] < 0 for sign in signs), exercises, others, mirrored)
 
 
 def _reflections(recipe: Recipe) -> list[Matrix]:
@@ -118,7 +126,7 @@ def _placements(recipe: Recipe) -> list[Matrix]:
 
 def _metric(recipe: Recipe, covariance: Matrix, background: Background) -> tuple[Matrix, Matrix]:
     """From the exercises' covariance, return the one by which the gate measures, and the matrix that whitens it."""
-    covariance = (1 - _BACKGROUND_SHARE) * covariance + _BACKGROUND_SHARE * background.covariance
+    covariance = covariance + _BACKGROUND_SHARE[recipe.is_retraced] * (background.covariance - covariance)
     covariance = np.mean([one @ covariance @ one for one in _placements(recipe)], axis=0)
     covariance += _SHRINKAGE * (np.diag(np.diag(covariance)) - covariance)
     lower = linalg.cholesky(covariance, lower=True)

@@ -24,15 +24,11 @@ def note_mislabelled(design: Design, examples: Examples) -> None:
         guess, votes = Counter(design.label_of_rows(design.scores(own.features).argmax(axis=1))).most_common(1)[0]
         as_worn, reversed_ = _distances(design, own)
         if as_worn > _FARTHEST[design.recipe.example]:
-            fix = (
-                "its side, and which way up the band was"
-                if reversed_ < as_worn / 2
-                else "its label, or record it again"
-            )
+            fix = "its side, and which way up the band was" if reversed_ < as_worn / 2 else "its label"
             notes.warning("%s is labelled %s, but looks like no exercise of this model. Check %s.", name, label, fix)
         elif guess != label and votes >= _PLAINLY * len(own.label):
             notes.warning(
-                "%s is labelled %s, but looks like %s. If the label is wrong, mend it and adapt again.",
+                "%s is labelled %s, but looks like %s. If the label is wrong, adapt again.",
                 name,
                 label,
                 guess,
@@ -43,7 +39,6 @@ def _distances(design: Design, own: Examples) -> tuple[float, float]:
     """Return the median distance to the nearest exercise: as the band was worn, and with its x axis reversed."""
     gate, found = design.gate, []
     for channels in (0, MIRRORED, UPSIDE_DOWN):
-        features = own.gate_features @ reflection(design.recipe, channels)
-        points = gate.projection.standardise(features) @ gate.projection.weights.T
+        points = gate.project(own.gate_features @ reflection(design.recipe, channels))
         found.append(float(np.median(np.sum((points[:, None] - gate.exercises) ** 2, axis=2).min(axis=1))))
     return found[0], min(found[1:])

@@ -247,16 +247,12 @@ def _parse(content: dict[str, Any]) -> Design:
         content = content | {"scorer": _SCORER, "feature_version": 1, "profiles": []}
     if version not in (1, _VERSION) or content["scorer"] != _SCORER:
         raise ValueError("its version or its kind of classifier is not known")
-    recipe = Recipe(
-        content["unit"],
-        content["features"],
-        "magnetometer" in sensors,
-        "thermal" in sensors,
-        _as_written(content["feature_version"]),
-    )
+    uses = "magnetometer" in sensors, "thermal" in sensors
+    recipe = Recipe(content["unit"], content["features"], *uses, _as_written(content["feature_version"]))
     part = content["gate"]
-    centres = (np.array(part[name], dtype=np.float64) for name in ("exercises", "everyday"))
-    gate = GateModel(_parse_linear(part), _as_written(part["odd"]), *centres, _as_written(part.get("mirrored", 0)))
+    exercises, everyday = (np.array(part[name], dtype=np.float64) for name in ("exercises", "everyday"))
+    odd, mirrored = _as_written([part["odd"], part.get("mirrored", 0)])
+    gate = GateModel(_parse_linear(part), odd, exercises, everyday, mirrored)
     labels, row_labels, trained_on = (_as_written(content[key]) for key in ("labels", "row_labels", "trained_on"))
     statistics = None if content["statistics"] is None else Statistics.parse(content["statistics"])
     profiles = [Profile(**one) for one in _as_written(content["profiles"])]

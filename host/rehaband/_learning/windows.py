@@ -13,9 +13,7 @@ from .._io.stream import FRAME_SAMPLES, Stream
 from .recipe import Recipe
 
 # What _band/recognition/repetitions.py measures of a repetition. Here `top` is a sample's number.
-REPETITION = np.dtype(
-    [(name, np.int64) for name in ("is_first", "moving", "degrees", "travel_cm", "pitch", "lift", "top")]
-)
+_FIGURES = ("is_first", "moving", "degrees", "travel_cm", "pitch", "lift", "top")
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class _Collector(Observer):
         self.cells += pipeline.features.scorer.values.tobytes()
         self.gate_cells += pipeline.features.gate.values.tobytes()
         self.spans.append((pipeline.origin + start * FRAME_SAMPLES, pipeline.origin + end * FRAME_SAMPLES))
-        figures = (0,) * len(REPETITION)
+        figures = (0,) * len(_FIGURES)
         if pipeline.retraced and pipeline.counter:
             one = pipeline.counter.repetition
             top = pipeline.origin + pipeline.counter.path.arrival(one.top) * FRAME_SAMPLES
@@ -59,5 +57,5 @@ def extract(recipe: Recipe, stream: Stream, *, precut: bool = True) -> Windows:
         features,
         gate_features[:, : len(recipe.gate_feature_names)],
         np.array(found.spans, dtype=np.int64).reshape(-1, 2),
-        np.array(found.repetitions, dtype=REPETITION),
+        np.array(found.repetitions, dtype=[(name, np.int64) for name in _FIGURES]),
     )

@@ -90,9 +90,7 @@ def _detail(stage: str, host: Window, device: Window, design: Design) -> str:
     if stage == "features" and host.start_s == device.start_s and (host.features != device.features).any():
         return _first_difference(design.recipe.feature_names, host.features, device.features)
     if stage == "gate":
-        names = [
-            f"the distance to {what}" for what in ("an exercise", "an exercise with x reversed", "everyday movement")
-        ]
+        names = [f"the distance to {what}" for what in ("an exercise", "a reversed exercise", "everyday movement")]
         return _first_difference(names, *(np.frombuffer(side[stage], np.int32) for side in (host, device)))
     if stage == "scores":
         names = [f"the score of {design.labels[label]!r}" for label in design.row_labels]

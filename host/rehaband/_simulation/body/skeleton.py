@@ -56,7 +56,7 @@ class Skeleton:
         """The joints that put the wrist at a point, or as near as the arm's length allows."""
         line = np.asarray(wrist_m) @ _about(0, np.array([-lean]))[0] - self.shoulder_m
         along, upper, fore = _unit(line), self.upper_arm_m, self.forearm_m
-        length = min(float(np.linalg.norm(line)), _STRAIGHTEST * (upper + fore))
+        length = float(np.clip(np.linalg.norm(line), abs(upper - fore) + 0.05, _STRAIGHTEST * (upper + fore)))
         aside = _unit(np.asarray(elbow_towards) - np.dot(elbow_towards, along) * along)
         cosine = np.clip((upper**2 + length**2 - fore**2) / (2 * upper * length), -1, 1)
         to_elbow = cosine * along + np.sqrt(1 - cosine**2) * aside
