@@ -1,11 +1,13 @@
 from ._build.export import export as export
 from ._capture.session import RecordResult as RecordResult
 from ._capture.session import record as record
+from ._clinic.database.confirmation import ArmConfirmation as ArmConfirmation
+from ._clinic.database.confirmation import confirm_arm as confirm_arm
 from ._clinic.database.export import ExportedRecords as ExportedRecords
 from ._clinic.database.export import export_records as export_records
 from ._clinic.database.intake import LoggedSet as LoggedSet
-from ._clinic.database.patients import Removal as Removal
-from ._clinic.database.patients import remove_patient as remove_patient
+from ._clinic.database.removal import Removal as Removal
+from ._clinic.database.removal import remove_patient as remove_patient
 from ._clinic.report import Report as Report
 from ._clinic.report import write_report as write_report
 from ._demo import DemoResult as DemoResult

@@ -11,7 +11,7 @@ import numpy as np
 from ._build.boards import DEFAULT_BOARD, load_board
 from ._build.export import export
 from ._clinic.database.intake import LoggedSet
-from ._clinic.database.patients import remove_patient
+from ._clinic.database.removal import remove_patient
 from ._clinic.report import write_report
 from ._device.connection import CORTEX_M0
 from ._device.flash import flash

@@ -14,6 +14,7 @@ import rehaband
 from rehaband._build.boards import load_board
 from rehaband._build.plan import read_plan
 from rehaband._capture.protocol import load_protocol
+from rehaband._clinic.database.connection import open_database
 from rehaband._device.calibration import stored_calibration
 from rehaband._device.link import Link
 from rehaband._journal.blocks import parse_journal
@@ -69,7 +70,10 @@ def test_journal(v1):
     assert [one.awake_s for one in records if isinstance(one, Minute)][:3] == [60, 17, 0]
 
 
-def test_database(v1, tmp_path):
+@pytest.mark.parametrize("upgraded", [False, True])
+def test_database(v1, tmp_path, upgraded):
+    with open_database(v1 / "patients.db", create=upgraded) as db:
+        assert db.execute("PRAGMA user_version").fetchone()[0] == 1 + upgraded
     exported = rehaband.export_records(tmp_path / "records", database=v1 / "patients.db")
     assert (exported.patients, exported.sets, exported.minutes) == (["P017"], 2, 3)
     assert "2026-12-01" in (tmp_path / "records/sets.csv").read_text(encoding="utf-8")
@@ -118,7 +122,7 @@ def test_a_newer_text_file_is_refused(v1, name, old, new, read):
 
 def test_a_newer_journal_is_refused(v1):
     block = bytearray((v1 / "journal/draft").read_bytes()[:-4])
-    block[2] = 2
+    block[2] = 3
     (v1 / "journal/draft").write_bytes(block + struct.pack("<I", crc32(block)))
     with pytest.raises(rehaband.RehabandError, match=NEWER):
         read_journal(v1 / "journal")
@@ -126,7 +130,7 @@ def test_a_newer_journal_is_refused(v1):
 
 def test_a_newer_database_is_refused_and_left_alone(v1, tmp_path):
     with closing(sqlite3.connect(v1 / "patients.db")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     before = (v1 / "patients.db").read_bytes()
     with pytest.raises(rehaband.RehabandError, match=NEWER):
         rehaband.remove_patient("P017", database=v1 / "patients.db")

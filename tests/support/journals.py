@@ -15,6 +15,7 @@ from rehaband._journal.blocks import parse_journal
 UNIX_2000 = 946_684_800
 LONDON = "Europe/London"
 PLAN = {"Shoulder abduction": (3, 10), "Forward elevation": (2, 10), "External rotation": (2, 12)}
+WRISTS = (None, "left", "right")
 REST, OFF = (0, 60, 1, 0, 0, 0), (0, 60, 2, 0, 0, 0)
 
 
@@ -28,29 +29,38 @@ def used(seconds):
 
 
 class Band:
-    """Times are Unix times, even in a boot whose clock does not know them. Each record gets its own block."""
+    """Times are Unix times, even in a boot whose clock does not know them. Each record gets its own block.
 
-    def __init__(self, name="b1"):
-        self.name, self.blocks, self._boot = name, [], 0
+    `version` is the journal's. In version 1, what only version 2 has room for is left out.
+    """
+
+    def __init__(self, name="b1", version=2):
+        self.name, self.version, self.blocks, self._boot = name, version, [], 0
 
     @property
     def files(self):
         return {"0000000001": b"".join(self.blocks)}
 
-    def boot(self, at, patient="P017", plan=None, *, model=1, right=False, affected=True, clock=True):
+    def boot(self, at, patient="P017", plan=None, *, model=1, right=False, affected=True, clock=True, firmware=(2, 7)):
+        """`plan` has sets and repetitions, and may go on to a hold and weekdays. `firmware` is release and digest."""
         self._boot, self._origin, self._clock, self._now = self._boot + 1, at, clock, at
-        self._add(1, at, struct.pack("<QBB", model, right, affected) + patient.encode())
+        release = self._record(13, at, struct.pack(">BQ", *firmware)) if self.version > 1 else b""
+        self._add(1, at, struct.pack("<QBB", model, right, affected) + patient.encode(), more=release)
         for label, target in (plan or {}).items():
-            self._add(2, at, struct.pack("<HH", *target) + label.encode())
+            if self.version > 1:
+                self._add(11, at, struct.pack("<HHHB", *target, *(0, 127)[len(target) - 2 :]) + label.encode())
+            else:
+                self._add(2, at, struct.pack("<HH", *target[:2]) + label.encode())
         return self
 
-    def set(self, at, label, reps=10, range_deg=60, rep_s=2.0, kind=5):
-        end = at + reps * rep_s
-        fields = struct.pack("<IHHHH", self._samples(end), 900, reps, range_deg, round(rep_s * 50))
-        return self._add(kind, at, fields + label.encode(), end)
+    def set(self, at, label, reps=10, range_deg=60, rep_s=2.0, *, held_s=0, cm=0, doubt=0, seen=None):
+        if self.version == 1:
+            return self._bout(5, at, label, reps, range_deg, rep_s)
+        more = struct.pack("<HHBB", cm, round(held_s * 10), doubt, WRISTS.index(seen))
+        return self._bout(12, at, label, reps, range_deg, rep_s, more)
 
     def motion(self, at, label, duration_s=2.0):
-        return self.set(at, label, 1, 0, duration_s, kind=6)
+        return self._bout(6, at, label, 1, 0, duration_s)
 
     def minutes(self, at, rows):
         """Each is seconds awake, asleep, the band's verdict on wear, seconds of use, active seconds and bursts."""
@@ -72,15 +82,23 @@ class Band:
         self._boot, self._origin, self._clock, self._now = self._boot + 1, reading, True, reading
         return self._add(10, reading, struct.pack("<IB", host - UNIX_2000, was_set))
 
+    def _bout(self, kind, at, label, reps, range_deg, rep_s, more=b""):
+        end = at + reps * rep_s
+        fields = struct.pack("<IHHHH", self._samples(end), 900, reps, range_deg, round(rep_s * 50))
+        return self._add(kind, at, fields + more + label.encode(), end)
+
     def _samples(self, at):
         return round((at - self._origin) * 50)
 
-    def _add(self, kind, at, fields, written=0):
+    def _record(self, kind, at, fields):
+        return struct.pack("<BBI", kind, 4 + len(fields), self._samples(at)) + fields
+
+    def _add(self, kind, at, fields, written=0, more=b""):
         self._now = max(self._now, int(at), int(written))
-        body = struct.pack("<BBI", kind, 4 + len(fields), self._samples(at)) + fields
+        body = self._record(kind, at, fields) + more
         clock = (2, self._now - UNIX_2000) if self._clock else (0, self._now - self._origin)
         place = (len(self.blocks) + 1, self._boot, self._samples(self._now))
-        block = struct.pack("<2sBHIIIBIH", b"\xb7R", 1, len(body), *place, *clock, 3900) + body
+        block = struct.pack("<2sBHIIIBIH", b"\xb7R", self.version, len(body), *place, *clock, 3900) + body
         self.blocks.append(block + struct.pack("<I", crc32(block)))
         return self
 
@@ -122,10 +140,15 @@ class Life:
     flat_days: tuple = ()
     new_model_day: int | None = None
     seed: int = 0
+    slides: tuple = ()  # the labels whose `range_deg` is logged as travel in cm
+    held: tuple = (0.8, 0.8)  # the share of a planned hold
+    doubted: float = 0  # the share of the sets
+    other_wrist_days: tuple = ()
+    version: int = 2
 
     def band(self):
         band, random = (
-            Band(f"{self.seed}-{self.affected}-{self.patient.encode().hex()}"),
+            Band(f"{self.seed}-{self.affected}-{self.patient.encode().hex()}", self.version),
             np.random.default_rng(self.seed),
         )
         at, running = utc(self.start, self.zone), False
@@ -163,7 +186,7 @@ class Life:
         size = today(self.size, 0.06)
         for at in starts[awake][::180]:
             band.hour(int(at), np.bincount(np.minimum(random.gamma(2, size / 2, 200), 15).astype(int), minlength=16))
-        for number, (label, (sets, reps)) in enumerate(self.plan.items()):
+        for number, (label, (sets, reps, *hold_s)) in enumerate(self.plan.items()):
             range_deg, rep_s = today(self.range_deg, 0.04) + 9 * (number % 4), today(self.rep_s, 0.05)
             for at in (morning + 7200 + 12_600 * turn + 240 * number for turn in range(sets)):
                 if not (worn_s and starts[0] <= at < starts[-1] and random.random() < self.keenness):
@@ -173,4 +196,9 @@ class Life:
                     for count in range(done):
                         band.motion(at + 8 * count, label, rep_s)
                 else:
-                    band.set(at, label, done, round(range_deg), rep_s)
+                    held_s = hold_s[0] * today(self.held, 0.05) if hold_s else 0
+                    more = {"held_s": done * held_s, "cm": round(range_deg) if label in self.slides else 0}
+                    more["seen"] = "left" if self.affected != (day in self.other_wrist_days) else "right"
+                    if self.doubted and random.random() < self.doubted:
+                        more["doubt"] = int(random.integers(1, 8))
+                    band.set(at, label, done, round(range_deg), rep_s + held_s, **more)

@@ -28,7 +28,7 @@ for command in (
     *(capture.record, capture.label),
     *(build.export, device.flash, device.verify, simulation.virtual),
     *(device.doctor, device.calibrate, device.sync, device.log),
-    *(clinic.report, clinic.export_records, clinic.remove_patient),
+    *(clinic.report, clinic.export_records, clinic.confirm_arm, clinic.remove_patient),
     *(learning.adapt, learning.study, simulation.simulate),
     *(io.convert, io.inspect),
 ):

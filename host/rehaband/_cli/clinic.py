@@ -1,4 +1,4 @@
-"""The commands on the patient database: `report`, `export-records` and `remove-patient`."""
+"""The commands on the patient database: `report`, `export-records`, `confirm-arm` and `remove-patient`."""
 
 import sys
 from datetime import date
@@ -55,7 +55,7 @@ def export_records(
     patient: Annotated[str | None, Option(metavar="ID", help="Whose records. [default: everyone's]")] = None,
     json: options.Json = False,
 ) -> None:
-    """Write sets.csv and minutes.csv, for R, pandas and spreadsheets.
+    """Write sets.csv, minutes.csv and doubtful_sets.csv, for R, pandas and spreadsheets.
 
     Times are ISO 8601 in each patient's zone, with the offset, and empty where they cannot be known.
 
@@ -65,7 +65,54 @@ def export_records(
     if json:
         print_json(result)
     else:
-        print(printable(f"Wrote {result.sets:,} sets and {result.minutes:,} minutes to {' and '.join(result.files)}"))
+        counts = f"{result.sets:,} sets, {result.minutes:,} minutes and {result.doubtful_sets:,} doubtful sets"
+        print(printable(f"Wrote {counts} to {', '.join(result.files)}"))
+
+
+def confirm_arm(
+    patient: Annotated[str, Option(metavar="ID", help="Whose records.")],
+    affected: Annotated[bool, Option("--affected", help="The band was on the affected arm.")] = False,
+    unaffected: Annotated[bool, Option("--unaffected", help="It was on the other arm.")] = False,
+    db: options.Database = options.DEFAULT_DATABASE,
+    since: Annotated[
+        str | None, Option("--from", metavar="DATE", help="The first day, as 2026-03-01. [default: the first in doubt]")
+    ] = None,
+    until: Annotated[str | None, Option("--to", metavar="DATE", help="The last day. [default: the last sync]")] = None,
+    wrist: Annotated[
+        options.Side | None, Option(case_sensitive=False, help="The wrist that was seen, if both are in doubt.")
+    ] = None,
+    reason: Annotated[str | None, Option(metavar="TEXT", help="How you know. The report shows it.")] = None,
+    undo: Annotated[bool, Option("--undo", help="Take back the latest answer about those days.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Say which arm a band was on, when it saw the other wrist than it was set for.
+
+    It may have been the good arm, so the report keeps those records out of its trends until you say.
+    What the band logged is not changed.
+
+    Example: rehaband confirm-arm --patient P017 --unaffected --from 2026-03-02 --to 2026-03-04
+    """
+    if affected and unaffected:
+        raise RehabandError("The band was on one arm at a time. Give --affected or --unaffected, not both.")
+    result = rehaband.confirm_arm(
+        patient,
+        affected=affected if affected or unaffected else None,
+        database=db,
+        since=_date(since, "--from"),
+        until=_date(until, "--to"),
+        wrist=wrist.value if wrist else None,
+        reason=reason,
+        undo=undo,
+    )
+    if json:
+        print_json(result)
+        return
+    days = f"from {result.first_day} to {result.last_day}"
+    answer = f"the {result.wrist} wrist of patient {printable(patient)} was the {result.arm} arm {days}"
+    print(f"{'Took back' if undo else 'Stored'} the answer that {answer}")
+    print(f"Sets that saw that wrist: {result.sets:,}. Still to be confirmed: {result.unconfirmed_sets:,}")
+    if affected and not undo:
+        print(f"If the band is to stay on that wrist, flash it with --side {result.wrist}")
 
 
 def remove_patient(
@@ -76,7 +123,8 @@ def remove_patient(
 ) -> None:
     """Erase a patient and all their records from the database, for good.
 
-    Reports, exports, backups and the bands themselves are not touched. Exits with 1 if you answer no.
+    The backup that an upgrade left beside it is covered too. Reports, exports, your own copies and the bands
+    themselves are not touched. Exits with 1 if you answer no.
 
     Example: rehaband remove-patient P017 --db clinic.db
     """
@@ -91,6 +139,8 @@ def remove_patient(
         print_json(result)
         return
     print(printable(f"Removed patient {patient}, with {result.sets:,} sets and {result.minutes:,} minutes, from {db}"))
+    for backup in result.backups:
+        print(printable(f"They are not in its backup {backup} either"))
     if result.bands:
         print(f"A band that still has this id brings it back at its next sync. They wore {', '.join(result.bands)}.")
 

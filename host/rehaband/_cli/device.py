@@ -1,5 +1,6 @@
 """The commands that talk to a band: `flash`, `verify`, `log`, `sync`, `doctor` and `calibrate`."""
 
+import shlex
 from collections import Counter
 from enum import StrEnum
 from pathlib import Path
@@ -130,6 +131,14 @@ def sync(
     print(f"Band {result.band}{wearers}: new in {db}: sets {len(result.sets)}, minutes {result.minutes}")
     if result.sets:
         print_sets(result.sets)
+    if result.doubtful:
+        print(f"Doubtful sets, which the band was unsure of and does not count: {len(result.doubtful)}")
+        print_sets(result.doubtful)
+    strayed = [one for one in result.sets + result.doubtful if one.is_on_other_wrist and one.start]
+    for patient, seen, side in sorted({(one.patient, one.side_seen, one.side) for one in strayed}):
+        command = shlex.join(["rehaband", "confirm-arm", "--db", str(db), "--patient", patient])
+        print(f"The band was set for the {side} wrist, and saw the {seen}. Those records are in no trend until you run")
+        print(printable(f"  {command} --affected (or --unaffected)"))
     for fault, count in Counter(result.faults).items():
         print(f"Fault{f' ({count} times)' if count > 1 else ''}: {fault}")
     error_s = result.clock_error_s

@@ -4,10 +4,11 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from datetime import datetime
+from datetime import date
 from typing import Any
 
-_FIGURES = ("reps", "range (deg)", "s a rep", "confidence")
+_SHOWN_IF_FILLED = ("travel (cm)", "held (s)", "reason", "wrist seen")
+_TEXT_COLUMNS = ("start", "exercise", "reason", "wrist seen")
 
 
 def print_json(result: Any) -> None:
@@ -15,7 +16,7 @@ def print_json(result: Any) -> None:
 
 
 def _plain(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, datetime) else asdict(value)
+    return value.isoformat() if isinstance(value, date) else asdict(value)
 
 
 def note(text: str) -> None:
@@ -42,20 +43,37 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_colum
 
 
 def print_bouts(bouts: Sequence[Any]) -> None:
+    """Print a table of `Bout`s, accepted or doubtful."""
     if not bouts:
         print("  nothing recognised")
         return
-    rows = [(bout.label, f"{bout.start_s:.1f}", f"{bout.end_s:.1f}", *_figures(bout)) for bout in bouts]
-    print_table(("exercise", "from (s)", "to (s)", *_FIGURES), rows)
+    times = {"from (s)": [f"{one.start_s:.1f}" for one in bouts], "to (s)": [f"{one.end_s:.1f}" for one in bouts]}
+    _print_columns({"exercise": [one.label for one in bouts], **times, **_figures(bouts)})
 
 
 def print_sets(sets: Sequence[Any]) -> None:
-    rows = [(f"{one.start:%Y-%m-%d %H:%M}" if one.start else "unknown", one.label, *_figures(one)) for one in sets]
-    print_table(("start", "exercise", *_FIGURES), rows, text_columns=(0, 1))
+    """Print a table of `LoggedSet`s, accepted or doubtful."""
+    starts = [f"{one.start:%Y-%m-%d %H:%M}" if one.start else "unknown" for one in sets]
+    wrists = [one.side_seen if one.is_on_other_wrist else "" for one in sets]
+    _print_columns({"start": starts, "exercise": [one.label for one in sets], **_figures(sets), "wrist seen": wrists})
 
 
-def _figures(bout: Any) -> tuple[Any, ...]:
-    return bout.reps, "" if bout.range_deg is None else bout.range_deg, f"{bout.rep_s:.1f}", f"{bout.confidence:.0%}"
+def _figures(bouts: Sequence[Any]) -> dict[str, list[Any]]:
+    return {
+        "reps": [one.reps for one in bouts],
+        "range (deg)": ["" if one.range_deg is None else one.range_deg for one in bouts],
+        "travel (cm)": [one.travel_cm or "" for one in bouts],
+        "s a rep": [f"{one.rep_s:.1f}" for one in bouts],
+        "held (s)": [f"{one.held_s:.1f}" if one.held_s else "" for one in bouts],
+        "confidence": [f"{one.confidence:.0%}" for one in bouts],
+        "reason": [one.reason or "" for one in bouts],
+    }
+
+
+def _print_columns(columns: dict[str, list[Any]]) -> None:
+    shown = {name: cells for name, cells in columns.items() if any(cells) or name not in _SHOWN_IF_FILLED}
+    text_columns = [at for at, name in enumerate(shown) if name in _TEXT_COLUMNS]
+    print_table(list(shown), zip(*shown.values(), strict=True), text_columns)
 
 
 def print_parity(parity: Any) -> None:

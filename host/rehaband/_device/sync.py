@@ -1,6 +1,6 @@
 """From a band's journal into the patient database."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._band.remote.files import remove_tree
@@ -20,7 +20,10 @@ from .slots import installed_settings
 
 @dataclass(frozen=True)
 class SyncResult:
-    """What was new. `clock_error_s` is how far the band's clock was ahead, or None if it had lost the time."""
+    """What was new. `clock_error_s` is how far the band's clock was ahead, or None if it had lost the time.
+
+    `sets` are those that the band accepted, and `doubtful` those that nearly passed.
+    """
 
     band: str
     database: str
@@ -30,6 +33,7 @@ class SyncResult:
     minutes: int
     faults: list[str]
     clock_error_s: int | None
+    doubtful: list[LoggedSet] = field(default_factory=list)
 
 
 def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone: str | None = None) -> SyncResult:
@@ -67,7 +71,8 @@ def sync(*, port: str | None = None, database: PathLike = DEFAULT_DATABASE, zone
             intake.untimed_minutes,
         )
     found = (intake.patients, intake.blocks, intake.sets, intake.minutes, intake.faults)
-    return SyncResult(band, str(database), *found, _clock_error(journal.blocks) if logged_clock else None)
+    clock_error_s = _clock_error(journal.blocks) if logged_clock else None
+    return SyncResult(band, str(database), *found, clock_error_s, intake.doubtful)
 
 
 def _spent_segments(files: dict[str, bytes]) -> list[str]:

@@ -32,7 +32,7 @@ def build_clinic(path):
         for boot in range(2, PATIENTS + 1):
             with transaction(db):
                 db.execute("INSERT INTO patients SELECT ?, zone FROM patients LIMIT 1", (f"C{boot}",))
-                kept = "number, model, side, affected, start_utc, end_utc"
+                kept = "number, model, side, affected, start_utc, end_utc, firmware_release, firmware_digest"
                 db.execute(f"INSERT INTO boots SELECT ?1, 'C' || ?1, ?1, {kept} FROM boots WHERE id = 1", (boot,))
                 for table in ("plans", "sets", "minutes", "hours"):
                     columns = ", ".join(row["name"] for row in db.execute(f"PRAGMA table_info({table})") if row["cid"])

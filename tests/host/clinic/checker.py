@@ -8,8 +8,9 @@ import pytest
 
 from tests.host.clinic.expected import Expected
 from tests.host.clinic.recount import read_boots
+from tests.host.clinic.whose_arm import mark_arms
 
-_SUBJECTS = ("arm", "label", "day", "entry", "code")
+_SUBJECTS = ("arm", "label", "day", "entry", "code", "reason", "doubt")
 _VOID = ("meta", "link")
 
 
@@ -69,8 +70,10 @@ def check_page(html, journal_files, zone, *, since=None, until=None):
     return check_parsed(Page(html), journal_files, zone, since, until)
 
 
-def check_parsed(page, journal_files, zone, since, until):
+def check_parsed(page, journal_files, zone, since, until, answers=()):
+    """`answers` are what the therapist has said of the arms, as `mark_arms` takes them."""
     boots, zone = read_boots(journal_files), ZoneInfo(zone)
+    mark_arms(boots, zone, answers)
     rows = [one for one in page.having("patient") if one.tag == "tr"]
     if not rows:
         patient = page.having("patient")[0].own["patient"]
@@ -121,6 +124,7 @@ def _check_nothing_missing(page, expected):
     shown = {(one.own["series"], *one.of()) for one in page.having("series")}
     shown |= {(one.own["figure"], *one.of()) for one in page.having("figure")}
     always = ("reps", "range", "tempo", "use", "steady", "gaps", "short-days", "damaged", "faults", "other-sets")
+    always += ("travel", "hold", "doubtful-sets", "doubtful-reps", "unconfirmed-sets", "unconfirmed-hours")
     wanted = [key for key, values in expected.series.items() if values and key[0] in always]
     wanted += [
         key
@@ -128,6 +132,7 @@ def _check_nothing_missing(page, expected):
         if value and key[0] != "reps" and (key[0] in always or key[0].startswith("undated"))
     ]
     assert set(wanted) <= shown, f"not on the page: {set(wanted) - shown}"
+    assert {one.of() for one in page.having("unconfirmed")} == expected.tagged
     events = {one.own["event"] for one in page.having("event")}
     assert {name for name, days in expected.events.items() if days} == events
     return len(events)

@@ -16,13 +16,13 @@ def database(tmp_path):
 
 @pytest.fixture
 def report(database, tmp_path):
-    """Store the bands, write the page, and check every figure on it."""
+    """Store the bands, write the page, and check every figure on it. `answers` are those given to `confirm_arm`."""
 
-    def write(*bands, zone=LONDON, since=None, until=None, **options):
+    def write(*bands, zone=LONDON, since=None, until=None, answers=(), **options):
         files, path = store(database, *bands, zone=zone), tmp_path / "report.html"
         result = rehaband.write_report(path, database=database, since=since, until=until, now=NOW, **options)
         page = Page(path.read_text(encoding="utf-8"))
-        page.checked = check_parsed(page, files, zone, since, until)
+        page.checked = check_parsed(page, files, zone, since, until, answers)
         page.answers, page.patients = result.answers, result.patients
         return page
 

@@ -8,13 +8,26 @@ from statistics import fmean
 ARMS = ("affected", "other")
 STEADY_POINTS = [*(100 * (15 + 10 * at) / 160 for at in range(15)), 100]
 DOSHI_POINTS = [0, 0, 0, *(100 * (2.5 + 5 * at) / 60 for at in range(12)), 100]
+DOUBTS = {
+    1: "unlike the exercise as it was taught",
+    2: "like everyday movement",
+    3: "between two exercises",
+    4: "faster than the exercise",
+    5: "outside the exercise's range",
+    6: "in another pose than the exercise",
+    7: "not in the plan, and not clear enough",
+}
 
 
 class Expected:
-    """`figures` are by name and then whatever of arm, label, day and number they are of. Series are dicts."""
+    """`figures` are by name and then whatever of arm, label, day and number they are of. Series are dicts.
+
+    The boots' records must have been through `mark_arms`.
+    """
 
     def __init__(self, boots, zone, since=None, until=None, most_days=366):
         self.zone, self.figures, self.series, self.events = zone, {}, {}, defaultdict(set)
+        self.tagged = set()  # the listed rows that must say that their arm is not confirmed
         self.boots = sorted((boot for boot in boots if boot.start is not None), key=lambda boot: boot.start)
         self._undated([boot for boot in boots if boot.start is None])
         self.put("damaged", sum(boot.damage for boot in boots))
@@ -26,15 +39,17 @@ class Expected:
         self.days = [first + timedelta(day) for day in range((last - first).days + 1)]
         if not self.days:
             return
-        self.minutes, self.hours, self.sets = (
-            {arm: self._by_day(kind, arm) for arm in ARMS} for kind in ("minutes", "hours", "sets")
+        self.minutes, self.hours, self.sets, self.doubtful = (
+            {arm: self._by_day(kind, arm) for arm in ARMS} for kind in ("minutes", "hours", "sets", "doubtful")
         )
         self.setups = [boot for boot in self.boots if boot.arm == "affected" and boot.model]
-        for event, field in (("model", "model"), ("side", "right"), ("plan", "plan")):
-            changes = (b.start for a, b in pairwise(self.setups) if getattr(a, field) != getattr(b, field))
+        for event, field in (("model", "model"), ("firmware", "release"), ("side", "right"), ("plan", "plan")):
+            pairs = [(a, b) for a, b in pairwise(self.setups) if not (event == "side" and a.ends_on_affected_arm)]
+            changes = (b.start for a, b in pairs if getattr(a, field) != getattr(b, field))
             self.events[event] = set(map(self.date, changes)) & set(self.days)
         self._plan()
         self._exercises()
+        self._doubts()
         for arm in ARMS:
             self._wear(arm)
             self._progress(arm)
@@ -53,15 +68,15 @@ class Expected:
         boots = [boot for boot in self.boots if boot.arm == arm] or self.boots
         return boots[0].start, max(boot.end for boot in boots)
 
-    def worn(self, arm, day):
-        return sum(minute.logged for minute in self.minutes[arm][day] if minute.worn)
+    def worn(self, arm, day, waiting_too=True):
+        return sum(one.logged for one in self.minutes[arm][day] if one.worn and (waiting_too or not one.waiting))
 
     def is_over(self, arm, day):
         return self.bounds(day)[1] <= self.span(arm)[1]
 
     def _by_day(self, kind, arm):
         days = {day: [] for day in self.days}
-        found = (one for boot in self.boots if boot.arm == arm for one in getattr(boot, kind))
+        found = (one for boot in self.boots for one in getattr(boot, kind) if one.arm == arm)
         for one in sorted(found, key=lambda one: one.at):
             days.get(self.date(one.at), []).append(one)
         return days
@@ -70,26 +85,36 @@ class Expected:
         self.put("undated-minutes", sum(len(boot.minutes) for boot in boots))
         for one in (one for boot in boots if boot.arm == "affected" for one in boot.sets):
             self.put("undated-reps", self.figures.get(("undated-reps", one.label), 0) + one.reps, one.label)
+        self.put("undated-doubtful-sets", sum(len(boot.doubtful) for boot in boots if boot.arm == "affected"))
         for code, count in Counter(fault.code for boot in boots for fault in boot.faults).items():
             self.put("undated-faults", count, code)
 
     def _plan(self):
-        rows, self.states = {}, {}
+        rows, self.states, self.plans = {}, {}, {}
         labels = {one.label for boot in self.boots for one in boot.sets}
+        on_other_arm = {
+            self.date(one.at)
+            for boot in self.boots
+            for one in boot.sets + boot.doubtful
+            if one.seen and one.strayed and (boot.arm, one.arm) == ARMS
+        }
         for day in self.days:
             plan = [{}, *(boot.plan for boot in self.setups if boot.start < self.bounds(day)[1])][-1]
-            sets = self.sets["affected"][day]
-            row = rows[day] = Counter(all_reps=sum(one.reps for one in sets))
+            sets, doubtful, self.plans[day] = self.sets["affected"][day], self.doubtful["affected"][day], plan
+            row = rows[day] = Counter(all_reps=sum(one.reps for one in sets), doubtful=len(doubtful))
             for label in labels | plan.keys():
                 self.put("reps", sum(one.reps for one in sets if one.label == label), label, day)
-            for label, (wanted, length) in plan.items():
+            for label, (wanted, length, _) in plan.items():
                 own = [one for one in sets if one.label == label]
-                full = sum(not one.motion and one.reps >= length for one in own)
+                full = sum(rep % length == 0 for one in own if not one.motion for rep in range(1, one.reps + 1))
                 full += sum(one.motion for one in own) // length
                 self.put("full-sets", full, label, day)
                 self.put("planned-sets", wanted, label, day)
                 reps = min(sum(one.reps for one in own), wanted * length)
                 row.update(sets=min(full, wanted), planned_sets=wanted, reps=reps, planned_reps=wanted * length)
+                row.update(
+                    possible=min(sum(one.reps for one in sets + doubtful if one.label == label), wanted * length)
+                )
             self.put("day-sets", row["sets"], day)
             self.put("day-planned-sets", row["planned_sets"], day)
             if not self.is_over("affected", day):
@@ -98,8 +123,11 @@ class Expected:
             elif sets or self.worn("affected", day):
                 self.states[day] = "recorded"
             else:
-                self.states[day] = "not worn" if self.minutes["affected"][day] else "no data"
-        for label, (wanted, length) in plan.items():
+                self.states[day] = (
+                    "not worn" if self.minutes["affected"][day] and day not in on_other_arm else "no data"
+                )
+        for label, (wanted, length, hold) in plan.items():
+            self.put("target-hold", hold, label)
             self.put("target-sets", wanted, label)
             self.put("target-reps", length, label)
         over = [day for day in self.days if self.is_over("affected", day)]
@@ -111,9 +139,12 @@ class Expected:
         recorded = [day for day in rows if self.states[day] in ("recorded", "not worn")]
         judged = [rows[day] for day in recorded if rows[day]["planned_sets"]]
         total, active = sum(judged, Counter()), [day for day in rows if rows[day]["all_reps"]]
-        worn = [self.worn("affected", day) / 3600 for day in recorded if self.minutes["affected"][day]]
+        logged = [day for day in rows if self.is_over("affected", day) and self.minutes["affected"][day]]
+        worn = [self.worn("affected", day) / 3600 for day in logged]
         for figure, value in {
             "percent": 100 * total["reps"] / total["planned_reps"] if judged else None,
+            "possible-percent": 100 * total["possible"] / total["planned_reps"] if judged else None,
+            "doubtful-sets": sum(row["doubtful"] for row in rows.values()),
             "sets": total["sets"],
             "planned-sets": total["planned_sets"],
             "judged-days": len(judged),
@@ -138,12 +169,17 @@ class Expected:
             reps = self.series["reps", label] = {day: sum(one.reps for one in sets) for day, sets in own.items()}
             self.put("total-reps", sum(reps.values()), label)
             self.put("total-days", len(reps), label)
-            self.put("total-sets", sum(not one.motion for sets in own.values() for one in sets), label)
-            for name in ("range", "tempo"):
-                series = {day: mean for day, sets in own.items() if (mean := _mean(sets, name))}
-                self.series[name, label] = series
-                self._ends(name, series, self.events["model"] | self.events["side"], label)
-        lately = {one.label for day in self.days if day >= self.recent[0] for one in days[day]}
+            self.put("total-sets", sum(self._stands_for(one, day) for day in own for one in own[day]), label)
+            for name in ("range", "travel", "tempo", "hold"):
+                means = {day: _mean([one for one in sets if not one.waiting], name) for day, sets in own.items()}
+                series = {day: mean for day, mean in means.items() if mean is not None}
+                asked = any(self._planned_hold(label, day) for day in self.days)
+                if name != "hold" or asked or any(mean >= 1 for mean in series.values()):
+                    self.series[name, label] = series
+                    self._ends(
+                        name, series, self.events["model"] | self.events["firmware"] | self.events["side"], label
+                    )
+        lately = {one.label for day in self.days if day >= self.recent[0] for one in days[day] if not one.waiting}
         self.put("more-exercises", len(lately) - 6)
         for day, sets in days.items():
             entries = defaultdict(list)
@@ -153,8 +189,41 @@ class Expected:
                 of = (group[0].label, day, number)
                 self.put("entry-reps", sum(one.reps for one in group), *of)
                 self.put("entry-range", _mean(group, "range"), *of)
+                self.put("entry-sets", self._stands_for(group[0], day), *of)
+                self.put("entry-travel", _mean(group, "travel"), *of)
+                self.put("entry-hold", _mean(group, "hold"), *of)
+                self.put("entry-planned-hold", self._planned_hold(group[0].label, day), *of)
+                if day in self.days[-7:] and any(one.waiting for one in group):
+                    self.tagged.add(tuple(map(str, of)))
                 self.put("entry-tempo", _mean(group, "tempo"), *of)
                 self.put("entry-start", datetime.fromtimestamp(group[0].at // 1, self.zone).isoformat(), *of)
+
+    def _stands_for(self, one, day):
+        planned = self.plans[day].get(one.label)
+        return 0 if one.motion else one.reps // planned[1] if planned and one.reps >= planned[1] else 1
+
+    def _planned_hold(self, label, day):
+        return self.plans[day].get(label, (0, 0, 0))[2]
+
+    def _doubts(self):
+        doubtful = [one for sets in self.doubtful["affected"].values() for one in sets]
+        self.put("doubtful-sets", len(doubtful))
+        for code, count in Counter(one.doubt for one in doubtful).items():
+            self.put("doubtful-sets", count, DOUBTS[code])
+        for number, one in enumerate(reversed(doubtful[-20:])):
+            of = (one.label, DOUBTS[one.doubt], str(number))
+            self.put("doubtful-reps", one.reps, *of)
+            self.put("entry-start", datetime.fromtimestamp(one.at // 1, self.zone).isoformat(), *of)
+            self.tagged |= {of} if one.waiting else set()
+        sets, minutes, doubtful = (
+            [one for arm in ARMS for day in kind[arm].values() for one in day if one.waiting]
+            for kind in (self.sets, self.minutes, self.doubtful)
+        )
+        worn = [one for one in minutes if one.worn]
+        if days := [self.date(one.at) for one in sets + doubtful + worn]:
+            self.events["unconfirmed"] = {min(days), max(days)}
+            self.put("unconfirmed-sets", len(sets))
+            self.put("unconfirmed-hours", sum(one.logged for one in worn) / 3600)
 
     def _ends(self, name, series, breaks, of, usable=lambda day: True):
         """The first and the last days of the latest stretch that is long enough for a trend."""
@@ -175,7 +244,7 @@ class Expected:
     def _arm_ends(self, name, series, arm):
         def usable(day):
             whole = self.span(arm)[0] <= self.bounds(day)[0] and self.is_over(arm, day)
-            return whole and self.worn(arm, day) >= 4 * 3600
+            return whole and self.worn(arm, day, waiting_too=False) >= 4 * 3600
 
         self.series[name, arm] = series
         return self._ends(name, series, self.events["side"] if arm == "affected" else (), arm, usable)
@@ -195,8 +264,8 @@ class Expected:
                 self.series.setdefault((f"hours-{kind}", arm), {}).update(
                     {day: seconds / 3600} if seconds >= 60 else {}
                 )
-            if worn:
-                use[day] = 60 * used / worn
+            if sure := [one for one in minutes if one.worn and not one.waiting]:
+                use[day] = 60 * sum(one.use for one in sure) / sum(one.logged for one in sure)
             if logged and self.is_over(arm, day):
                 hours.append(worn / 3600)
             if arm == "affected":
@@ -210,7 +279,7 @@ class Expected:
         for at, length in [*covered, (min(end, self.bounds(self.days[-1])[1]), 0)]:
             gaps += [(at - reached, -reached)] if at - reached >= 600 else []
             reached = max(reached, at + length)
-        if gaps and (covered or arm == "affected"):
+        if gaps and (arm == "affected" or (covered and any(boot.arm == arm for boot in self.boots))):
             self.put("gaps", len(gaps), arm)
             self.put("gap-hours", sum(length for length, _ in gaps) / 3600, arm)
             self.put("gap-longest", max(gaps)[0] / 3600, arm)
@@ -220,7 +289,7 @@ class Expected:
         for name, points in (("doshi", DOSHI_POINTS), ("steady", STEADY_POINTS)):
             shares = {}
             for day, hours in self.hours[arm].items():
-                counts = [sum(getattr(hour, name)[at] for hour in hours) for at in range(16)]
+                counts = [sum(getattr(hour, name)[at] for hour in hours if not hour.waiting) for at in range(16)]
                 if sum(counts) >= 12:
                     shares[day] = [count / sum(counts) for count in counts]
             scores = {day: sum(a * b for a, b in zip(own, points, strict=True)) for day, own in shares.items()}
@@ -245,7 +314,7 @@ class Expected:
         paired = []
         for arm in ARMS:
             worn = [one for day in self.days if day >= self.recent[0] for one in self.minutes[arm][day] if one.worn]
-            paired.append({one.at // 60: one for one in reversed(worn)})
+            paired.append({one.at // 60: one for one in reversed(worn) if not one.waiting})
         if both := paired[0].keys() & paired[1].keys():
             ours, theirs = (sum(arm[at].use for at in both) / sum(arm[at].logged for at in both) for arm in paired)
             self.put("use-ratio", 100 * ours / theirs if theirs else None)
@@ -253,5 +322,5 @@ class Expected:
 
 
 def _mean(sets, name):
-    values = [getattr(one, name) for one in sets if getattr(one, name) for _ in range(one.reps)]
+    values = [getattr(one, name) for one in sets if getattr(one, name) is not None for _ in range(one.reps)]
     return fmean(values) if values else None

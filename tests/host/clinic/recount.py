@@ -7,13 +7,22 @@ from types import SimpleNamespace
 from zlib import crc32
 
 UNIX_2000 = 946_684_800
-BOOT, PLAN, FAULT, SET, MOTION, MINUTES, HOUR, CONTACT = 1, 2, 4, 5, 6, 7, 8, 10
+BOOT, OLD_PLAN, FAULT, OLD_SET, MOTION, MINUTES, HOUR, CONTACT, PLAN, SET, FIRMWARE = (
+    1,
+    2,
+    4,
+    5,
+    6,
+    7,
+    8,
+    *range(10, 14),
+)
 
 
 def read_boots(journal_files):
     """From one band's files by name, or a list of those from several bands or syncs."""
     boots, seen = [], set()
-    for files in [journal_files] if isinstance(journal_files, Mapping) else journal_files:
+    for band, files in enumerate([journal_files] if isinstance(journal_files, Mapping) else journal_files):
         blocks, damage = _blocks(files)
         _put_on_clock(blocks)
         wearer = None
@@ -22,6 +31,7 @@ def read_boots(journal_files):
             if new and (data := b"".join(block.data for block in new)) not in seen:
                 seen.add(data)
                 wearer = _boot(new, wearer)
+                wearer.band = band
                 boots.append(wearer)
         if wearer:
             wearer.damage = damage
@@ -69,7 +79,9 @@ def _put_on_clock(blocks):
 
 
 def _boot(blocks, before):
-    boot = SimpleNamespace(model=None, plan={}, sets=[], minutes=[], hours=[], faults=[], damage=0)
+    boot = SimpleNamespace(
+        model=None, release=1, plan={}, sets=[], doubtful=[], minutes=[], hours=[], faults=[], damage=0
+    )
     if before:
         boot.patient, boot.arm, boot.right = before.patient, before.arm, before.right
     boot.start, boot.end = None if blocks[0].utc is None else blocks[0].utc - blocks[0].uptime, blocks[-1].utc
@@ -79,13 +91,15 @@ def _boot(blocks, before):
             if kind == BOOT:
                 boot.model, boot.right, boot.arm = fields[:8], fields[8], "affected" if fields[9] else "other"
                 boot.patient = fields[10:].decode()
+            elif kind == FIRMWARE:
+                boot.release = fields[0]
+            elif kind == OLD_PLAN:
+                boot.plan[fields[4:].decode()] = (*struct.unpack_from("<HH", fields), 0)
             elif kind == PLAN:
-                boot.plan[fields[4:].decode()] = struct.unpack_from("<HH", fields)
-            elif kind in (SET, MOTION):
-                reps, degrees, samples = struct.unpack_from("<HHH", fields, 6)
-                one = SimpleNamespace(at=at, label=fields[12:].decode(), reps=reps, motion=kind == MOTION)
-                one.range, one.tempo = degrees, samples / 50
-                boot.sets.append(one)
+                boot.plan[fields[7:].decode()] = struct.unpack_from("<HHH", fields)
+            elif kind in (SET, OLD_SET, MOTION):
+                one = _set(kind, at, uptime, fields)
+                (boot.doubtful if one.doubt else boot.sets).append(one)
             elif kind == MINUTES:
                 for number, (awake, asleep, wear, use, active, _) in enumerate(struct.iter_unpack("6B", fields)):
                     if awake + asleep:
@@ -93,13 +107,34 @@ def _boot(blocks, before):
                         boot.minutes.append(
                             SimpleNamespace(at=start, logged=awake + asleep, wear=wear, use=use, active=active)
                         )
+                        boot.minutes[-1].uptime = uptime + 60 * number
             elif kind == HOUR:
                 counts = struct.unpack_from("<32H", fields, 2)
-                boot.hours.append(SimpleNamespace(at=at, doshi=counts[:16], steady=counts[16:]))
+                boot.hours.append(SimpleNamespace(at=at, uptime=uptime, doshi=counts[:16], steady=counts[16:]))
             elif kind == FAULT:
                 boot.faults.append(SimpleNamespace(at=at, code=fields[0]))
     _settle(boot.minutes)
     return boot
+
+
+def _set(kind, at, uptime, fields):
+    """A figure that the record does not have is None. `hold` is that of one repetition."""
+    end, _, reps, degrees, samples = struct.unpack_from("<IHHHH", fields)
+    cm, tenths, doubt, wrist = struct.unpack_from("<HHBB", fields, 12) if kind == SET else (0, None, 0, 0)
+    return SimpleNamespace(
+        at=at,
+        uptime=uptime,
+        until=end / 50,
+        label=fields[18 if kind == SET else 12 :].decode(),
+        reps=reps,
+        motion=kind == MOTION,
+        range=None if cm else degrees or None,
+        travel=cm or None,
+        tempo=samples / 50 or None,
+        hold=None if tenths is None else tenths / 10 / reps,
+        doubt=doubt,
+        seen=(None, "left", "right")[wrist],
+    )
 
 
 def _settle(minutes):

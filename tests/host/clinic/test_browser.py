@@ -32,7 +32,10 @@ def pages(tmp_path_factory, two_bands):
     folder = tmp_path_factory.mktemp("pages")
     plan = dict.fromkeys([*(f"reach {number}" for number in range(22)), "外転" * 30, "W" * 80], (1, 3))
     store(folder / "clinic.db", *two_bands, Life("W" * 64, days=2, plan=plan, motions=True).band())
-    for name, patient in (("patient", "P017"), ("long", "W" * 64), ("overview", None)):
+    plan = {"Table slide": (2, 10), "Wrist stretch": (2, 3, 20), "W" * 80: (2, 5, 3)}
+    weak = Life("D" * 64, days=9, plan=plan, slides=("Table slide",), doubted=0.2, other_wrist_days=(8,))
+    store(folder / "clinic.db", weak.band())
+    for name, patient in (("patient", "P017"), ("long", "W" * 64), ("doubts", "D" * 64), ("overview", None)):
         rehaband.write_report(folder / f"{name}.html", database=folder / "clinic.db", patient=patient, note="A note.")
     return folder
 
@@ -46,7 +49,7 @@ def tab():
         yield driver.chromium.launch(executable_path=path, args=["--disable-quic"]).new_page()
 
 
-@pytest.mark.parametrize("name", ["patient", "long", "overview"])
+@pytest.mark.parametrize("name", ["patient", "long", "doubts", "overview"])
 def test_it_is_quiet_and_fits_a_desktop_a_phone_and_a4(tab, pages, name):
     url, heard = (pages / f"{name}.html").as_uri(), []
     tab.on("request", lambda request: heard.append(request.url))
@@ -62,7 +65,7 @@ def test_it_is_quiet_and_fits_a_desktop_a_phone_and_a4(tab, pages, name):
         sheets = re.findall(rb"/MediaBox \[0 0 (\d+)[.\d]* (\d+)", pdf)
         assert np.allclose(np.array(sheets, int), (595, 842), atol=1)
         assert len(pdf) < 1_000_000
-        assert 1 <= len(sheets) <= (4 if name == "patient" else 1)
+        assert 1 <= len(sheets) <= (1 if name == "overview" else 4)
     assert heard == [url]
 
 

@@ -1,5 +1,6 @@
 import csv
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +37,27 @@ def test_the_rows_are_the_journals(database, tmp_path):
     assert (tmp_path / "out/sets.csv").read_bytes().startswith(b"patient,start,day,")
 
 
+def test_version_2_adds_columns_at_the_end_and_a_file_for_doubtful_sets(database, tmp_path):
+    band = Band().boot(at := utc("2026-06-01"), firmware=(3, 0)).minutes(at, [used(1)])
+    band.set(at + 60, "slide", cm=30, seen="left").set(at + 120, "stretch", 3, held_s=58.5)
+    store(database, band.set(at + 300, "=外転", 4, doubt=4, seen="right"))
+    result = rehaband.export_records(tmp_path, database=database)
+    sets, minutes, doubtful = (rows(Path(name)) for name in result.files)
+    shared = "patient,start,day,arm,side,band,boot,model,uptime_s"
+    assert ",".join(sets[0]).startswith(f"{shared},unit,label,reps,duration_s,range_deg,rep_s,confidence,")
+    assert ",".join(minutes[0]).startswith(f"{shared},awake_s,asleep_s,worn,use_s,active_s,bursts,")
+    names = ("unit", "range_deg", "travel_cm", "held_s", "side_seen", "firmware", "arm_unconfirmed")
+    assert [[row[name] for name in names] for row in sets] == [
+        ["set", "", "30", "0.0", "left", "3", "0"],
+        ["set", "60", "", "58.5", "", "3", "1"],
+    ]
+    assert [(row["label"], row["reps"], row["reason"], row["arm_unconfirmed"]) for row in doubtful] == [
+        ("'=外転", "4", "faster than the exercise", "1")
+    ]
+    assert (result.sets, result.doubtful_sets) == (2, 1)
+    assert [Path(name).read_bytes().startswith(b"\xef\xbb\xbf") for name in result.files] == [False, False, True]
+
+
 def test_unknown_times_and_ranges_are_empty(database, tmp_path):
     store(database, Band().boot(at := utc("2026-06-01"), clock=False).motion(at + 5, "reach").minutes(at, [used(1)]))
     rehaband.export_records(tmp_path, database=database)
@@ -63,9 +85,9 @@ def test_an_interrupted_export_leaves_the_old_files(database, tmp_path, monkeypa
     folder.mkdir()
     (folder / "sets.csv").write_text("old")
 
-    def interrupted(db, table, patient):
-        yield from batches(db, table, patient)
-        if table == "minutes":
+    def interrupted(db, table, *whose):
+        yield from batches(db, table, *whose)
+        if table == "doubtful_sets":
             raise KeyboardInterrupt
 
     monkeypatch.setattr(export, "_batches", interrupted)

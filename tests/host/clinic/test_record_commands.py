@@ -9,7 +9,12 @@ import pytest
 from rehaband._clinic.database.connection import open_database
 from tests.support.journals import Band, Life, store, utc
 
-COMMANDS = [("report",), ("export-records",), ("remove-patient", "P017", "--yes")]
+COMMANDS = [
+    ("report",),
+    ("export-records",),
+    ("confirm-arm", "--patient", "P017", "--affected"),
+    ("remove-patient", "P017", "--yes"),
+]
 
 
 @pytest.fixture
@@ -36,7 +41,7 @@ def test_outputs_are_for_their_owner_only(cli, clinic):
     Path("report.html").touch(0o644)
     cli("report")
     cli("export-records")
-    for name in ("report.html", "records/sets.csv", "records/minutes.csv"):
+    for name in ("report.html", "records/sets.csv", "records/minutes.csv", "records/doubtful_sets.csv"):
         assert Path(name).stat().st_mode & 0o777 == 0o600
 
 
@@ -87,7 +92,7 @@ def test_removal_leaves_no_trace_and_spares_the_others(cli):
     shared = Band("shared").boot(at, "Secret-7").set(at + 9, "secret lift").boot(at + 99, "Secret-7")
     shared.blocks[-1] = shared.blocks[-1][:-1]  # damaged, and so filed under the next wearer
     shared.boot(at + 200, "Kept").set(at + 300, "lift")
-    secret = Life("Secret-7", days=3, plan={"secret lift": (3, 10)}).band()
+    secret = Life("Secret-7", days=3, plan={"secret lift": (3, 10)}, doubted=0.3, other_wrist_days=(1,)).band()
     store(path, Life("Kept", days=2).band(), secret, shared, Life("Kept too", days=2).band())
 
     def others():
@@ -95,6 +100,7 @@ def test_removal_leaves_no_trace_and_spares_the_others(cli):
 
     kept = ("Kept", "Kept too")
     before = others()
+    assert cli("confirm-arm", "--patient", "Secret-7", "--affected", "--reason", "a secret").code == 0
     assert cli("remove-patient", "Secret-7", "--yes").code == 0
     left = b"".join(file.read_bytes() for file in Path().glob("rehaband.db*"))
     assert b"ecret" not in left

@@ -76,8 +76,115 @@ def test_what_counts_towards_the_plan(report):
     band.set(MONDAY + 6 * HOUR, "not planned", 50).stop(MONDAY + DAY + HOUR)
     other = Band("b2").boot(MONDAY, plan={"lift": (9, 9)}, affected=False).set(MONDAY + HOUR, "reach", 30)
     page = report(band, other)
-    assert [page.figure("full-sets", label, "2026-06-01") for label in ("lift", "reach")] == ["2", "1"]
+    assert [page.figure("full-sets", label, "2026-06-01") for label in ("lift", "reach")] == ["3", "1"]
     assert page.figure("recent-percent") == "96"  # 20 of 20 and 5 of 6
+
+
+@pytest.mark.parametrize(
+    ("runs", "full", "total", "answer"),
+    [
+        ([30], "3", "3", "Yes, the whole plan"),
+        ([29], "2", "2", "Yes, most of the plan"),
+        ([15, 15], "2", "2", "Yes, most of the plan"),
+        ([21, 9], "2", "3", "Yes, most of the plan"),
+    ],
+)
+def test_a_set_is_credited_at_every_multiple_of_the_planned_repetitions(report, runs, full, total, answer):
+    band = Band().boot(MONDAY, plan={"lift": (3, 10)})
+    for number, reps in enumerate(runs):
+        band.set(MONDAY + HOUR * (number + 1), "lift", reps)
+    page = report(band.stop(MONDAY + DAY + HOUR))
+    assert (page.figure("full-sets", "lift", "2026-06-01"), page.figure("total-sets", "lift")) == (full, total)
+    assert page.answers["exercise"] == answer
+    assert [one.text for one in page.having("figure") if one.own["figure"] == "entry-sets"] == [
+        str(reps // 10) for reps in runs if reps >= 20
+    ]
+
+
+def test_holds_are_shown_against_the_plan(report):
+    band = Band().boot(MONDAY, plan={"stretch": (1, 3, 20), "skipped hold": (1, 3, 5), "lift": (1, 10)})
+    band.set(MONDAY + HOUR, "stretch", 3, rep_s=20, held_s=54).set(MONDAY + 2 * HOUR, "stretch", 1, held_s=6)
+    band.set(MONDAY + 3 * HOUR, "skipped hold", 3, held_s=0).set(MONDAY + 4 * HOUR, "lift", held_s=4)
+    page = report(band.set(MONDAY + 5 * HOUR, "unplanned", 4, held_s=12))
+    shown = {label: page.series("hold", label) for label in ("stretch", "skipped hold", "lift", "unplanned")}
+    assert {label: list(days.values()) for label, days in shown.items()} == {
+        "stretch": [15],
+        "skipped hold": [0],
+        "lift": [],
+        "unplanned": [3],
+    }
+    assert "held 15.0 s of the planned 20 s" in page.text
+    assert page.figure("entry-planned-hold", "stretch", "2026-06-01", "0") == "20"
+
+
+def test_the_first_releases_journal_has_no_holds_rather_than_holds_of_nothing(report):
+    old = Life(days=3, plan={"stretch": (1, 3)}, version=1, keenness=1).band()
+    new = Band("b2").boot(at := utc("2026-03-19T09:00"), plan={"stretch": (1, 3, 20)})
+    page = report(old, new.set(at + 60, "stretch", 3, held_s=57))
+    assert page.series("hold", "stretch") == {"2026-03-19": 19}
+    assert len(page.series("range", "stretch")) == 4
+
+
+@pytest.mark.parametrize(
+    ("travel_cm", "answer"), [((20, 35), "Range is growing"), ((35, 20), "Some range is being lost")]
+)
+def test_travel_takes_the_place_of_range(report, travel_cm, answer):
+    page = report(Life(plan={"slide": (2, 10)}, slides=("slide",), range_deg=travel_cm, worn_h=(1, 1)).band())
+    assert (page.answers["quality"], page.series("range", "slide")) == (answer, {})
+    assert "°" not in page.text
+    assert page.figure("total-sets", "slide")
+
+
+def test_degrees_and_centimetres_are_never_one_trend(report):
+    band = Band().boot(MONDAY)
+    for day in range(16):
+        band.set(MONDAY + day * DAY + HOUR, "slide", range_deg=60 + day % 2, cm=0 if day < 8 else 20 + day % 2)
+    page = report(band)
+    assert (page.verdict("range", "slide"), page.verdict("travel", "slide")) == ("flat", "flat")
+
+
+@pytest.mark.parametrize(
+    ("done", "doubted", "answer", "group"),
+    [
+        (8, 2, "Yes, most of the plan", "on plan"),
+        (0, 10, "Unclear: the band was unsure", "unknown"),
+        (6, 2, "Unclear: the band was unsure", "unknown"),
+        (6, 1, "Partly", "behind"),
+        (3, 3, "Partly, at most", "behind"),
+        (0, 2, "Less than half the plan", "behind"),
+        (0, 0, "None of the plan", "behind"),
+    ],
+)
+def test_doubtful_sets_are_neither_done_nor_held_against_the_patient(report, done, doubted, answer, group):
+    at = utc("2026-03-30")
+    band = Band().boot(at, plan={"lift": (10, 10)}).minutes(at, [REST] * 1440)
+    for number in range(done + doubted):
+        band.set(at + HOUR * (number + 1), "lift", doubt=5 * (number >= done))
+    band.set(at + 20 * HOUR, "not planned", 100, doubt=7).stop(at + DAY + HOUR)
+    page = report(band)
+    assert (page.answers["exercise"], page.figure("recent-percent")) == (answer, str(10 * done))
+    assert page.figure("full-sets", "lift", "2026-03-30") == str(done)
+    assert page.figure("doubtful-sets") == str(doubted + 1)
+    overview = report(band, Band("b2").boot(at, "P2"))
+    assert {one.own["patient"]: one.data["group"] for one in overview.having("patient")}["P017"] == group
+
+
+def test_doubtful_sets_alone_are_not_no_exercise(report):
+    page = report(Band().boot(MONDAY).minutes(MONDAY, [REST] * 1500).set(MONDAY + 60, "lift", doubt=1))
+    assert page.answers["exercise"] == "Unclear: the band was unsure"
+    assert "unlike the exercise as it was taught" in page.text
+
+
+def test_many_doubtful_sets_list_the_latest(report):
+    page = report(Life(days=9, doubted=0.5, on_all_day=False, worn_h=(1, 1)).band())
+    assert len(page.having("doubt")) == 20
+    assert f"the latest of the {page.figure('doubtful-sets')}." in page.text
+
+
+def test_the_sensor_faults_are_named_beside_the_answers(report):
+    page = report(Band().boot(MONDAY).fault(MONDAY + 9, 15, 4).fault(MONDAY + 99, 16))
+    assert "Bear in mind: a stuck sensor, a frozen sensor." in page.text
+    assert "gyro y axis is dead or stuck" in page.text
 
 
 def test_each_day_has_the_plan_of_its_time(report):
@@ -130,7 +237,7 @@ def lost_clock(band):
 
 
 def test_only_unknown_times(report):
-    page = report(lost_clock(Band()).fault(MONDAY + 99, 4))
+    page = report(lost_clock(Band()).fault(MONDAY + 99, 4).set(MONDAY + 200, "lift", doubt=2))
     assert (page.figure("undated-minutes"), page.figure("undated-reps", "lift")) == ("90", "7")
     assert not page.having("day")
 
@@ -204,7 +311,10 @@ def test_the_default_is_the_last_year(report):
 @pytest.mark.parametrize("patients", [1, 2])
 def test_users_text_stays_text(report, patients):
     texts = ["<script>alert(1)</script>", "\"'></style><img src=x>", "{{ 7*7 }}'; DROP TABLE sets;--", "a.b items"]
-    bands = [Life(text, days=2, plan=dict.fromkeys(texts, (1, 5))).band() for text in texts[1 : 1 + patients]]
+    doubts = {"doubted": 0.5, "other_wrist_days": (1,)}
+    bands = [
+        Life(text, days=2, plan=dict.fromkeys(texts, (1, 5, 3)), **doubts).band() for text in texts[1 : 1 + patients]
+    ]
     page = report(*bands, note=texts[0])
     assert not {"script", "img"} & {one.tag for one in page.elements}
     assert all(text in page.text for text in texts[: 5 - patients])

@@ -58,6 +58,19 @@ def test_a_change_of_model_is_no_trend(report, second_model, verdict):
     assert report(band).verdict("range", "lift") == verdict
 
 
+@pytest.mark.parametrize(
+    ("version", "firmware", "verdict"), [(2, (2, 8), "up"), (2, (3, 7), "flat"), (1, (2, 7), "flat")]
+)
+def test_another_release_of_the_firmware_is_no_trend_but_another_build_may_be(report, version, firmware, verdict):
+    band = Band(version=version)
+    for day in range(30):
+        at, later = utc("2026-06-01T10:00") + day * 86_400, day >= 15
+        band.version = 2 if later else version
+        band.boot(at, firmware=firmware if later else (2, 7)).set(at + 9, "lift", 10, 50 + 20 * later + day % 3 * 5)
+    page = report(band)
+    assert (page.verdict("range", "lift"), "a change of firmware" in page.text) == (verdict, verdict == "flat")
+
+
 def test_an_exercise_given_up_long_ago_is_not_the_headline(report):
     band = Band().boot(start := utc("2026-06-01T10:00"))
     for day in range(30):

@@ -101,7 +101,7 @@ def test_a_link_cut_anywhere_in_a_sync_loses_nothing(virtual, model, unseen, dat
 
 def test_nothing_is_deleted_before_the_commit_or_after_a_garbled_copy(virtual, model, unseen, database, monkeypatch):
     live(virtual, model, [(0, session(unseen[:1]))])
-    garbling = cable(virtual, to_host=lambda data: data.replace(b"t1IB", b"t1IC"))  # a block's first bytes, in base64
+    garbling = cable(virtual, to_host=lambda data: data.replace(b"t1IC", b"t1IB"))  # a block's first bytes, in base64
     with garbling as port, pytest.raises(RehabandError, match="damaged on its way"):
         rehaband.sync(port=port, database=database)
 
@@ -109,7 +109,7 @@ def test_nothing_is_deleted_before_the_commit_or_after_a_garbled_copy(virtual, m
         raise sqlite3.OperationalError("database or disk is full")
 
     with monkeypatch.context() as patch:
-        patch.setattr("rehaband._clinic.database.intake._keep", full_disk)
+        patch.setattr("rehaband._clinic.database.intake._store_block", full_disk)
         with pytest.raises(RehabandError, match="disk is full"):
             rehaband.sync(port=virtual.port, database=database)
     assert rows(database, "SELECT count(*) FROM sets") == [(0,)]
@@ -180,7 +180,7 @@ def test_a_bad_database_or_zone_is_refused_before_the_band_is_touched(tmp_path):
     with sqlite3.connect(tmp_path / "theirs.db") as db:
         db.execute("CREATE TABLE theirs (a)")
     with open_database(tmp_path / "newer.db", create=True) as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     causes = {
         "notes.db": "not a database",
         "theirs.db": "not a Rehaband database",

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from rehaband import Bout, Minute, RehabandError
 from rehaband._band import clock
 from rehaband._journal.blocks import parse_journal
+from rehaband._journal.events import Doubtful, FirmwareId, Planned
 from rehaband._journal.times import block_times
 from rehaband._journal.wear import settle_wear
 
@@ -53,6 +54,21 @@ def test_records_and_an_unknown_kind():
     ]
 
 
+def test_the_records_of_version_2():
+    def a_set(*more):
+        return 12, struct.pack("<IIHHHHHHBB", 100, 1600, 987, 3, 12, 500, *more) + b"slide"
+
+    plan = (11, struct.pack("<IHHHB", 0, 2, 3, 20, 0b10101) + b"slide")
+    firmware = (13, struct.pack("<IB", 0, 2) + bytes(range(8)))
+    (parsed,) = parse_journal({"1": block(firmware, plan, a_set(30, 255, 0, 2), a_set(0, 0, 4, 0), version=2)}).blocks
+    assert parsed.records == [
+        FirmwareId(0, 2, "0001020304050607"),
+        Planned(0, 2, 3, "slide", 20, 0b10101),
+        Bout("slide", 2, 32, 3, 0.987, None, 10, 25.5, 30, "right"),
+        Doubtful(2, Bout("slide", 2, 32, 3, 0.987, 12, 10, 0, reason="faster than the exercise")),
+    ]
+
+
 def test_the_draft_counts_unless_it_has_been_sealed():
     sealed, later = block(A_SET), block(A_SET, number=2)
     assert len(parse_journal({"1": sealed, "draft": sealed}).blocks) == 1
@@ -61,7 +77,7 @@ def test_the_draft_counts_unless_it_has_been_sealed():
 
 def test_a_newer_format_is_refused():
     with pytest.raises(RehabandError, match="newer Rehaband"):
-        parse_journal({"1": block(version=2)})
+        parse_journal({"1": block(version=3)})
 
 
 @given(at=st.integers(0, 170), junk=st.binary(min_size=1, max_size=1))
@@ -73,7 +89,7 @@ def test_a_damaged_byte_costs_one_block_at_most(at, junk):
     assert sum(map(len, journal.damage)) + sum(len(one.data) for one in journal.blocks) == len(data)
 
 
-@given(st.lists(st.tuples(st.integers(0, 12), st.binary(max_size=40)), max_size=5), st.binary(max_size=60))
+@given(st.lists(st.tuples(st.integers(0, 14), st.binary(max_size=40)), max_size=5), st.binary(max_size=60))
 def test_any_bytes_give_a_result(records, junk):
     blocks = parse_journal({"1": junk + block(*records) + junk, "draft": junk}).blocks
     assert len(blocks) == len(block_times(blocks)) == 1

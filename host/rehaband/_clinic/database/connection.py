@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from ..._errors import RehabandError
 from ..._io.files import PathLike
+from ..._progress import notes
+from .backups import make_backup
+from .versions import APPLICATION_ID, VERSION, read_version, upgrade
 
 DEFAULT_DATABASE = "rehaband.db"
-_APPLICATION_ID = int.from_bytes(b"RHBD")
-_VERSION = 1
 _BUSY_S = 30
 
 
@@ -20,7 +21,7 @@ _BUSY_S = 30
 def open_database(path: PathLike, *, create: bool = False) -> Iterator[sqlite3.Connection]:
     """Open the database and check its format. Make changes within `transaction`.
 
-    With `create`, a missing one is made, readable by its owner only.
+    With `create`, a missing one is made, readable by its owner only, and one of an older format is upgraded.
     """
     path = Path(path)
     if path.is_dir():
@@ -43,7 +44,7 @@ def open_database(path: PathLike, *, create: bool = False) -> Iterator[sqlite3.C
     except sqlite3.Error as error:
         raise RehabandError(
             f"Cannot use the database {path}: {error}. Nothing was changed. "
-            "Check the path and the free space, and close other programs that have it open."
+            "Check the path, its permissions and the free space, and close other programs that have it open."
         ) from None
 
 
@@ -73,11 +74,25 @@ def _check_format(db: sqlite3.Connection, path: Path, create: bool) -> None:
         path.chmod(0o600)
         with transaction(db):
             if is_blank():  # another sync may have been quicker
-                for statement in (Path(__file__).parent / "schema.sql").read_text(encoding="utf-8").split(";\n"):
-                    db.execute(statement)
-                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                db.execute(f"PRAGMA user_version = {_VERSION}")
-    if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+                upgrade(db)
+    if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise RehabandError(f"{path} is not a Rehaband database. Give another file with --db.")
-    if (version := db.execute("PRAGMA user_version").fetchone()[0]) > _VERSION:
+    if (version := read_version(db)) > VERSION:
         raise RehabandError(f"{path} was made by a newer Rehaband (format {version}). Upgrade to read it.")
+    if create and version < VERSION:
+        _upgrade_with_backup(db, path)
+
+
+def _upgrade_with_backup(db: sqlite3.Connection, path: Path) -> None:
+    backup = None
+    try:
+        with transaction(db):
+            if (version := read_version(db)) >= VERSION:  # another sync was quicker
+                return
+            backup = make_backup(path, version)
+            upgrade(db)
+    except sqlite3.Error:
+        if backup:  # the database is as it was, and each further try would leave another copy
+            backup.unlink()
+        raise
+    notes.warning("%s was upgraded to format %d. It is kept as it was in %s.", path, VERSION, backup)

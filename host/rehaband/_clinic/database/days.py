@@ -4,10 +4,18 @@ from bisect import bisect_right
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from ..._errors import RehabandError
+
 
 def local_time(utc: float, zone: ZoneInfo) -> datetime:
     """Return a Unix time in a zone, rounded down to the second so that it stays on its day."""
     return datetime.fromtimestamp(utc // 1, zone)
+
+
+def check_order(since: date | None, until: date | None) -> None:
+    """Raise RehabandError if a range of days ends before it begins."""
+    if since and until and since > until:
+        raise RehabandError(f"The first day, {since}, is after the last, {until}. Swap them.")
 
 
 class Calendar:

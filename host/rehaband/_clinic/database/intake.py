@@ -11,7 +11,7 @@ from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from ..._journal.blocks import Block, Journal
-from ..._journal.events import Boot, Bout, Contact, Fault, Hour, Minute, Planned, Record
+from ..._journal.events import Boot, Bout, Contact, Doubtful, Fault, FirmwareId, Hour, Minute, Planned, Record
 from ..._journal.faults import explain_fault
 from ..._journal.times import block_times
 from ..._journal.wear import settle_wear
@@ -21,7 +21,11 @@ from .connection import transaction
 
 @dataclass(frozen=True)
 class LoggedSet:
-    """A set or a single motion. `start` is in the patient's zone, or None where it cannot be known."""
+    """A set or a single motion. `start` is in the patient's zone, or None where it cannot be known.
+
+    `side` is the wrist that the band was set for, and `side_seen` the one that it found itself on.
+    The other figures are a `Bout`'s, and only a doubtful set has a `reason`.
+    """
 
     patient: str
     start: datetime | None
@@ -31,6 +35,16 @@ class LoggedSet:
     confidence: float
     range_deg: int | None
     rep_s: float
+    held_s: float | None = None
+    travel_cm: int | None = None
+    side_seen: str | None = None
+    reason: str | None = None
+    side: str | None = None
+
+    @property
+    def is_on_other_wrist(self) -> bool:
+        """Whether the band saw the other wrist than it was set for."""
+        return bool(self.side and self.side_seen and self.side != self.side_seen)
 
 
 @dataclass
@@ -40,6 +54,7 @@ class Intake:
     patients: list[str] = field(default_factory=list)
     blocks: int = 0
     sets: list[LoggedSet] = field(default_factory=list)
+    doubtful: list[LoggedSet] = field(default_factory=list)
     minutes: int = 0
     untimed_minutes: int = 0
     elsewhere: bool = False  # the band's last sync was into another database
@@ -97,9 +112,11 @@ def _store_boot(
         for (block, _), origin in zip(new, origins, strict=True)
         for record in block.records
     ]
+    setup = (wearer.model_id or None, wearer.side or None, wearer.affected)
+    firmware = next(((one.release, one.digest) for one, _ in timed if isinstance(one, FirmwareId)), (None, None))
     boot = db.execute(
-        "INSERT INTO boots VALUES (NULL, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?)",
-        (wearer.patient, band, new[0][0].boot, wearer.model_id, wearer.side, wearer.affected, origins[0], new[-1][1]),
+        "INSERT INTO boots VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (wearer.patient, band, new[0][0].boot, *setup, origins[0], new[-1][1], *firmware),
     ).lastrowid
     settled = iter(settle_wear([record for record, _ in timed if isinstance(record, Minute)]))
 
@@ -107,16 +124,23 @@ def _store_boot(
         row = (boot, *values)
         db.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 
+    def insert_bout(table: str, bout: Bout, utc: float | None, unit_or_reason: str | None) -> LoggedSet:
+        duration_s = round(bout.end_s - bout.start_s, 2)
+        figures = (bout.confidence, bout.range_deg, bout.rep_s, bout.held_s, bout.travel_cm, bout.side_seen)
+        insert(table, (utc, bout.start_s, duration_s, unit_or_reason, bout.label, bout.reps, *figures))
+        start = None if utc is None else datetime.fromtimestamp(round(utc), zone)
+        side = wearer.side or None
+        return LoggedSet(wearer.patient, start, bout.label, bout.reps, duration_s, *figures, bout.reason, side)
+
     for one, utc in timed:
         match one:
             case Planned():
-                insert("plans", (one.label, one.sets, one.reps))
+                insert("plans", (one.label, one.sets, one.reps, one.hold_s, one.weekdays))
             case Bout():
-                duration_s, unit = round(one.end_s - one.start_s, 2), "motion" if one.range_deg is None else "set"
-                figures = (one.confidence, one.range_deg, one.rep_s)
-                insert("sets", (utc, one.start_s, duration_s, unit, one.label, one.reps, *figures))
-                start = None if utc is None else datetime.fromtimestamp(round(utc), zone)
-                intake.sets.append(LoggedSet(wearer.patient, start, one.label, one.reps, duration_s, *figures))
+                unit = "motion" if one.range_deg is None and one.travel_cm is None else "set"
+                intake.sets.append(insert_bout("sets", one, utc, unit))
+            case Doubtful():
+                intake.doubtful.append(insert_bout("doubtful_sets", one.bout, utc, one.bout.reason))
             case Minute():
                 worn = next(settled).worn
                 insert(

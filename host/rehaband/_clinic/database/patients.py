@@ -1,4 +1,4 @@
-"""Finds patients in the database, and removes them."""
+"""Finds patients in the database."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..._errors import RehabandError
 from ..._io.files import PathLike
-from .connection import DEFAULT_DATABASE, open_database, transaction
+from .connection import open_database, transaction
+from .versions import view_as_current
 
 _MOST_LISTED = 20
 
@@ -21,58 +22,26 @@ class Patient:
     zone: ZoneInfo
 
 
-@dataclass(frozen=True)
-class Removal:
-    """What the database held of the patient. `bands` may still hold the id, until they are flashed again."""
-
-    patient: str
-    sets: int
-    minutes: int
-    bands: list[str]
-
-
 @contextmanager
 def read_patients(database: PathLike, patient: str | None) -> Iterator[tuple[sqlite3.Connection, list[Patient]]]:
     """Yield a view of the database that a sync cannot change halfway, and that patient, or all of them for None."""
-    with _open(database) as db:
+    with open_existing(database) as db:
         db.execute("BEGIN")
-        yield db, [_patient(*row) for row in _find(db, database, patient)]
-
-
-def remove_patient(patient: str, *, database: PathLike = DEFAULT_DATABASE, dry_run: bool = False) -> Removal:
-    """Erase a patient and all their records from the database's file, for good. `dry_run` only counts them."""
-    with _open(database) as db:
-        with transaction(db):
-            _find(db, database, patient)
-            sets, minutes = (
-                db.execute(
-                    f"SELECT count(*) FROM {table} JOIN boots ON boot = id WHERE patient = ?", (patient,)
-                ).fetchone()[0]
-                for table in ("sets", "minutes")
-            )
-            bands = db.execute("SELECT DISTINCT band FROM boots WHERE patient = ? ORDER BY band", (patient,))
-            removal = Removal(patient, sets, minutes, [band for (band,) in bands])
-            if dry_run:
-                return removal
-            # A damaged stretch is filed under a band's last wearer, or under nobody, whoever it names.
-            db.execute(
-                """DELETE FROM blocks WHERE number IS NULL AND instr(data, :name) AND (boot IS NULL OR boot IN
-                   (SELECT id FROM boots WHERE band IN (SELECT band FROM boots WHERE patient = :patient)))""",
-                {"name": patient.encode(), "patient": patient},
-            )
-            db.execute("DELETE FROM patients WHERE id = ?", (patient,))
-        try:
-            db.execute("VACUUM")  # secure_delete misses the copies that rows leave when pages are split
-        except sqlite3.Error as error:
-            raise RehabandError(
-                f"The patient was removed, but {database} could not be rewritten ({error}), so traces may remain. "
-                "Free twice its size on the disk, close other programs, and run VACUUM on it with sqlite3."
-            ) from None
-    return removal
+        view_as_current(db)
+        yield db, [_patient(*row) for row in find_zones(db, database, patient)]
 
 
 @contextmanager
-def _open(database: PathLike) -> Iterator[sqlite3.Connection]:
+def change_patient(database: PathLike, patient: str) -> Iterator[tuple[sqlite3.Connection, Patient]]:
+    """Yield the database within a transaction, and that patient. One of an older format can only be read."""
+    with open_existing(database) as db, transaction(db):
+        view_as_current(db)
+        yield db, _patient(*find_zones(db, database, patient)[0])
+
+
+@contextmanager
+def open_existing(database: PathLike) -> Iterator[sqlite3.Connection]:
+    """Open a database in the format that it has. An empty file is one with no patients."""
     if Path(database).is_file() and not Path(database).stat().st_size:
         raise _empty(database)
     with open_database(database) as db:
@@ -83,7 +52,8 @@ def _empty(database: PathLike) -> RehabandError:
     return RehabandError(f"{database} has no patients yet. Run `rehaband sync` with a band that has been worn.")
 
 
-def _find(db: sqlite3.Connection, database: PathLike, patient: str | None) -> list[tuple[str, str]]:
+def find_zones(db: sqlite3.Connection, database: PathLike, patient: str | None) -> list[tuple[str, str]]:
+    """Return the id and zone of that patient, or of all for None. Raise RehabandError if there is none."""
     zones = {row["id"]: row["zone"] for row in db.execute("SELECT id, zone FROM patients ORDER BY id")}
     if not zones:
         raise _empty(database)

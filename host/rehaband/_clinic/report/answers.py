@@ -32,43 +32,55 @@ class Answers:
         return {question: answer.words for question, answer in vars(self).items()}
 
 
+_UNSURE = Answer("Unclear: the band was unsure")
+_AWAITS_THE_ARM = Answer("Confirm the arm first")
+
+
 def did_they_exercise(recent: Adherence, last: PlanDay) -> Answer:
     """Judge the recent days against the plan. `last` is the latest day, which may not be over."""
     if recent.is_patchy:
         return Answer("Too little data to tell")
-    if recent.share is not None:
-        percent = round(100 * recent.share)  # as it is printed
+    if recent.share is not None and recent.possible_share is not None:
+        percent, possible = round(100 * recent.share), round(100 * recent.possible_share)  # as they are printed
         if percent >= 100 * ON_PLAN:
             return Answer(
                 "Yes, the whole plan" if recent.sets == recent.planned_sets else "Yes, most of the plan", "good"
             )
+        # What the band doubted is not done, but it is no failing of the patient's either.
+        if possible >= 100 * ON_PLAN:
+            return _UNSURE
         if percent >= 100 * HALF:
             return Answer("Partly", "watch")
-        return Answer("Less than half the plan" if recent.share else "None of the plan", "watch")
+        if possible >= 100 * HALF:
+            return Answer("Partly, at most", "watch")
+        return Answer("Less than half the plan" if recent.possible_share else "None of the plan", "watch")
     if recent.reps:
         return Answer("Yes, they have started" if last.plan else "Yes, with no plan set", "neutral")
     if last.plan:
         return Answer("Too early to tell")
+    if recent.doubtful_sets:
+        return _UNSURE
     return Answer("No exercise recorded" if recent.recorded_days else "Too little data to tell")
 
 
-def how_well(exercises: Sequence[ExerciseFigures]) -> Answer:
-    """Sum up the exercises' trends. A change of range comes before a change of tempo."""
-    ranges = {one.range_trend.verdict for one in exercises if one.range_trend}
-    tempos = {one.tempo_trend.verdict for one in exercises if one.tempo_trend}
+def how_well(exercises: Sequence[ExerciseFigures], has_unconfirmed_sets: bool) -> Answer:
+    """Sum up the exercises' trends. A change of range or travel comes before a change of tempo."""
+    ranges = {one.extent.trend.verdict for one in exercises if one.extent}
+    tempos = {one.rep_s.trend.verdict for one in exercises if one.rep_s}
     if {"up", "down"} <= ranges:
         return Answer("Range is mixed", "watch")
     if "down" in ranges:
         return Answer("Some range is being lost", "watch")
     if "up" in ranges:
-        growing = all(one.range_trend.verdict == "up" for one in exercises if one.range_trend)
-        return Answer("Range is growing" if growing else "Some range is growing", "good")
+        return Answer("Range is growing" if ranges == {"up"} else "Some range is growing", "good")
     if {"up", "down"} <= tempos:
         return Answer("The tempo is changing", "neutral")
     if {"up", "down"} & tempos:
         return Answer("Some are getting slower" if "up" in tempos else "Some are getting quicker", "neutral")
     if "flat" in ranges | tempos:
         return Answer("No clear change", "neutral")
+    if has_unconfirmed_sets:
+        return _AWAITS_THE_ARM
     return Answer("Too early to tell" if tempos else "Nothing to measure")
 
 
@@ -76,6 +88,9 @@ def is_it_used_more(arm: ArmFigures | None, two_bands_one_arm: bool) -> Answer:
     """Put the trend of the affected arm's use into words. `arm` is None if it has no data."""
     if not arm:
         return Answer("No data from that arm")
+    is_held_back = any(day.worn_s > sure.worn_s for day, sure in zip(arm.wear, arm.confirmed_wear, strict=True))
+    if is_held_back and (not arm.use or arm.use.trend.verdict == "early"):
+        return _AWAITS_THE_ARM
     if not arm.use:
         return Answer("The band was not worn")
     if two_bands_one_arm:

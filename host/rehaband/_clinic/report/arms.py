@@ -8,7 +8,8 @@ from statistics import fmean
 import numpy as np
 
 from ..._measures.histograms import DOSHI, STEADY, Scale, average
-from .history import AFFECTED, History
+from ..database.wrists import AFFECTED
+from .history import History
 from .trends import Series, Trend, find_trend
 from .wear import Minutes, WearDay, wear_from_minutes
 
@@ -40,10 +41,14 @@ class MovementScores:
 
 @dataclass(frozen=True)
 class ArmFigures:
-    """One arm's wear, use and two progress scores. `worn_h` is the mean of the finished days with data."""
+    """One arm's wear, use and two progress scores. `worn_h` is the mean of the finished days with data.
+
+    Use and the scores rest on `confirmed_wear`, which leaves out the minutes whose arm is unconfirmed.
+    """
 
     name: str
     wear: list[WearDay]
+    confirmed_wear: list[WearDay]
     worn_h: float | None
     use: UseFigures | None
     steady: MovementScores | None
@@ -52,7 +57,8 @@ class ArmFigures:
 
 def assess_arm(history: History, name: str, minutes: Minutes) -> ArmFigures:
     """Compute the figures of the arm called `name`, which is AFFECTED or OTHER."""
-    wear = wear_from_minutes(history, name, minutes)
+    all_wear = wear_from_minutes(history, name, minutes)
+    wear = wear_from_minutes(history, name, minutes[~minutes["unconfirmed"]])
     breaks = history.changes("side") if name == AFFECTED else []
     use = {day: 60 * one.use_s / one.worn_s for day, one in enumerate(wear) if one.worn_s}
     steady, doshi = (
@@ -60,7 +66,8 @@ def assess_arm(history: History, name: str, minutes: Minutes) -> ArmFigures:
         for column, scale in (("steady", STEADY), ("doshi", DOSHI))
     )
     trend = _use_trend(use, wear, breaks)
-    return ArmFigures(name, wear, mean_wear_h(wear), UseFigures(use, trend) if trend else None, steady, doshi)
+    figures = UseFigures(use, trend) if trend else None
+    return ArmFigures(name, all_wear, wear, mean_wear_h(all_wear), figures, steady, doshi)
 
 
 def mean_wear_h(wear: Sequence[WearDay]) -> float | None:
@@ -71,7 +78,7 @@ def mean_wear_h(wear: Sequence[WearDay]) -> float | None:
 
 def use_ratio(affected: Minutes, other: Minutes, start_utc: float) -> float | None:
     """Divide the affected arm's use by the other's, over the minutes since `start_utc` when both bands were worn."""
-    worn = [arm[arm["worn"] & (arm["start_utc"] >= start_utc)] for arm in (affected, other)]
+    worn = [arm[arm["worn"] & ~arm["unconfirmed"] & (arm["start_utc"] >= start_utc)] for arm in (affected, other)]
     both, *rows = np.intersect1d(worn[0]["start_utc"] // 60, worn[1]["start_utc"] // 60, return_indices=True)
     if len(both) < _LEAST_PAIRED_MINUTES:
         return None
@@ -108,8 +115,8 @@ def _use_trend(use: Series, wear: Sequence[WearDay], breaks: Sequence[int]) -> T
 def _histograms(history: History, arm: str, column: str, scale: Scale) -> dict[int, list[int]]:
     """Add up the hourly histograms of each day, and keep the days with enough movement."""
     totals = np.zeros((len(history.calendar), len(scale.points)), int)
-    for utc, text in history.select("hours", f"start_utc, {column}", arm):
-        if len(counts := json.loads(text)) == len(scale.points):
+    for utc, text, is_unconfirmed in history.select("hours", f"start_utc, {column}", arm, length_s=3600):
+        if not is_unconfirmed and len(counts := json.loads(text)) == len(scale.points):
             totals[history.calendar.day_of(utc)] += counts
     return {day: counts for day, counts in enumerate(totals.tolist()) if sum(counts) >= _LEAST_WINDOWS}
 

@@ -1,39 +1,56 @@
-"""Computes each exercise's repetitions, range and tempo, day by day."""
+"""Computes each exercise's repetitions, range or travel, tempo and holds, day by day."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from .history import DailyTarget, History, StoredBout
-from .plan import PlanDay
+from .plan import PlanDay, full_sets
 from .trends import ALPHA, Series, Trend, find_trend
 
 _FAMILY_ALPHA = 0.05  # shared among a page's exercises, or a long plan would always show some trend
+_LEAST_HOLD_S = 1  # a repetition; a shorter pause is only the arm turning round
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One figure of a repetition, as each day's mean, and its trend."""
+
+    daily: Series
+    trend: Trend
 
 
 @dataclass(frozen=True)
 class ExerciseFigures:
-    """One exercise's daily figures and trends.
+    """One exercise's daily figures and trends. A measure that no set has is None.
 
     `target` is that of the latest plan. Single motions have no range, and do not count in `sets`.
+    `planned_holds` has the first day, the last day and the seconds of each hold that was asked for.
     """
 
     label: str
     target: DailyTarget | None
     sets: int
     reps: Series
-    range_deg: Series
-    rep_s: Series
-    range_trend: Trend | None
-    tempo_trend: Trend | None
+    planned_holds: list[tuple[int, int, int]]
+    range_deg: Measure | None = None
+    travel_cm: Measure | None = None
+    rep_s: Measure | None = None
+    hold_s: Measure | None = None
+
+    @property
+    def extent(self) -> Measure | None:
+        """How far it goes: its travel or its range, whichever was measured last."""
+        return max(filter(None, (self.travel_cm, self.range_deg)), key=lambda one: max(one.daily), default=None)
 
     @property
     def priority(self) -> int:
         """Its rank in the summary, from 0: a fall in range, a rise, a change of tempo, then the rest."""
-        if self.range_trend and self.range_trend.is_change:
-            return 0 if self.range_trend.verdict == "down" else 1
-        return 2 if self.tempo_trend and self.tempo_trend.is_change else 3
+        if self.extent and self.extent.trend.is_change:
+            return 0 if self.extent.trend.verdict == "down" else 1
+        return 2 if self.rep_s and self.rep_s.trend.is_change else 3
 
     def is_in(self, days: Sequence[PlanDay]) -> bool:
         """Whether it was planned or done on any of those days."""
@@ -46,36 +63,62 @@ def exercises(history: History, days: Sequence[PlanDay]) -> list[ExerciseFigures
     for day, bouts in enumerate(history.bouts):
         for bout in bouts:
             done[bout.label][day].append(bout)
-    plan, breaks = days[-1].plan, history.changes("model", "side")
-    ranges = {label: _daily_means(own, "range_deg") for label, own in done.items()}
-    tempos = {label: _daily_means(own, "rep_s") for label, own in done.items()}
-    alpha = min(ALPHA, _FAMILY_ALPHA / max(1, sum(map(bool, [*ranges.values(), *tempos.values()]))))
+    plan, breaks = days[-1].plan, history.changes("model", "firmware", "side")
+    holds = {label: _planned_holds(label, days) for label in done}
+    series = {label: _daily_series(own, bool(holds[label])) for label, own in done.items()}
+    alpha = min(ALPHA, _FAMILY_ALPHA / max(1, sum(map(len, series.values()))))
     return [
         ExerciseFigures(
             label,
             plan.get(label),
-            sum(not bout.is_motion for bouts in done[label].values() for bout in bouts),
+            sum(sets_in(bout, days[day]) for day, bouts in done[label].items() for bout in bouts),
             {day: sum(bout.reps for bout in bouts) for day, bouts in done[label].items()},
-            ranges[label],
-            tempos[label],
-            find_trend(ranges[label], breaks, alpha),
-            find_trend(tempos[label], breaks, alpha),
+            holds[label],
+            **{
+                name: Measure(daily, trend)
+                for name, daily in series[label].items()
+                if (trend := find_trend(daily, breaks, alpha))
+            },
         )
         for label in sorted(done, key=lambda label: (label not in plan, _natural_sort_key(label), label))
     ]
 
 
+def sets_in(bout: StoredBout, day: PlanDay) -> int:
+    """Count the sets that a logged one stands for: its full sets, or one if it fell short. A motion is none."""
+    return 0 if bout.is_motion else max(1, full_sets(bout, day.plan.get(bout.label)))
+
+
 def mean_of_reps(bouts: Iterable[StoredBout], field: str) -> float | None:
-    """Average a field over sets, weighted by their repetitions. A 0 is the band's "not measured", and is left out."""
-    pairs = [(bout.reps, value) for bout in bouts if (value := getattr(bout, field))]
+    """Average a field over the sets that have it, weighted by their repetitions."""
+    pairs = [(bout.reps, value) for bout in bouts if (value := getattr(bout, field)) is not None]
     reps = sum(count for count, _ in pairs)
     return sum(count * value for count, value in pairs) / reps if reps else None
+
+
+def is_hold(hold_s: float | None, is_planned: bool) -> bool:
+    """Whether a repetition's mean time at the top is worth showing: a hold was planned, or it lasted."""
+    return hold_s is not None and (is_planned or hold_s >= _LEAST_HOLD_S)
+
+
+def _daily_series(days: dict[int, list[StoredBout]], has_planned_hold: bool) -> dict[str, Series]:
+    """Average each measure over each day's sets, leaving out those whose arm is unconfirmed."""
+    confirmed = {day: [bout for bout in bouts if not bout.is_unconfirmed] for day, bouts in days.items()}
+    series: dict[str, Series] = {
+        name: {day: mean for day, bouts in confirmed.items() if (mean := mean_of_reps(bouts, name)) is not None}
+        for name in ("range_deg", "travel_cm", "rep_s", "hold_s")
+    }
+    if not is_hold(max(series["hold_s"].values(), default=None), has_planned_hold):
+        del series["hold_s"]
+    return {name: daily for name, daily in series.items() if daily}
+
+
+def _planned_holds(label: str, days: Sequence[PlanDay]) -> list[tuple[int, int, int]]:
+    holds_s = [day.plan[label].hold_s if label in day.plan else 0 for day in days]
+    runs = ((hold_s, list(run)) for hold_s, run in groupby(range(len(days)), holds_s.__getitem__))
+    return [(run[0], run[-1], hold_s) for hold_s, run in runs if hold_s]
 
 
 def _natural_sort_key(label: str) -> str:
     """Pad the numbers in a label, so that "reach 2" sorts before "reach 10"."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(9), label.casefold())
-
-
-def _daily_means(days: dict[int, list[StoredBout]], field: str) -> Series:
-    return {day: mean for day, bouts in days.items() if (mean := mean_of_reps(bouts, field)) is not None}

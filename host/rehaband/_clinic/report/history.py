@@ -1,7 +1,7 @@
 """Reads one patient's boots and sets from the database, and lays them on their calendar."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
@@ -9,28 +9,32 @@ from typing import Any, NamedTuple
 
 from ..database.days import Calendar, local_time
 from ..database.patients import Patient
+from ..database.wrists import AFFECTED, OTHER, Wrists
 
 RECENT_DAYS = 14
-AFFECTED, OTHER = "affected", "other"
+_FIRST_RELEASE = 1  # of the firmware; it did not log its number
 
 
 class DailyTarget(NamedTuple):
-    """What a plan asks of one exercise: sets a day, and repetitions a set."""
+    """What a plan asks of one exercise: sets a day, repetitions a set, and how long to hold each, or 0."""
 
     sets: int
     reps: int
+    hold_s: int
 
 
 @dataclass(frozen=True)
 class StoredBoot:
     """One run of a band, from a start to its last record, whose times are known.
 
-    `model` is None where its first record, and with it the plan, was damaged.
+    `model` is None where its first record, and with it the plan, was damaged. `firmware` is a release's number.
     """
 
+    id: int
     band: str
     arm: str
     model: str | None
+    firmware: int
     side: str | None
     start_utc: float
     end_utc: float
@@ -38,31 +42,63 @@ class StoredBoot:
 
 
 class StoredBout(NamedTuple):
-    """A set or a single motion, as the database holds it. `rep_s` is the mean time of a repetition."""
+    """A set or a single motion, as the database holds it. `rep_s` and `hold_s` are means of a repetition.
+
+    A figure that the band did not measure is None.
+    """
 
     start_utc: float
     label: str
     reps: int
     is_motion: bool
     range_deg: int | None
-    rep_s: float
+    travel_cm: int | None
+    rep_s: float | None
+    hold_s: float | None
+    is_unconfirmed: bool
+
+
+class DoubtfulSet(NamedTuple):
+    """A run of repetitions that nearly passed for a set of `label`, and the band's `reason` for doubting it."""
+
+    start_utc: float
+    label: str
+    reps: int
+    reason: str
+    is_unconfirmed: bool
 
 
 @dataclass(frozen=True)
 class History:
     """A patient's records over a calendar. A day is an index into that calendar, here and throughout the report.
 
-    `boots` are all of the patient's, in order. `bouts` are the affected arm's, by day.
+    `boots` are all of the patient's, in order. `bouts` and `doubtful` are the affected arm's, by day.
     """
 
     db: sqlite3.Connection
     patient: Patient
     calendar: Calendar
     boots: list[StoredBoot]
+    wrists: Wrists
     bouts: list[list[StoredBout]]
+    doubtful: list[list[DoubtfulSet]]
 
-    def select(self, table: str, columns: str, arm: str, days: range | None = None) -> sqlite3.Cursor:
-        """Query one arm's rows of those days, or of the whole calendar, as plain tuples."""
+    def select(self, table: str, columns: str, arm: str, length_s: float = 0) -> Iterable[tuple[Any, ...]]:
+        """Query the rows that belong to an arm. Each ends with one more value: whether that arm is unconfirmed.
+
+        `length_s` is how long a row lasts, for one that can hold records of both wrists.
+        """
+        if not self.wrists.sightings:
+            return self.select_as_logged(table, f"{columns}, FALSE", arm)
+        return (
+            (*row, placed[1])
+            for set_for in (AFFECTED, OTHER)
+            for boot, uptime_s, *row in self.select_as_logged(table, f"boot, uptime_s, {columns}", set_for)
+            if (placed := self.wrists.arm_at(boot, set_for, uptime_s, length_s))[0] == arm
+        )
+
+    def select_as_logged(self, table: str, columns: str, arm: str, days: range | None = None) -> sqlite3.Cursor:
+        """Query the rows of the bands that were set for an arm, on those days or all of them, as plain tuples."""
         days = range(len(self.calendar)) if days is None else days
         start, end = self.calendar.edges[days.start], self.calendar.edges[days.stop]
         cursor = self.db.cursor()
@@ -99,9 +135,14 @@ class History:
         times = [
             after.start_utc
             for before, after in pairwise(self.setups)
-            if any(getattr(before, name) != getattr(after, name) for name in of)
+            if any(self._differ(before, after, name) for name in of)
         ]
         return sorted({self.calendar.day_of(utc) for utc in times if self.calendar.holds(utc)})
+
+    def _differ(self, before: StoredBoot, after: StoredBoot, name: str) -> bool:
+        if name == "side" and (sighting := self.wrists.last_of(before.id)) and sighting.arm == AFFECTED:
+            return False  # the band was on that wrist already, and only its setting was put right
+        return bool(getattr(before, name) != getattr(after, name))
 
 
 def read_boots(db: sqlite3.Connection, patient: Patient) -> list[StoredBoot]:
@@ -114,9 +155,10 @@ def read_boots(db: sqlite3.Connection, patient: Patient) -> list[StoredBoot]:
     ):
         if row["id"] not in boots:
             arm = AFFECTED if row["affected"] else OTHER
-            boots[row["id"]] = StoredBoot(row["band"], arm, row["model"], row["side"], row["start_utc"], row["end_utc"])
+            setup = (row["model"], row["firmware_release"] or _FIRST_RELEASE, row["side"])
+            boots[row["id"]] = StoredBoot(row["id"], row["band"], arm, *setup, row["start_utc"], row["end_utc"])
         if row["label"] is not None and row["sets"] and row["reps"]:
-            boots[row["id"]].plan[row["label"]] = DailyTarget(row["sets"], row["reps"])
+            boots[row["id"]].plan[row["label"]] = DailyTarget(row["sets"], row["reps"], row["hold_s"])
     return list(boots.values())
 
 
@@ -143,12 +185,17 @@ def choose_days(
     return Calendar(patient.zone, first, last) if first <= last else None
 
 
-def read_history(db: sqlite3.Connection, patient: Patient, boots: list[StoredBoot], calendar: Calendar) -> History:
-    """Read the affected arm's sets and motions, and sort them into the calendar's days."""
-    history = History(db, patient, calendar, boots, [[] for _ in calendar.dates])
-    rows: list[Any] = history.select(
-        "sets", "start_utc, label, reps, unit = 'motion', range_deg, rep_s", AFFECTED
-    ).fetchall()
-    for bout in map(StoredBout._make, sorted(rows, key=lambda row: row[0])):
+def read_history(
+    db: sqlite3.Connection, patient: Patient, boots: list[StoredBoot], wrists: Wrists, calendar: Calendar
+) -> History:
+    """Read the affected arm's sets, motions and doubtful sets, and sort them into the calendar's days."""
+    history = History(db, patient, calendar, boots, wrists, [[] for _ in calendar.dates], [[] for _ in calendar.dates])
+    # A range or a time of 0 is the band's "not measured". A hold of 0 is a true one.
+    figures = "nullif(range_deg, 0), travel_cm, nullif(rep_s, 0), held_s / reps"
+    rows = history.select("sets", f"start_utc, label, reps, unit = 'motion', {figures}", AFFECTED)
+    for bout in sorted(map(StoredBout._make, rows), key=lambda one: one.start_utc):
         history.bouts[calendar.day_of(bout.start_utc)].append(bout)
+    rows = history.select("doubtful_sets", "start_utc, label, reps, reason", AFFECTED)
+    for doubtful in sorted(map(DoubtfulSet._make, rows)):
+        history.doubtful[calendar.day_of(doubtful.start_utc)].append(doubtful)
     return history

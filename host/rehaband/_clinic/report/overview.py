@@ -8,9 +8,10 @@ from typing import Literal, get_args
 from ..._progress import track
 from ..database.days import local_time
 from ..database.patients import Patient
+from ..database.wrists import AFFECTED, read_wrists
 from .answers import did_they_exercise
 from .arms import mean_wear_h
-from .history import AFFECTED, RECENT_DAYS, choose_days, read_boots, read_history
+from .history import RECENT_DAYS, choose_days, read_boots, read_history
 from .plan import Adherence, PlanDay, adherence, plan_days
 from .wear import wear_from_database
 
@@ -28,6 +29,7 @@ class OverviewRow:
     recent: Adherence | None = None
     worn_h: float | None = None
     last_sync: date | None = None
+    has_unconfirmed_arm: bool = False
 
 
 def overview_rows(
@@ -42,14 +44,15 @@ def overview_rows(
 
 
 def _row(db: sqlite3.Connection, patient: Patient, until: date | None, now: datetime) -> OverviewRow:
-    every_boot = read_boots(db, patient)
-    boots = [boot for boot in every_boot if boot.arm == AFFECTED]
+    every_boot, wrists = read_boots(db, patient), read_wrists(db, patient.id)
+    boots = [boot for boot in every_boot if boot.arm == AFFECTED] or (every_boot if wrists.has_moved_records else [])
+    waits = bool(wrists.unconfirmed_wrists)
     if not (calendar := choose_days(boots, patient, None, until, RECENT_DAYS + 1)):
         if every_boot and not boots:
-            return OverviewRow(patient, "unknown", "No data from the affected arm")
+            return OverviewRow(patient, "unknown", "No data from the affected arm", has_unconfirmed_arm=waits)
         undated = db.execute("SELECT 1 FROM boots WHERE patient = ? AND start_utc IS NULL", (patient.id,)).fetchone()
         return OverviewRow(patient, "unknown", "Only records of unknown time" if undated else "No data yet")
-    history = read_history(db, patient, boots, calendar)
+    history = read_history(db, patient, boots, wrists, calendar)
     wear = wear_from_database(history, AFFECTED)
     every_day = plan_days(history, wear)
     days = {calendar.dates[day]: every_day[day] for day in history.recent}
@@ -68,4 +71,5 @@ def _row(db: sqlite3.Connection, patient: Patient, until: date | None, now: date
         group = "no plan"
     else:
         remark = answer.words
-    return OverviewRow(patient, group, remark, days, recent, mean_wear_h(wear[history.recent.start :]), last_sync)
+    worn_h = mean_wear_h(wear[history.recent.start :])
+    return OverviewRow(patient, group, remark, days, recent, worn_h, last_sync, waits)

@@ -12,6 +12,7 @@ from jinja2 import Environment
 from ..._charts.axes import Axes
 from ..._charts.environment import create_environment
 from ..._measures.histograms import STEADY
+from ..database.days import local_time
 from .trends import LEAST_DAYS
 from .wear import LEAST_WEAR_H
 
@@ -29,6 +30,7 @@ def _environment() -> Environment:
     environment.filters |= {
         "css_text": _css_text,
         "day": _day,
+        "local": local_time,
         "number": _number,
         "quote": shlex.quote,
         "spaced": lambda name: name.replace("_", " "),

@@ -7,13 +7,16 @@ from datetime import date, datetime
 from ..._errors import RehabandError
 from ..database.days import Calendar, local_time
 from ..database.patients import Patient
+from ..database.wrists import AFFECTED, OTHER, read_wrists
 from .answers import Answer, Answers, did_they_exercise, how_well, is_it_used_more
 from .arms import ArmFigures, assess_arm, use_ratio
+from .doubtful import DoubtfulSets, list_doubtful
 from .exercises import ExerciseFigures, exercises
-from .history import AFFECTED, OTHER, History, choose_days, read_boots, read_history, recorded_dates
+from .history import History, choose_days, read_boots, read_history, recorded_dates
 from .plan import Adherence, PlanDay, adherence, plan_days
 from .quality import Quality, Undated, assess_quality, read_undated
 from .timeline import Timeline, timelines
+from .unconfirmed import Unconfirmed, find_unconfirmed
 from .wear import read_minutes, wear_from_minutes
 
 _YEAR_DAYS = 366
@@ -36,12 +39,21 @@ class Period:
     use_ratio: float | None
     timelines: list[Timeline]
     quality: Quality
+    doubtful: DoubtfulSets
+    unconfirmed: Unconfirmed | None
+    has_recent_unconfirmed_sets: bool
 
     @property
     def current_exercises(self) -> list[ExerciseFigures]:
         """The exercises measured in the recent days, by priority. One given up months ago says nothing of today."""
-        current = [one for one in self.exercises if max(one.rep_s, default=-1) >= self.recent_days.start]
+        current = [one for one in self.exercises if one.rep_s and max(one.rep_s.daily) >= self.recent_days.start]
         return sorted(current, key=lambda one: one.priority)
+
+    @property
+    def issues(self) -> list[str]:
+        """Name each caveat that applies, for the line under the headlines."""
+        doubts = {"an unconfirmed arm": self.unconfirmed, "doubtful sets": self.doubtful.count}
+        return [name for name, present in doubts.items() if present] + self.quality.issues
 
     @property
     def days_with_no_data(self) -> list[int]:
@@ -73,10 +85,10 @@ def assess(db: sqlite3.Connection, patient: Patient, since: date | None, until: 
     if not (calendar := choose_days(boots, patient, since, until, _YEAR_DAYS)):
         first, last = recorded_dates(boots, patient)
         raise RehabandError(f"Patient {patient.id} has records from {first} to {last} only. Give days among those.")
-    period = _period(read_history(db, patient, boots, calendar))
+    period = _period(read_history(db, patient, boots, read_wrists(db, patient.id), calendar))
     answers = Answers(
         did_they_exercise(period.recent, period.days[-1]),
-        how_well(period.current_exercises),
+        how_well(period.current_exercises, period.has_recent_unconfirmed_sets),
         is_it_used_more(period.arms.get(AFFECTED), period.quality.two_bands_one_arm),
     )
     return PatientFigures(patient, answers, undated, period)
@@ -100,6 +112,9 @@ def _period(history: History) -> Period:
         exercises=exercises(history, days),
         arms={arm: assess_arm(history, arm, own) for arm, own in minutes.items() if len(own)},
         use_ratio=use_ratio(both[AFFECTED], both[OTHER], calendar.edges[recent.start]),
-        timelines=timelines(history, minutes),
+        timelines=timelines(history, minutes, days),
         quality=assess_quality(history, minutes, wear),
+        doubtful=list_doubtful(history),
+        unconfirmed=find_unconfirmed(history, both.values()),
+        has_recent_unconfirmed_sets=any(bout.is_unconfirmed for day in recent for bout in history.bouts[day]),
     )

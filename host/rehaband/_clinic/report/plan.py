@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ..database.wrists import AFFECTED
 from .history import DailyTarget, History, StoredBout
 from .wear import WearDay
 
@@ -17,12 +18,14 @@ State = Literal["recorded", "not worn", "no data", "under way", "not synced"]
 class Work:
     """What was done of one exercise on one day.
 
-    `sets` are those that reached the plan's repetitions; with no plan, all. The counted figures stop at the target.
+    `sets` are the full ones; with no plan, all. The counted figures stop at the target.
+    `doubtful_reps` are those of the sets that the band was unsure of, and are not among `reps`.
     """
 
     target: DailyTarget | None
     sets: int
     reps: int
+    doubtful_reps: int
 
     @property
     def counted_sets(self) -> int:
@@ -32,6 +35,11 @@ class Work:
     def counted_reps(self) -> int:
         return min(self.reps, self.target.sets * self.target.reps) if self.target else 0
 
+    @property
+    def possible_reps(self) -> int:
+        """The repetitions that would count if every doubtful set was real."""
+        return min(self.reps + self.doubtful_reps, self.target.sets * self.target.reps) if self.target else 0
+
 
 @dataclass(frozen=True)
 class PlanDay:
@@ -40,6 +48,7 @@ class PlanDay:
     state: State
     plan: dict[str, DailyTarget]
     work: dict[str, Work]
+    doubtful_sets: int  # of any label
 
     @property
     def is_judged(self) -> bool:
@@ -81,6 +90,8 @@ class Adherence:
     sets: int
     planned_sets: int
     share: float | None  # of the planned repetitions
+    possible_share: float | None  # if every doubtful set was real
+    doubtful_sets: int
     recorded_days: int
     active_days: int
     reps: int
@@ -95,14 +106,22 @@ def plan_days(history: History, wear: Sequence[WearDay]) -> list[PlanDay]:
     """Set each day's work against the plan that the band had at the end of that day."""
     days, waiting = [], history.setups[::-1]
     plan: dict[str, DailyTarget] = {}
-    for day, (bouts, worn) in enumerate(zip(history.bouts, wear, strict=True)):
+    on_other_arm = {
+        history.calendar.day_of(one.start_utc)
+        for one in history.wrists.sightings
+        if one.start_utc is not None and one.set_for == AFFECTED and one.is_moved
+    }
+    for day, (bouts, doubtful, worn) in enumerate(zip(history.bouts, history.doubtful, wear, strict=True)):
         while waiting and waiting[-1].start_utc < history.calendar.edges[day + 1]:
             plan = waiting.pop().plan
         by_label: dict[str, list[StoredBout]] = defaultdict(list, {label: [] for label in plan})
         for bout in bouts:
             by_label[bout.label].append(bout)
-        work = {label: _work(own, plan.get(label)) for label, own in by_label.items()}
-        days.append(PlanDay(_state(worn, bool(bouts)), plan, work))
+        work = {
+            label: _work(own, sum(one.reps for one in doubtful if one.label == label), plan.get(label))
+            for label, own in by_label.items()
+        }
+        days.append(PlanDay(_state(worn, bool(bouts), day in on_other_arm), plan, work, len(doubtful)))
     return days
 
 
@@ -110,6 +129,7 @@ def adherence(days: Sequence[PlanDay]) -> Adherence:
     """Total the work on those days against their plans."""
     judged = [day for day in days if day.is_judged]
     planned_reps = sum(day.planned_reps for day in judged)
+    possible_reps = sum(work.possible_reps for day in judged for work in day.work.values())
     return Adherence(
         judged_days=len(judged),
         met_days=sum(day.counted_sets == day.planned_sets for day in judged),
@@ -117,22 +137,29 @@ def adherence(days: Sequence[PlanDay]) -> Adherence:
         sets=sum(day.counted_sets for day in judged),
         planned_sets=sum(day.planned_sets for day in judged),
         share=sum(day.counted_reps for day in judged) / planned_reps if planned_reps else None,
+        possible_share=possible_reps / planned_reps if planned_reps else None,
+        doubtful_sets=sum(day.doubtful_sets for day in days),
         recorded_days=sum(day.state in ("recorded", "not worn") or day.reps > 0 for day in days),
         active_days=sum(day.reps > 0 for day in days),
         reps=sum(day.reps for day in days),
     )
 
 
-def _state(wear: WearDay, exercised: bool) -> State:
+def full_sets(bout: StoredBout, target: DailyTarget | None) -> int:
+    """Count the full sets in a logged one. The band joins sets across short breaks, so 30 can be three of 10."""
+    return bout.reps // target.reps if target else 1
+
+
+def _state(wear: WearDay, exercised: bool, was_on_other_arm: bool) -> State:
     if not wear.is_over:
         return "under way" if wear.expected_s or exercised else "not synced"
     if wear.worn_s or exercised:
         return "recorded"
-    return "not worn" if wear.logged_s else "no data"
+    return "not worn" if wear.logged_s and not was_on_other_arm else "no data"
 
 
-def _work(bouts: Sequence[StoredBout], target: DailyTarget | None) -> Work:
-    sets = sum(not bout.is_motion and bout.reps >= (target.reps if target else 0) for bout in bouts)
+def _work(bouts: Sequence[StoredBout], doubtful_reps: int, target: DailyTarget | None) -> Work:
+    sets = sum(full_sets(bout, target) for bout in bouts if not bout.is_motion)
     if target:
         sets += sum(bout.reps for bout in bouts if bout.is_motion) // target.reps
-    return Work(target, sets, sum(bout.reps for bout in bouts))
+    return Work(target, sets, sum(bout.reps for bout in bouts), doubtful_reps)

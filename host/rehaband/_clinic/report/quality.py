@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..._band.faults import AXIS_STUCK, IMU_FROZEN
 from ..._journal.faults import explain_fault
+from ..database.corrections import Correction
 from ..database.patients import Patient
-from .history import AFFECTED, OTHER, History
+from ..database.wrists import AFFECTED, OTHER
+from .history import History
 from .wear import Minutes, WearDay
 
 _LEAST_GAP_S = 600  # a sync or a restart takes less
+_SENSOR_FAULTS = {AXIS_STUCK: "a stuck sensor", IMU_FROZEN: "a frozen sensor"}
 
 
 @dataclass(frozen=True)
@@ -24,24 +28,30 @@ class FaultSummary:
     count: int
     last_utc: float | None
 
+    @property
+    def issue(self) -> str:
+        """Its name in the line under the headlines."""
+        return _SENSOR_FAULTS.get(self.code, "band faults")
+
 
 @dataclass(frozen=True)
 class Undated:
     """The patient's records that have no known time, and so are on no day.
 
-    `work` is the affected arm's repetitions by label.
+    `work` is the affected arm's repetitions by label, and `doubtful_sets` are that arm's too.
     """
 
     minutes: int
     work: dict[str, int]
+    doubtful_sets: int
     faults: list[FaultSummary]
     damaged_stretches: int
 
     @property
     def issues(self) -> list[str]:
         found = {
-            "records of unknown time": self.minutes or self.work,
-            "band faults": self.faults,
+            "records of unknown time": self.minutes or self.work or self.doubtful_sets,
+            **{fault.issue: True for fault in self.faults},
             "damaged records": self.damaged_stretches,
         }
         return [name for name, present in found.items() if present]
@@ -65,21 +75,23 @@ class Quality:
     short_days: int
     faults: list[FaultSummary]
     model_changes: list[int]
+    firmware_changes: list[int]
     side_changes: list[int]
     plan_changes: list[int]
     clock_changes: list[int]
     two_bands_one_arm: bool
-    other_sets: int  # logged by the other arm's band
+    other_sets: int  # logged on the other arm
+    confirmations: list[Correction]  # of the arm, where the band saw the other wrist
 
     @property
     def issues(self) -> list[str]:
-        """Name each caveat that applies, for the line under the headlines."""
         found = {
             "two bands set to one arm": self.two_bands_one_arm,
             "gaps in the data": self.gaps,
             "days of little wear": self.short_days,
-            "band faults": self.faults,
+            **{fault.issue: True for fault in self.faults},
             "a change of model": self.model_changes,
+            "a change of firmware": self.firmware_changes,
             "a change of wrist": self.side_changes,
         }
         return [name for name, present in found.items() if present]
@@ -93,6 +105,7 @@ def read_undated(db: sqlite3.Connection, patient: Patient) -> Undated:
     return Undated(
         select("count(*)", "minutes")[0][0],
         dict(select("label, sum(reps)", "sets", "t.start_utc IS NULL AND affected GROUP BY label")),
+        select("count(*)", "doubtful_sets", "t.start_utc IS NULL AND affected")[0][0],
         _faults(select("t.start_utc, code, detail", "faults")),
         select("count(*)", "blocks", "t.number IS NULL")[0][0],
     )
@@ -100,17 +113,26 @@ def read_undated(db: sqlite3.Connection, patient: Patient) -> Undated:
 
 def assess_quality(history: History, minutes: dict[str, Minutes], wear: list[WearDay]) -> Quality:
     calendar = history.calendar
-    faults = [row for arm in (AFFECTED, OTHER) for row in history.select("faults", "start_utc, code, detail", arm)]
+    faults = [
+        row for arm in (AFFECTED, OTHER) for row in history.select_as_logged("faults", "start_utc, code, detail", arm)
+    ]
+    with_a_band = {AFFECTED, *(boot.arm for boot in history.boots)}
     return Quality(
-        gaps={arm: gaps for arm, own in minutes.items() if (gaps := _gaps(history, arm, own))},
+        gaps={arm: gaps for arm, own in minutes.items() if arm in with_a_band and (gaps := _gaps(history, arm, own))},
         short_days=sum(day.is_short and day.logged_s > 0 for day in wear),
         faults=_faults(sorted(faults)),
         model_changes=history.changes("model"),
+        firmware_changes=history.changes("firmware"),
         side_changes=history.changes("side"),
         plan_changes=history.changes("plan"),
         clock_changes=[day for day in range(len(calendar)) if calendar.length_s(day) != 86_400],
         two_bands_one_arm=_has_two_bands_on_one_arm(history),
-        other_sets=history.select("sets", "count(*)", OTHER).fetchone()[0],
+        other_sets=sum(1 for _ in history.select("sets", "label", OTHER)),
+        confirmations=[
+            one
+            for one in history.wrists.confirmations
+            if one.start_utc < calendar.edges[-1] and one.end_utc >= calendar.edges[0]
+        ],
     )
 
 

@@ -9,8 +9,9 @@ from itertools import groupby
 import numpy as np
 
 from ..database.days import local_time
-from .exercises import mean_of_reps
+from .exercises import is_hold, mean_of_reps, sets_in
 from .history import History, StoredBout
+from .plan import PlanDay
 from .wear import Minutes
 
 _DAYS = 7
@@ -33,13 +34,21 @@ class WearSegment:
 
 @dataclass(frozen=True)
 class TimelineEntry:
-    """A line in a day's list: a set, or all of the day's single motions with one label."""
+    """A line in a day's list: a set, or all of the day's single motions with one label.
+
+    `sets` is how many of the plan's it stands for. The other figures are means of a repetition.
+    """
 
     start: datetime
     label: str
     reps: int
+    sets: int
     range_deg: float | None
+    travel_cm: float | None
     rep_s: float | None
+    hold_s: float | None
+    planned_hold_s: int
+    is_unconfirmed: bool
 
 
 @dataclass(frozen=True)
@@ -57,12 +66,12 @@ class Timeline:
     entries: list[TimelineEntry]
 
 
-def timelines(history: History, minutes: Mapping[str, Minutes]) -> list[Timeline]:
+def timelines(history: History, minutes: Mapping[str, Minutes], plans: Sequence[PlanDay]) -> list[Timeline]:
     days = range(len(history.calendar))[-_DAYS:]
-    return [_timeline(history, day, minutes) for day in days if history.calendar.length_s(day)]
+    return [_timeline(history, day, minutes, plans[day]) for day in days if history.calendar.length_s(day)]
 
 
-def _timeline(history: History, day: int, minutes: Mapping[str, Minutes]) -> Timeline:
+def _timeline(history: History, day: int, minutes: Mapping[str, Minutes], plan: PlanDay) -> Timeline:
     calendar = history.calendar
     start, length = calendar.edges[day], calendar.length_s(day)
 
@@ -76,7 +85,7 @@ def _timeline(history: History, day: int, minutes: Mapping[str, Minutes]) -> Tim
         {arm: (place(history.span(arm)[0]), place(history.span(arm)[1])) for arm in minutes},
         {arm: _segments(own, start, length) for arm, own in minutes.items()},
         sorted({round(place(bout.start_utc), 3) for bout in history.bouts[day]}),
-        _entries(history, history.bouts[day]),
+        _entries(history, history.bouts[day], plan),
     )
 
 
@@ -98,17 +107,25 @@ def _segments(minutes: Minutes, start: float, length: float) -> list[WearSegment
     return segments
 
 
-def _entries(history: History, bouts: Sequence[StoredBout]) -> list[TimelineEntry]:
+def _entries(history: History, bouts: Sequence[StoredBout], plan: PlanDay) -> list[TimelineEntry]:
     groups: dict[int | str, list[StoredBout]] = defaultdict(list)
     for number, bout in enumerate(bouts):
         groups[bout.label if bout.is_motion else number].append(bout)
-    return [
-        TimelineEntry(
-            local_time(group[0].start_utc, history.patient.zone),
-            group[0].label,
-            sum(bout.reps for bout in group),
-            mean_of_reps(group, "range_deg"),
-            mean_of_reps(group, "rep_s"),
-        )
-        for group in groups.values()
-    ]
+    return [_entry(history, group, plan) for group in groups.values()]
+
+
+def _entry(history: History, bouts: Sequence[StoredBout], day: PlanDay) -> TimelineEntry:
+    label, hold_s = bouts[0].label, mean_of_reps(bouts, "hold_s")
+    planned_hold_s = day.plan[label].hold_s if label in day.plan else 0
+    return TimelineEntry(
+        start=local_time(bouts[0].start_utc, history.patient.zone),
+        label=label,
+        reps=sum(bout.reps for bout in bouts),
+        sets=sets_in(bouts[0], day),
+        range_deg=mean_of_reps(bouts, "range_deg"),
+        travel_cm=mean_of_reps(bouts, "travel_cm"),
+        rep_s=mean_of_reps(bouts, "rep_s"),
+        hold_s=hold_s if is_hold(hold_s, bool(planned_hold_s)) else None,
+        planned_hold_s=planned_hold_s,
+        is_unconfirmed=any(bout.is_unconfirmed for bout in bouts),
+    )

@@ -10,7 +10,7 @@ from .history import History
 LEAST_WEAR_H = 4
 Minutes = NDArray[np.void]
 
-_MINUTE = np.dtype([("start_utc", float), ("logged_s", int), ("worn", bool), ("use_s", int)])
+_MINUTE = np.dtype([("start_utc", float), ("logged_s", int), ("worn", bool), ("use_s", int), ("unconfirmed", bool)])
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,12 @@ def wear_from_minutes(history: History, arm: str, minutes: Minutes) -> list[Wear
 
 def wear_from_database(history: History, arm: str) -> list[WearDay]:
     """Sum the minutes into days in SQL, which is several times quicker than reading them."""
+    if history.wrists.has_moved_records:  # SQL knows only the arm that was set
+        return wear_from_minutes(history, arm, read_minutes(history, arm))
     columns = "total(awake_s + asleep_s), total((awake_s + asleep_s) * worn), total(use_s * worn)"
     days = range(len(history.calendar))
-    return _days(history, arm, [history.select("minutes", columns, arm, days[day:][:1]).fetchone() for day in days])
+    sums = [history.select_as_logged("minutes", columns, arm, days[day:][:1]).fetchone() for day in days]
+    return _days(history, arm, sums)
 
 
 def _days(history: History, arm: str, sums: list[tuple[float, ...]]) -> list[WearDay]:

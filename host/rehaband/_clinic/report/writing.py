@@ -7,6 +7,7 @@ from pathlib import Path
 from ..._errors import RehabandError
 from ..._io.files import PathLike
 from ..database.connection import DEFAULT_DATABASE
+from ..database.days import check_order
 from ..database.patients import read_patients
 from ..database.private import private_file
 from .overview import overview_rows
@@ -43,8 +44,7 @@ def write_report(
     """
     if Path(path).suffix.casefold() in (".pdf", ".docx", ".png", ".csv"):
         raise RehabandError(f"The report is a web page. Name it {Path(path).stem}.html; a browser can print it to PDF.")
-    if since and until and since > until:
-        raise RehabandError(f"The first day, {since}, is after the last, {until}. Swap them.")
+    check_order(since, until)
     now = now or datetime.now(UTC)
     with read_patients(database, patient) as (db, patients):
         if len(patients) == 1:
