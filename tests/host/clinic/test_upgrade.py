@@ -121,6 +121,7 @@ def test_two_syncs_at_once_upgrade_it_once(monkeypatch):
 
 def test_removal_reaches_every_backup_and_spares_the_others(cli):
     query(DATABASE, "INSERT INTO patients VALUES ('Kept', 'UTC')")
+    query(DATABASE, "INSERT INTO blocks SELECT 'long', max(boot), 99, zeroblob(50000) FROM sets")
     BACKUP.write_bytes(DATABASE.read_bytes())  # of an earlier upgrade, which the clinic went back from
     query(BACKUP, "INSERT INTO patients VALUES ('Earlier', 'UTC')")
     store(DATABASE, Life(days=1).band())
@@ -129,6 +130,7 @@ def test_removal_reaches_every_backup_and_spares_the_others(cli):
     kept = {Path(name).name: query(name, "SELECT id FROM patients ORDER BY id") for name in result["backups"]}
     assert kept == {BACKUP.name: [("Earlier",), ("Kept",)], "rehaband.db.v1-2.bak": [("Kept",)]}
     assert [name for name, data in files().items() if b"P017" in data or b"sweep" in data] == []
+    assert [query(name, "PRAGMA freelist_count") for name in result["backups"]] == [[(0,)]] * 2, "each is rewritten"
 
 
 def test_a_backup_that_cannot_be_erased_from_stops_the_removal(cli):

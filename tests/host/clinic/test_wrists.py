@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import rehaband
+from tests.host.clinic.checker import Page
 from tests.host.clinic.recount import read_boots
 from tests.host.clinic.test_export import rows
 from tests.host.clinic.whose_arm import mark_arms
@@ -150,6 +151,26 @@ def test_a_wrist_seen_at_an_unknown_time_holds_back_no_dated_record(report, data
     page = report(wear(band.boot(MONDAY + DAY), 2, None))
     assert (list(page.series("range", "lift")), "confirm-arm" in page.text) == (["2026-06-02"], False)
     assert in_doubt(database, tmp_path) == [("", "")]
+
+
+def test_a_doubt_passes_over_a_boot_of_unknown_time(database, tmp_path):
+    band = wear(wear(Band().boot(MONDAY), 1, "right").boot(MONDAY + DAY, clock=False), 2, None)
+    store(database, wear(band.boot(MONDAY + 2 * DAY), 3, None))
+    assert in_doubt(database, tmp_path) == [("01T08:00", "03T23:59")]
+
+
+def test_unconfirmed_minutes_are_not_compared_with_the_other_arm(report):
+    ours = wear(wear(Band().boot(MONDAY), 1, "left", use_s=9), 2, "right", use_s=40)
+    theirs = wear(wear(Band("b2").boot(MONDAY, right=True, affected=False), 1, "right", use_s=39), 2, "right", use_s=40)
+    assert report(ours, theirs).figure("use-ratio", "affected") == "25"
+
+
+def test_a_band_that_was_set_for_the_good_arm_can_turn_out_to_be_on_the_affected_one(database, tmp_path):
+    store(database, wear(Band().boot(MONDAY, affected=False), 1, "right"), Band("b2").boot(MONDAY, "P2"))
+    rehaband.confirm_arm("P017", affected=True, database=database)
+    rehaband.write_report(tmp_path / "all.html", database=database)
+    figures = Page((tmp_path / "all.html").read_text(encoding="utf-8")).having("figure")
+    assert {one.data["patient"]: one.text for one in figures if one.own["figure"] == "recent-reps"}["P017"] == "20"
 
 
 def test_two_bands_that_were_swapped(report, database):
