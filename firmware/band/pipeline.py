@@ -208,9 +208,8 @@ class Pipeline:
             self.classifier.score(self.features.scorer.values)
 
     def _add_window(self, start: int, end: int) -> None:
-        found = self.classifier
-        if self.sets and found and self.windows.is_moving:
-            self.sets.add_window((start + end) >> 1, found.label, found.confidence, found.distance, found.lead)
+        if self.sets and self.classifier and self.windows.is_moving:
+            self.sets.run.add_window((start + end) >> 1, self.classifier)
         if self.observer:
             self.observer.add_window(self, start, end)
 

@@ -12,9 +12,7 @@ if TYPE_CHECKING:
     from .model import Model
 
 _FARTHEST_MOTION = const(180)  # see gate.py for the distances
-_FARTHEST_TO_BELIEVE = const(
-    70
-)  # a repetition that is further from every exercise says nothing of the band's placement
+_FARTHEST_TO_BELIEVE = const(70)  # a repetition further from every exercise says nothing of the placement
 
 
 class Classifier:
@@ -25,6 +23,7 @@ class Classifier:
         self.negated = 0  # the channels whose sign was changed, to read it as the band should be worn
         self.distance = 0  # to the nearest exercise
         self.lead = 0  # how much further the nearest everyday movement is
+        self.change = 0  # the distance to the window before
         self.label = 0
         self.confidence = 0  # in thousandths
         self._is_retraced = model.recipe.feature_set == "repetition"
@@ -34,13 +33,14 @@ class Classifier:
             self.placement = Placement(0, 10 if model.recipe.unit == "set" else 30, False)
 
     def apply_gate(self, features: "array[int]", is_moving: bool) -> None:
-        """Set `distance`, `lead` and `negated` from the gate's features."""
+        """Set `distance`, `lead`, `change` and `negated` from the gate's features."""
         gate, alternative = self.model.gate, self.placement.alternative()
         gate.measure(features, alternative == MIRRORED)
         is_reversed = self.placement.weigh(gate.as_set, gate.reversed, False)
         self.negated = alternative if is_reversed else 0
         self.distance = gate.reversed if is_reversed else gate.as_set
         self.lead = gate.everyday - self.distance
+        self.change = gate.change
         if is_moving and self.lead > 0 and not (self._is_retraced and self.distance > _FARTHEST_TO_BELIEVE):
             self.placement.weigh(gate.as_set, gate.reversed, True)
 

@@ -22,13 +22,14 @@ class Gate:
 
     def __init__(self, projection: "Scorer", upside_down: int, mirrored: int, exercises: int, centres: int) -> None:
         self.projection = projection
-        self.as_set = self.reversed = self.everyday = 0
+        self.as_set = self.reversed = self.everyday = self.change = 0
         self._upside_down = upside_down
         self._mirrored = mirrored
         self._exercises = exercises
         self._centres = cells16(centres * projection.rows)
         self._added = 0
         self._point = cells16(projection.rows)
+        self._before = cells16(projection.rows)
         self._found = cells32(2)
 
     def add(self, *coordinates: int) -> None:
@@ -40,8 +41,10 @@ class Gate:
     def measure(self, features: "array[int]", mirrored: bool) -> None:
         """Set the distances to the nearest exercise, as worn and `reversed`, and to the nearest everyday movement.
 
-        Reversed is on the other wrist if `mirrored`, and otherwise upside down.
+        Reversed is on the other wrist if `mirrored`, and otherwise upside down. `change` is the distance to the window
+        before.
         """
+        self._point, self._before = self._before, self._point
         odd = self._mirrored if mirrored else self._upside_down
         projection, point, found = self.projection, self._point, self._found
         axes, exercises = projection.rows, self._exercises
@@ -51,3 +54,5 @@ class Gate:
         self.as_set, self.reversed = found[0] - ZERO32, found[1] - ZERO32
         scoring.nearest(point, self._centres, axes, odd, exercises, self._added - exercises, found)
         self.everyday = min(found[0], found[1]) - ZERO32
+        scoring.nearest(point, self._before, axes, 0, 0, 1, found)
+        self.change = found[0] - ZERO32

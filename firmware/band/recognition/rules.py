@@ -15,7 +15,7 @@ _FEWEST_WINDOWS = const(3)
 
 # The most mean distance, the least mean lead, and a further lead in all, so that a short set must be clearer. See
 # gate.py for the distances.
-_FOR_REPETITIONS = [70, -2, 50, 550]
+_FOR_REPETITIONS = [70, -8, 30, 550]
 _FOR_TIMED_WINDOWS = (80, 6, 20, 0)
 _NEARLY = [20, 6]  # a doubtful set may miss the distance and the lead by this much
 _PLAN_LEAD = const(4)  # a planned exercise needs this much less, and one outside the plan this much more

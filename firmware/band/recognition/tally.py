@@ -19,7 +19,7 @@ class Tally:
         self.start = self.end = self.reps = 0
         self.frames = self.moving = self.held = self.rested = 0
         self.degrees = self.travel_cm = self.pitch = self.lift = 0
-        self.windows = self.distance = self.lead = 0
+        self.windows = self.distance = self.lead = self.change = 0
         for label in range(len(self.votes)):
             self.votes[label] = self.confidence_sums[label] = 0
 
@@ -63,6 +63,7 @@ class Tally:
         self.windows += later.windows
         self.distance += later.distance
         self.lead += later.lead
+        self.change += later.change
         for label in range(len(self.votes)):
             self.votes[label] += later.votes[label]
             self.confidence_sums[label] += later.confidence_sums[label]

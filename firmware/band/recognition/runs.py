@@ -1,0 +1,99 @@
+"""Matches a run's repetitions with their windows, and notices when its strokes become another exercise."""
+
+from array import array
+
+from micropython import const
+
+from .rules import FEWEST_REPETITIONS
+from .tally import Tally
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .classifier import Classifier
+    from .repetitions import Repetition
+
+# Windows wait in a ring until a repetition claims them. Each has six cells.
+_MIDDLE = const(0)  # a frame's number
+_LABEL = const(1)
+_CONFIDENCE = const(2)
+_DISTANCE = const(3)
+_LEAD = const(4)
+_CHANGE = const(5)
+_CELLS = const(6)
+_KEPT_WINDOWS = const(32)  # 64 s of movement
+# One window counts for no more than these. gate.py explains the distances.
+_MOST_DISTANCE = const(150)
+_MOST_LEAD = const(30)
+_MOST_CHANGE = const(60)  # two exercises differ by more, and 99 in 100 neighbouring repetitions by less
+_USUAL_CHANGE = const(10)  # stands in for that of a run's first window
+
+# How sure a tail must be to count as another exercise, in thousandths. Labels flicker between two like exercises, so
+# with no break before it, a tail must be long, and the run before it as sure.
+_SURE_AFTER_BREAK = const(650)
+_SURE = const(880)
+_LONGEST_TAIL = const(6)  # windows
+_BREAK_FRAMES = const(13)  # 1 s, beyond one and a half of the run's cycles
+
+
+class Run:
+    """Adds up one run. Its last repetitions wait in `tail` while their label differs from that of the `settled` ones."""
+
+    def __init__(self, labels: int) -> None:
+        self.settled = Tally(labels)
+        self.tail = Tally(labels)
+        self._ring = array("i", range(_CELLS * _KEPT_WINDOWS))
+        self._is_after_break = False  # the tail began after an unusual pause, or with an unlike repetition
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin a new stream."""
+        self.end = 0  # of the last repetition, in frames
+        self._windows = self._taken = 0
+
+    def add_window(self, middle: int, found: "Classifier") -> None:
+        """Take what the classifier made of a moving window, with the frame in its middle."""
+        ring, at = self._ring, _CELLS * (self._windows % _KEPT_WINDOWS)
+        ring[at + _MIDDLE], ring[at + _LABEL], ring[at + _CONFIDENCE] = middle, found.label, found.confidence
+        ring[at + _DISTANCE] = min(found.distance, _MOST_DISTANCE)
+        ring[at + _LEAD] = max(-_MOST_LEAD, min(_MOST_LEAD, found.lead))
+        ring[at + _CHANGE] = min(found.change, _MOST_CHANGE)
+        self._windows += 1
+        self._take_windows(self.tail if self.tail.reps else self.settled)
+
+    def add_repetition(self, repetition: "Repetition", x_sign: int) -> bool:
+        """Take a repetition. Returns whether the tail has now proved to be another exercise."""
+        settled, tail = self.settled, self.tail
+        self.end = repetition.end
+        tail.add_repetition(repetition, x_sign)
+        self._take_windows(tail)
+        if tail.reps == 1:
+            cycles = 2 * (tail.end - settled.end - _BREAK_FRAMES) * settled.reps
+            self._is_after_break = tail.change >= _MOST_CHANGE or cycles > 3 * (settled.end - settled.start)
+        if settled.windows < FEWEST_REPETITIONS or (tail.windows and tail.label() == settled.label()):
+            self.settle()
+            return False
+        if self._is_after_break:
+            is_other = tail.windows >= FEWEST_REPETITIONS and tail.confidence() >= _SURE_AFTER_BREAK
+        else:
+            is_other = tail.windows >= _LONGEST_TAIL and min(tail.confidence(), settled.confidence()) >= _SURE
+        if tail.windows >= _LONGEST_TAIL and not is_other:
+            self.settle()
+        return is_other
+
+    def settle(self) -> None:
+        """Make the tail part of the run."""
+        self.settled.absorb(self.tail)
+        self.tail.clear()
+
+    def _take_windows(self, tally: Tally) -> None:
+        """Give a tally the windows whose middle lies in the run, up to its end."""
+        ring, start = self._ring, self.settled.start if self.settled.reps else tally.start
+        self._taken = max(self._taken, self._windows - _KEPT_WINDOWS)
+        while tally.reps and self._taken < self._windows:
+            at = _CELLS * (self._taken % _KEPT_WINDOWS)
+            if ring[at + _MIDDLE] > tally.end:
+                break
+            self._taken += 1
+            if ring[at + _MIDDLE] >= start:
+                tally.change += ring[at + _CHANGE] if self.settled.windows or tally.windows else _USUAL_CHANGE
+                tally.add_window(ring[at + _LABEL], ring[at + _CONFIDENCE], ring[at + _DISTANCE], ring[at + _LEAD])
