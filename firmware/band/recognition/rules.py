@@ -13,32 +13,34 @@ REJECTED = const(255)  # beside the journal's doubts
 FEWEST_REPETITIONS = const(3)
 _FEWEST_WINDOWS = const(3)
 
-# The most mean distance, the least mean lead, and a further lead in all, so that a short set must be clearer. See
-# gate.py for the distances.
-_FOR_REPETITIONS = [70, -8, 30, 550]
-_FOR_TIMED_WINDOWS = (80, 6, 20, 0)
-_NEARLY = [20, 6]  # a doubtful set may miss the distance and the lead by this much
+# These are gate.py's distances, as means over a set's windows. A model with no profiles has timed windows.
+_FARTHEST = const(85)  # with the change from one repetition to the next
+_LEAST_LEAD = const(-10)
+_TIMED_FARTHEST = const(80)
+_TIMED_LEAST_LEAD = const(6)
+_EXTRA_LEAD = const(30)  # over a whole set, so that a short one must be clearer
+_NEARLY_AS_NEAR = const(20)  # a doubtful set may miss the two limits by this much
+_NEARLY_AS_CLEAR = const(6)
 _PLAN_LEAD = const(4)  # a planned exercise needs this much less, and one outside the plan this much more
+
+_LEAST_CONFIDENCE = const(550)  # in thousandths
 
 
 class Rules:
     """Judges tallies by a model, and by the labels that the patient's plan has, if there is one."""
 
     def __init__(self, model: "Model", planned: "list[bool]") -> None:
-        limits = _FOR_REPETITIONS if model.recipe.feature_set == "repetition" else _FOR_TIMED_WINDOWS
-        self._farthest, self._least_lead, self._extra_lead, self._least_confidence = limits
         self._model = model
         self._planned = planned
         self._has_plan = any(planned)
 
     def is_candidate(self, tally: "Tally") -> bool:
         """Return whether these repetitions, however few, are near enough to an exercise to belong to its set."""
-        windows = tally.windows
         return (
-            windows > 0
+            tally.windows > 0
             and tally.label() != self._model.other
-            and tally.distance < (self._farthest + _NEARLY[0]) * windows
-            and tally.lead > (self._least_lead - _NEARLY[1]) * windows
+            and self._spare_distance(tally) > -_NEARLY_AS_NEAR * tally.windows
+            and self._spare_lead(tally) > -_NEARLY_AS_CLEAR * tally.windows
         )
 
     def judge(self, tally: "Tally") -> int:
@@ -48,14 +50,23 @@ class Rules:
         shape, fit = self._doubt_of_shape(tally), self._doubt_of_fit(tally)
         return REJECTED if shape and fit else shape or fit
 
+    def _spare_distance(self, tally: "Tally") -> int:
+        """Chores wander from one repetition to the next, where an exercise repeats itself: so change counts too."""
+        if not self._model.profiles:
+            return _TIMED_FARTHEST * tally.windows - tally.distance
+        return _FARTHEST * tally.windows - tally.distance - tally.change
+
+    def _spare_lead(self, tally: "Tally") -> int:
+        return tally.lead - (_LEAST_LEAD if self._model.profiles else _TIMED_LEAST_LEAD) * tally.windows
+
     def _doubt_of_fit(self, tally: "Tally") -> int:
         label, windows = tally.label(), tally.windows
-        spare = tally.lead - self._least_lead * windows - self._extra_lead
-        if tally.distance >= self._farthest * windows:
+        spare = self._spare_lead(tally) - _EXTRA_LEAD
+        if self._spare_distance(tally) <= 0:
             return UNLIKE
         if spare + _PLAN_LEAD * windows * self._planned[label] <= 0:
             return EVERYDAY
-        if 2 * tally.votes[label] < windows or tally.confidence() < self._least_confidence:
+        if 2 * tally.votes[label] < windows or (self._model.profiles and tally.confidence() < _LEAST_CONFIDENCE):
             return UNCLEAR
         if self._has_plan and not self._planned[label] and spare <= _PLAN_LEAD * windows:
             return UNPLANNED
