@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from .model import Model
 
 _FARTHEST_MOTION = const(180)  # see gate.py for the distances
-_FARTHEST_TO_BELIEVE = const(70)  # a repetition further from every exercise says nothing of the placement
+# A repetition that is further from every exercise, or has less lead, says nothing of the band's placement.
+_FARTHEST_TO_BELIEVE = const(70)
+_LEAST_LEAD_TO_BELIEVE = const(-10)
 
 
 class Classifier:
@@ -28,7 +30,7 @@ class Classifier:
         self.confidence = 0  # in thousandths
         self._is_retraced = model.recipe.feature_set == "repetition"
         if self._is_retraced:
-            self.placement = Placement(40, 40, True)
+            self.placement = Placement(6, 14, True)
         else:  # a motion has one window in which to turn the belief, where a set has many
             self.placement = Placement(0, 10 if model.recipe.unit == "set" else 30, False)
 
@@ -36,13 +38,13 @@ class Classifier:
         """Set `distance`, `lead`, `change` and `negated` from the gate's features."""
         gate, alternative = self.model.gate, self.placement.alternative()
         gate.measure(features, alternative == MIRRORED)
-        is_reversed = self.placement.weigh(gate.as_set, gate.reversed, False)
+        is_reversed = self.placement.reads_reversed(gate.reversed - gate.as_set)
         self.negated = alternative if is_reversed else 0
         self.distance = gate.reversed if is_reversed else gate.as_set
         self.lead = gate.everyday - self.distance
         self.change = gate.change
-        if is_moving and self.lead > 0 and not (self._is_retraced and self.distance > _FARTHEST_TO_BELIEVE):
-            self.placement.weigh(gate.as_set, gate.reversed, True)
+        if is_moving and self._is_like_exercise():
+            self.placement.learn(gate.reversed - gate.as_set)
 
     def score(self, features: "array[int]") -> None:
         """Set `label` and `confidence` from the scorer's features."""
@@ -53,3 +55,8 @@ class Classifier:
     def accepts_alone(self) -> bool:
         """Return whether this one window is an exercise."""
         return self.label != self.model.other and self.distance < _FARTHEST_MOTION and self.lead > 0
+
+    def _is_like_exercise(self) -> bool:
+        if self._is_retraced:
+            return self.distance <= _FARTHEST_TO_BELIEVE and self.lead > _LEAST_LEAD_TO_BELIEVE
+        return self.lead > 0

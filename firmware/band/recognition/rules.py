@@ -14,8 +14,8 @@ FEWEST_REPETITIONS = const(3)
 _FEWEST_WINDOWS = const(3)
 
 # These are gate.py's distances, as means over a set's windows. A model with no profiles has timed windows.
-_FARTHEST = const(85)  # with the change from one repetition to the next
-_LEAST_LEAD = const(-10)
+_FARTHEST = const(76)  # with the change from one repetition to the next
+_LEAST_LEAD = const(-7)
 _TIMED_FARTHEST = const(80)
 _TIMED_LEAST_LEAD = const(6)
 _EXTRA_LEAD = const(30)  # over a whole set, so that a short one must be clearer
@@ -23,7 +23,16 @@ _NEARLY_AS_NEAR = const(20)  # a doubtful set may miss the two limits by this mu
 _NEARLY_AS_CLEAR = const(6)
 _PLAN_LEAD = const(4)  # a planned exercise needs this much less, and one outside the plan this much more
 
-_LEAST_CONFIDENCE = const(550)  # in thousandths
+# Everyday movement that repeats is brisk, and weak arms differ more than healthy ones. So for each frame by which
+# repetitions are slower than this, they may lie 1 further, and have a quarter less lead.
+_BRISK_FRAMES = const(15)  # 1.2 s
+_MOST_SLOWNESS = const(30)
+
+_LEAST_CONFIDENCE = const(580)  # in thousandths
+
+
+def _slowness(tally: "Tally") -> int:
+    return max(0, min(_MOST_SLOWNESS, tally.moving // tally.reps - _BRISK_FRAMES))
 
 
 class Rules:
@@ -54,10 +63,11 @@ class Rules:
         """Chores wander from one repetition to the next, where an exercise repeats itself: so change counts too."""
         if not self._model.profiles:
             return _TIMED_FARTHEST * tally.windows - tally.distance
-        return _FARTHEST * tally.windows - tally.distance - tally.change
+        return (_FARTHEST + _slowness(tally)) * tally.windows - tally.distance - tally.change
 
     def _spare_lead(self, tally: "Tally") -> int:
-        return tally.lead - (_LEAST_LEAD if self._model.profiles else _TIMED_LEAST_LEAD) * tally.windows
+        least = _LEAST_LEAD - (_slowness(tally) >> 2) if self._model.profiles else _TIMED_LEAST_LEAD
+        return tally.lead - least * tally.windows
 
     def _doubt_of_fit(self, tally: "Tally") -> int:
         label, windows = tally.label(), tally.windows

@@ -22,13 +22,13 @@ from .profiles import MANNERS, Profile
 from .recipe import CHANNELS, Recipe
 
 _AXES = {False: 20, True: 28}  # by whether the windows are repetitions
-_BACKGROUND_SHARE = {False: 0.3, True: 0.5}  # of the covariance, so that a model of one person is not too strict
+_BACKGROUND_SHARE = 0.3  # of the covariance, so that a model of one person is not too strict
 _SHRINKAGE = 0.05
 _CLAMP_SPREADS = 8
 _MOST_OWN_CENTRES = 16
 _EXAMPLES_A_CENTRE = 15
 _FEWEST_OF_A_MANNER = 4
-_TAUGHT_WITHIN = 20  # everyday movement this near an exercise, by the gate's distance, is that exercise
+_TAUGHT_WITHIN = 25  # everyday movement this near an exercise, by the gate's distance, is that exercise
 
 
 @cache
@@ -126,7 +126,7 @@ def _placements(recipe: Recipe) -> list[Matrix]:
 
 def _metric(recipe: Recipe, covariance: Matrix, background: Background) -> tuple[Matrix, Matrix]:
     """From the exercises' covariance, return the one by which the gate measures, and the matrix that whitens it."""
-    covariance = covariance + _BACKGROUND_SHARE[recipe.is_retraced] * (background.covariance - covariance)
+    covariance = covariance + _BACKGROUND_SHARE * (background.covariance - covariance)
     covariance = np.mean([one @ covariance @ one for one in _placements(recipe)], axis=0)
     covariance += _SHRINKAGE * (np.diag(np.diag(covariance)) - covariance)
     lower = linalg.cholesky(covariance, lower=True)

@@ -11,7 +11,8 @@ BRISK, SLOW, SLOW_AND_SMALL = MANNERS = range(3)
 
 _SLOW_FROM = 1.4  # of the usual time
 _SMALL_UP_TO = 0.5  # of the usual range
-_FASTEST = 0.7  # of the time of the quickest repetitions seen
+# A set may be this much quicker than the quickest repetitions seen: a slow exercise has more room to be hurried.
+_FASTEST, _FASTEST_IF_SLOW, _BRISK_FRAMES = 0.85, 0.5, 11
 _RANGES = (0.6, 1.3)  # of the smallest and the largest seen
 _RANGE_SLACK_DEG = 5
 _PITCH_SLACK = 1200  # Q12 of a sine: 17 degrees on the level
@@ -66,9 +67,9 @@ def fit_profile(repetitions: NDArray[Any], recorded: NDArray[np.bool_]) -> Profi
     degrees, pitches = (np.percentile(repetitions[name], [2, 98]) for name in ("degrees", "pitch"))
     lift = np.median(real["lift"])
     is_plain = abs(lift) > _PLAIN_LIFT and np.mean(real["lift"] * lift > 0) >= _PLAIN_SHARE
-    usual_degrees = np.median(real["degrees"])
+    usual_degrees, quickest = np.median(real["degrees"]), np.percentile(repetitions["moving"], 5)
     return Profile(
-        fewest_frames=int(_FASTEST * np.percentile(repetitions["moving"], 5)),
+        fewest_frames=int(_FASTEST * min(quickest, _BRISK_FRAMES) + _FASTEST_IF_SLOW * max(0, quickest - _BRISK_FRAMES)),
         least_degrees=max(0, int(_RANGES[0] * degrees[0]) - _RANGE_SLACK_DEG),
         most_degrees=int(_RANGES[1] * degrees[1]) + _RANGE_SLACK_DEG,
         lowest_pitch=int(pitches[0]) - _PITCH_SLACK,
