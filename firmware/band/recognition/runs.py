@@ -32,11 +32,14 @@ _USUAL_CHANGE = const(10)  # stands in for that of a run's first window
 _SURE_AFTER_BREAK = const(650)
 _SURE = const(880)
 _LONGEST_TAIL = const(6)  # windows
+# Everyday movement can run into an exercise, or out of it, with strokes that are alike.
+_FAR_APART = const(40)
+_FAR_TAIL = const(4)  # windows
 _BREAK_FRAMES = const(13)  # 1 s, beyond one and a half of the run's cycles
 
 
 class Run:
-    """Adds up one run. Its last repetitions wait in `tail` while their label differs from that of the `settled` ones."""
+    """Adds up one run. Its last repetitions wait in `tail` while they differ from the `settled` ones."""
 
     def __init__(self, labels: int) -> None:
         self.settled = Tally(labels)
@@ -69,7 +72,11 @@ class Run:
         if tail.reps == 1:
             cycles = 2 * (tail.end - settled.end - _BREAK_FRAMES) * settled.reps
             self._is_after_break = tail.change >= _MOST_CHANGE or cycles > 3 * (settled.end - settled.start)
-        if settled.windows < FEWEST_REPETITIONS or (tail.windows and tail.label() == settled.label()):
+        if settled.windows >= FEWEST_REPETITIONS and not tail.windows:
+            return False
+        if settled.windows >= FEWEST_REPETITIONS and abs(self._further()) >= _FAR_APART:
+            return self._ends_or_begins_exercise()
+        if settled.windows < FEWEST_REPETITIONS or tail.label() == settled.label():
             self.settle()
             return False
         if self._is_after_break:
@@ -84,6 +91,21 @@ class Run:
         """Make the tail part of the run."""
         self.settled.absorb(self.tail)
         self.tail.clear()
+
+    def _further(self) -> int:
+        """Return how much further from every exercise the tail is than the run before it."""
+        return self.tail.distance // self.tail.windows - self.settled.distance // self.settled.windows
+
+    def _ends_or_begins_exercise(self) -> bool:
+        """Return whether a tail that is much further or nearer is long enough to part it from the run."""
+        settled, tail = self.settled, self.tail
+        if tail.windows < _FAR_TAIL:
+            return False
+        if self._further() < 0 and settled.reps <= _LONGEST_TAIL and settled.label() == tail.label():
+            settled.forget_windows()  # the same exercise, seen while the attitude was still settling
+            self.settle()
+            return False
+        return True
 
     def _take_windows(self, tally: Tally) -> None:
         """Give a tally the windows whose middle lies in the run, up to its end."""

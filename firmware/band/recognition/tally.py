@@ -19,6 +19,9 @@ class Tally:
         self.start = self.end = self.reps = 0
         self.frames = self.moving = self.held = self.rested = 0
         self.degrees = self.travel_cm = self.pitch = self.lift = 0
+        self.forget_windows()
+
+    def forget_windows(self) -> None:
         self.windows = self.distance = self.lead = self.change = 0
         for label in range(len(self.votes)):
             self.votes[label] = self.confidence_sums[label] = 0
