@@ -61,8 +61,8 @@ _QUIET_RATE = const(250)  # 15 deg/s, summed over the axes
 _QUIET_SHARE = const(5)  # the pushes are this many times below their peak
 _QUIET_JERK = const(80)  # or after vigorous ones, they change by under 0.02 g a frame
 _QUIET_FRAMES = const(2)
-_SURE = const(250)
-_TILT_ERROR = const(13)
+_HARDLY_TURNING = const(250 * 16)  # a peak rate of 15 deg/s: level travel then weighs double, as in a slide
+_TILT_ERROR = const(13)  # in 64ths of a count: 0.003 g of false push for each deg/s
 _SHORTEST_STEP = const(40)  # a degree, squared
 _CREEP_FRAMES = const(16)  # less than a step in 1.3 s is the gyro's drift
 _SLOWEST_STEP_FRAMES = const(5)  # the rest of the wait for a point counts as a pause
@@ -86,7 +86,7 @@ def integrate(filters: ptr32, history: ptr16):
         axis += 1
     upward >>= 12
     level_trust = filters[_LEVEL_TRUST] - _ZERO32
-    if filters[_RATE_PEAK] < _SURE * 16 + _ZERO32:
+    if filters[_RATE_PEAK] < _HARDLY_TURNING + _ZERO32:
         level_trust <<= 1
     height_trust = filters[_HEIGHT_TRUST] - _ZERO32
     rising = upward - _ONE_G - ((filters[_BIAS] - _ZERO32) >> 4)
@@ -138,7 +138,7 @@ def integrate(filters: ptr32, history: ptr16):
     if rates << 4 > rate:
         rate = rates << 4
     filters[_RATE_PEAK] = rate + _ZERO32
-    error = _PUSH_NOISE + ((rate * _TILT_ERROR) >> 6)  # 0.003 g for each deg/s
+    error = _PUSH_NOISE + ((rate * _TILT_ERROR) >> 6)
     cell = _LEVEL_TRUST
     while cell <= _HEIGHT_TRUST:
         share = (peak << 6) // (peak + error)

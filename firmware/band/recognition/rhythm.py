@@ -1,15 +1,17 @@
 """The period of vigorous movement, in which impacts and a flailing arm can hide the strokes."""
 
+from micropython import const
+
 from ..kernels import ZERO32, cells32, wipe
 from ..kernels.path import VIGOROUS
 from ..kernels.rhythm import FILTERS, KEPT, LAGS, SIGNALS, add_signals, correlate, find_period, repeat_length
 
-_IMPACT = 8192
-_PERIODS = 2
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+
+_IMPACT = const(8192)  # a peak push of 0.5 g; with none so hard, the strokes are plain enough
+_FEWEST_PERIODS = const(2)
 
 
 class Rhythm:
@@ -24,6 +26,7 @@ class Rhythm:
         self._last_impact = 0
 
     def add_point(self, history: "array[int]", point: int, peak_push: int) -> None:
+        """Take the frames' history at a new point, and the path's `peak_push`."""
         signals = self._signals
         add_signals(self._filters, history, signals, point)
         if point == 1 or peak_push < VIGOROUS:
@@ -42,9 +45,10 @@ class Rhythm:
         if not self._last_impact or self._newest - self._last_impact > LAGS:
             return 0
         period = find_period(self._sums)
-        return period if self._newest - self._since >= _PERIODS * period else 0
+        return period if self._newest - self._since >= _FEWEST_PERIODS * period else 0
 
     def oldest(self) -> int:
+        """Return the oldest point whose signals are still kept."""
         return max(1, self._newest - KEPT + 1)
 
     def repeat_length(self, point: int, period: int) -> int:

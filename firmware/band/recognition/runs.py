@@ -27,9 +27,8 @@ _MOST_LEAD = const(30)
 _MOST_CHANGE = const(60)  # two exercises differ by more, and 99 in 100 neighbouring repetitions by less
 _USUAL_CHANGE = const(10)  # stands in for that of a run's first window
 
-# How sure a tail must be to count as another exercise, in thousandths. Labels flicker between two like exercises, so
-# with no break before it, a tail must be long, and the run before it as sure.
-_SURE_AFTER_BREAK = const(650)
+# Labels flicker between two like exercises. So with no break before it, a tail is another exercise only if it is long,
+# and both it and the run before it are this sure, in thousandths.
 _SURE = const(880)
 _LONGEST_TAIL = const(6)  # windows
 # Everyday movement can run into an exercise, or out of it, with strokes that are alike.
@@ -45,7 +44,7 @@ class Run:
         self.settled = Tally(labels)
         self.tail = Tally(labels)
         self._ring = array("i", range(_CELLS * _KEPT_WINDOWS))
-        self._is_after_break = False  # the tail began after an unusual pause, or with an unlike repetition
+        self._since_break = 0  # repetitions since an unusual pause, or one that was unlike the one before
         self.restart()
 
     def restart(self) -> None:
@@ -66,12 +65,12 @@ class Run:
     def add_repetition(self, repetition: "Repetition", x_sign: int) -> bool:
         """Take a repetition. Returns whether the tail has now proved to be another exercise."""
         settled, tail = self.settled, self.tail
+        change, waited = tail.change, repetition.end - self.end - _BREAK_FRAMES
         self.end = repetition.end
         tail.add_repetition(repetition, x_sign)
         self._take_windows(tail)
-        if tail.reps == 1:
-            cycles = 2 * (tail.end - settled.end - _BREAK_FRAMES) * settled.reps
-            self._is_after_break = tail.change >= _MOST_CHANGE or cycles > 3 * (settled.end - settled.start)
+        is_late = 2 * waited * (settled.reps - 1) > 3 * (settled.end - settled.start)
+        self._since_break = 0 if is_late or tail.change - change >= _MOST_CHANGE else self._since_break + 1
         if settled.windows >= FEWEST_REPETITIONS and not tail.windows:
             return False
         if settled.windows >= FEWEST_REPETITIONS and abs(self._further()) >= _FAR_APART:
@@ -79,8 +78,8 @@ class Run:
         if settled.windows < FEWEST_REPETITIONS or tail.label() == settled.label():
             self.settle()
             return False
-        if self._is_after_break:
-            is_other = tail.windows >= FEWEST_REPETITIONS and tail.confidence() >= _SURE_AFTER_BREAK
+        if self._since_break <= tail.reps:  # the move from one exercise to the next may have passed for a repetition
+            is_other = tail.windows >= FEWEST_REPETITIONS * (1 + tail.votes[settled.label()])
         else:
             is_other = tail.windows >= _LONGEST_TAIL and min(tail.confidence(), settled.confidence()) >= _SURE
         if tail.windows >= _LONGEST_TAIL and not is_other:

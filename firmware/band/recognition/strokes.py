@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 
 _SHORTEST_STROKE_FRAMES = const(3)  # 0.24 s; anything quicker is shaking
 _MOST_STRAY_POINTS = const(112)  # between two strokes of a run: 9 s of other movement
-_MOST_WOBBLE_POINTS = const(300)  # in a hold
+_MOST_WOBBLE_POINTS = const(300)  # if that is slow, as the sway of a hold is
+_STRAY_FRAMES = const(50)  # 4 s of other movement between two repetitions may be clearing up
 # Strokes as small as the noise are never much alike. It is 2.7 degrees, and more for quick strokes, as a tremor's are.
 _NOISE = const(17)
 _QUICK_NOISE = const(90)  # divided by a stroke's frames
@@ -115,7 +116,8 @@ class Strokes:
             sign = -self._sign if self._is_out else self._sign
             state = find_stroke(self._axis, path.cells, self._searched, path.newest, sign, self._usual, found)
             if state < (BEGUN if is_ending else MOSTLY_DONE if has_stopped and self._is_out else TURNED_BACK):
-                return self._end_if_over(is_ending)
+                self.is_running = not (is_ending or self._is_stale())
+                return is_ending and self._is_out and self._take_unfinished()
             self._searched = found[LAST]
             if not self._is_out:
                 self._take_out(found[FIRST], found[LAST])
@@ -123,19 +125,18 @@ class Strokes:
                 return True
         return False
 
-    def _end_if_over(self, is_ending: bool) -> bool:
+    def _is_stale(self) -> bool:
+        """Return whether the run has had no stroke for too long, or its start pose has left the path's ring."""
+        path, most_points = self._path, _MOST_STRAY_POINTS + 2 * self._usual
+        if path.moving_frames(self._alive, path.newest) > 2 * _MOST_STRAY_POINTS:
+            most_points = max(most_points, _MOST_WOBBLE_POINTS)
+        is_late = path.frame - path.arrival(self._alive) > 3 * self._longest_pause
+        return is_late or path.newest - self._alive > most_points or self._home < path.oldest()
+
+    def _take_unfinished(self) -> bool:
         """Returns True for a repetition that the stream's end cut off on its way back."""
         path = self._path
-        most_points = (
-            _MOST_WOBBLE_POINTS if path.moving_frames(self._alive, path.newest) > 2 * _MOST_STRAY_POINTS else 0
-        )
-        is_stale = path.newest - self._alive > max(most_points, _MOST_STRAY_POINTS + 2 * self._usual)
-        is_stale = is_stale or path.frame - path.arrival(self._alive) > 3 * self._longest_pause
-        self.is_running = not (is_ending or is_stale or self._home <= path.oldest() - 1)
-        if not (is_ending and self._is_out):
-            return False
-        self._is_out = False
-        self.has_returned = False
+        self._is_out = self.has_returned = False
         self.release = self.last = path.newest
         self.ordinal += 1
         return path.frame - path.arrival(self.top) < 2 * path.moving_frames(self.first, self.top)
@@ -192,9 +193,8 @@ class Strokes:
     def _take_out(self, first: int, last: int) -> None:
         cells = self._path.cells
         strayed = total(cells, self._home, first, STEP)
-        has_strayed = self._path.departure(first) - self._path.arrival(
-            self._home
-        ) > 50 and strayed > 2 * self._path.between(first, last)
+        is_late = self._path.departure(first) - self._path.arrival(self._home) > _STRAY_FRAMES
+        has_strayed = is_late and strayed > 2 * self._path.between(first, last)
         least = _ALIKE_AFTER_STRAYING if has_strayed else _ALIKE_TO_STAY
         if (
             self._likeness(first, last, self._sign) >= least

@@ -24,6 +24,7 @@ from .recipe import CHANNELS, Recipe
 _AXES = {False: 20, True: 28}  # by whether the windows are repetitions
 _BACKGROUND_SHARE = 0.3  # of the covariance, so that a model of one person is not too strict
 _SHRINKAGE = 0.05
+_ORDER_LEEWAY = 2  # on the variance of the cosines, since a run may begin at either end of its stroke
 _CLAMP_SPREADS = 8
 _MOST_OWN_CENTRES = 16
 _EXAMPLES_A_CENTRE = 15
@@ -93,7 +94,9 @@ def gate_from(
     gate = _gate(recipe, exercises, covariance, np.vstack([background.means, everyday]), background)
     if not recipe.is_retraced:
         return gate
-    is_taught = cdist(gate.everyday[: len(background.means)], gate.exercises, "sqeuclidean").min(axis=1) < _TAUGHT_WITHIN
+    is_taught = (
+        cdist(gate.everyday[: len(background.means)], gate.exercises, "sqeuclidean").min(axis=1) < _TAUGHT_WITHIN
+    )
     return _gate(recipe, exercises, covariance, np.vstack([background.means[~is_taught], everyday]), background)
 
 
@@ -129,6 +132,8 @@ def _metric(recipe: Recipe, covariance: Matrix, background: Background) -> tuple
     covariance = covariance + _BACKGROUND_SHARE * (background.covariance - covariance)
     covariance = np.mean([one @ covariance @ one for one in _placements(recipe)], axis=0)
     covariance += _SHRINKAGE * (np.diag(np.diag(covariance)) - covariance)
+    is_order = ["cosine" in name for name in recipe.gate_feature_names]
+    covariance[is_order, is_order] *= _ORDER_LEEWAY
     lower = linalg.cholesky(covariance, lower=True)
     return covariance, linalg.solve_triangular(lower, np.eye(len(covariance)), lower=True)
 

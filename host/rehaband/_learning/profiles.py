@@ -69,7 +69,9 @@ def fit_profile(repetitions: NDArray[Any], recorded: NDArray[np.bool_]) -> Profi
     is_plain = abs(lift) > _PLAIN_LIFT and np.mean(real["lift"] * lift > 0) >= _PLAIN_SHARE
     usual_degrees, quickest = np.median(real["degrees"]), np.percentile(repetitions["moving"], 5)
     return Profile(
-        fewest_frames=int(_FASTEST * min(quickest, _BRISK_FRAMES) + _FASTEST_IF_SLOW * max(0, quickest - _BRISK_FRAMES)),
+        fewest_frames=int(
+            _FASTEST * min(quickest, _BRISK_FRAMES) + _FASTEST_IF_SLOW * max(0, quickest - _BRISK_FRAMES)
+        ),
         least_degrees=max(0, int(_RANGES[0] * degrees[0]) - _RANGE_SLACK_DEG),
         most_degrees=int(_RANGES[1] * degrees[1]) + _RANGE_SLACK_DEG,
         lowest_pitch=int(pitches[0]) - _PITCH_SLACK,
