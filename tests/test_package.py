@@ -77,7 +77,7 @@ def test_the_demo_runs_from_the_wheel_alone(tmp_path):
     result = json.loads(run("-m", "rehaband", "demo", "--days", "2", "--json"))
     assert missing_keys("demo", result) == []
     assert [bout["label"] for bout in result["logged"]] == result["played"]
-    assert "The calendar is made up" in (tmp_path / result["report"]).read_text(encoding="utf-8")
+    assert "This patient is simulated" in (tmp_path / result["report"]).read_text(encoding="utf-8")
     assert [(parity["windows"] > 200, parity["mismatches"]) for parity in result["parity"]] == [(True, 0)] * 2
 
 

@@ -1,4 +1,4 @@
-"""The whole way through, on real recordings and the virtual band."""
+"""The whole way through, on real recordings, a simulated weak arm and the virtual band."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,22 +21,28 @@ from ._errors import RehabandError
 from ._io.dataset import Entry
 from ._io.files import PathLike, write_whole
 from ._io.shoulder import shoulder_sets
-from ._io.stream import Stream, imu_as_left, to_counts, to_streams
+from ._io.stream import Stream, to_counts, to_streams
+from ._learning.adaptation import adapt
 from ._learning.evaluation import evaluate
 from ._learning.training import train
 from ._progress import track
 from ._simulation.band.hardware import Hardware
 from ._simulation.band.virtual_band import Simulation
+from ._simulation.weak.replay import weaken
+from ._simulation.weak.weakness import graded
 
 _LEFT_OUT, _PATIENT = "s10", "demo"
-_PLANNED = ("abduction", "external_rotation", "upright_row")
-_PLAN = "version = 1\n" + "".join(f'\n[[exercise]]\nname = "{name}"\nsets = 1\nrepetitions = 15\n' for name in _PLANNED)
+_PLANNED = ("abduction", "external_rotation", "forward_elevation")
+_PLAN = "version = 2\n" + "".join(f'\n[[exercise]]\nname = "{name}"\nsets = 1\nrepetitions = 5\n' for name in _PLANNED)
+_LESSON_REPETITIONS = 5
+_FIRST_DAY, _LAST_DAY = 0.75, 0.3  # how weak the arm is, from 0 for healthy to 1 for severe
 _SETS_DONE = {4: 1, 5: 0, 11: 2}  # on these days; otherwise all
 _HOUR_S, _DAY_S = 3600, 86_400
 _ROOM, _BODY = 220, 300  # what the thermal array sees, in tenths of a degree
 _NOTE = (
-    "The calendar is made up. The sets are real recordings of one healthy person (Burns et al.), replayed to a "
-    "virtual band. Between them the wrist lies still, so arm use is far below anyone's."
+    "This patient is simulated, and so is the recovery: a healthy person's real sets (Burns et al.), made smaller, "
+    "slower and halting, were played to a virtual band. Between them the wrist lies still, so arm use is far below "
+    "anyone's."
 )
 
 
@@ -53,7 +59,7 @@ class DemoResult:
 def demo(
     folder: PathLike = "rehaband-demo", *, days: int = 14, say: Callable[[str], None] = lambda line: None
 ) -> DemoResult:
-    """Train, export, verify, flash, wear, sync and report. `say` hears of each step; the files go into `folder`."""
+    """Train, export, verify, adapt, flash, wear, sync and report. `say` hears of each step; the files go into `folder`."""
     if not 1 <= days <= 30:
         raise RehabandError(f"The demo cannot last {days} days. Give 1 to 30.")
     folder = Path(folder)
@@ -76,34 +82,41 @@ def demo(
     say(f"3. Comparing band and host on that person's {len(unseen)} sets")
     parity = [verify(model, [entry.recording for entry in unseen], port=port) for port in ("virtual", CORTEX_M0)]
 
+    say(f"4. Adapting it to a simulated weak arm, from {_LESSON_REPETITIONS} repetitions of each exercise")
+    own = {entry.label: entry for entry in unseen if entry.recording.side == "left"}
+    lesson = replace(graded(_FIRST_DAY), repetitions=_LESSON_REPETITIONS)
+    personal = adapt(
+        model, [replace(one, recording=weaken(one.recording, lesson, 0).recording) for one in own.values()]
+    )
+    personal.save(folder / "personal.json")
+
     database, plan, report = folder / "rehaband.db", folder / "plan.toml", folder / "report.html"
     write_whole(plan, _PLAN)
     with suppress(RehabandError):  # an earlier demo's
         remove_patient(_PATIENT, database=database)
     start = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) - timedelta(days=days)
-    played, streams = _calendar(unseen, days)
+    played, streams = _calendar(own, days)
     with Simulation(hardware=Hardware(load_board(DEFAULT_BOARD), start.timestamp())) as band:
-        say(f"4. Flashing a virtual band ({band.runtime.name} on {band.port}) with mpremote")
+        say(f"5. Flashing a virtual band ({band.runtime.name} on {band.port}) with mpremote")
         wrist = band.hardware.wrist
         wrist.play_each(streams)
-        if problem := flash(model, port=band.port, patient=_PATIENT, plan=plan).problem:
+        if problem := flash(personal, port=band.port, patient=_PATIENT, plan=plan).problem:
             raise RehabandError(problem)
-        say(f"5. Wearing it through a made-up calendar, with {len(played)} of that person's sets")
+        say(f"6. Wearing it through {len(played)} simulated sets, as that arm recovers")
         for day in track(range(1, days + 1), "Days"):
             while band.hardware.utc < start.timestamp() + day * _DAY_S and not wrist.played.wait(0.1):
                 pass
         wrist.played.wait()
-        say("6. Syncing it, and writing the therapist's report")
+        say("7. Syncing it, and writing the therapist's report")
         logged = sync(port=band.port, database=database, zone="UTC").sets
     write_report(report, database=database, patient=_PATIENT, note=_NOTE)
     return DemoResult(str(folder), accuracy, played, logged, parity, str(report))
 
 
-def _calendar(entries: list[Entry], days: int) -> tuple[list[str], list[tuple[float, Stream]]]:
+def _calendar(sets: dict[str, Entry], days: int) -> tuple[list[str], list[tuple[float, Stream]]]:
     """Worn from about 8 to 20 o'clock. The first day has every exercise, and the others those of the plan."""
-    sets = {(entry.label, entry.recording.side): imu_as_left(to_streams(entry.recording)[0]) for entry in entries}
     played: list[str] = []
-    streams = [(0.0, _seeing(next(iter(sets.values())).take(slice(1)), _ROOM))]
+    streams = [(0.0, _seeing(to_streams(sets[_PLANNED[0]].recording)[0].take(slice(1)), _ROOM))]
 
     def still(at_s: float, warmth: int) -> None:
         last = streams[-1][1].imu[-1:] * np.array([1, 1, 1, 0, 0, 0])
@@ -113,9 +126,11 @@ def _calendar(entries: list[Entry], days: int) -> tuple[list[str], list[tuple[fl
     for day in range(days):
         on, first, off = (day * _DAY_S + (hour + random.random()) * _HOUR_S for hour in (7.5, 9, 19.5))
         still(on, _BODY)
-        labels = _PLANNED[: _SETS_DONE.get(day)] if day else sorted({label for label, _ in sets})
+        labels = _PLANNED[: _SETS_DONE.get(day)] if day else sorted(sets)
+        weakness = graded(_FIRST_DAY + (_LAST_DAY - _FIRST_DAY) * day / max(1, days - 1))
         for number, label in enumerate(labels):
-            stream = sets[label, "right" if day % 2 else "left"]
+            weak = weaken(sets[label].recording, weakness, [day, number], first=_LESSON_REPETITIONS)
+            (stream,) = to_streams(weak.recording)
             streams.append((first + number * 8 * _HOUR_S / len(labels), _seeing(stream, _BODY)))
             played.append(label)
         still(off, _ROOM)

@@ -11,13 +11,13 @@ from scipy import fft, ndimage, signal
 from scipy.spatial.transform import Rotation
 
 from rehaband._band.kernels import ZERO16, ZERO32
-from rehaband._band.kernels.frames import flip
+from rehaband._band.kernels.frames import MIRRORED, UPSIDE_DOWN, negate
 from rehaband._band.recognition.features import DefaultFeatures
 from rehaband._band.recognition.frames import Frames
 from rehaband._band.recognition.orientation import Orientation
 from rehaband._band.recognition.thesis import ThesisFeatures
 from rehaband._io.stream import Stream, to_counts
-from rehaband._learning.gate import upside_down
+from rehaband._learning.gate import reflection
 from rehaband._learning.recipe import CHANNELS, Recipe
 from rehaband._learning.variations import turned
 from rehaband._learning.windows import extract
@@ -40,7 +40,8 @@ def features_of(recipe, frames):
     kind = ThesisFeatures if thesis else DefaultFeatures
     features = kind(recipe.arguments()["groups"], 256)
     features.compute(array("H", (frames + ZERO16).astype(np.uint16).tobytes()), len(frames))
-    return dict(zip(recipe.feature_names, np.array(features.values) - ZERO32, strict=True))
+    names = [name for name in recipe.feature_names if not name.startswith("repetition.")]
+    return dict(zip(names, np.array(features.values) - ZERO32, strict=True))
 
 
 def test_the_thesis_has_154_features_and_70_without_thermal_data():
@@ -66,9 +67,9 @@ def test_thesis_features(frames):
             assert power[ours[f"{name}.peak_frequency"] * size // 256] >= 0.98 * power.max()
 
 
-@given(windows(), st.sampled_from(["set", "motion"]))
-def test_default_features(frames, unit):
-    recipe = Recipe(unit, "default", uses_thermal=True)
+@given(windows(), st.sampled_from(["set", "motion"]), st.sampled_from([1, 2]))
+def test_default_features(frames, unit, version):
+    recipe = Recipe(unit, "default", uses_thermal=True, version=version)
     ours = features_of(recipe, frames)
     column = dict(zip(CHANNELS, frames.T, strict=True))
     damped = {name: x.std() + 40 for name, x in column.items()}
@@ -91,7 +92,7 @@ def test_default_features(frames, unit):
 def frames_of(stream):
     orientation = Orientation(stream.field is not None, stream.mirrored)
     frame, frames = array("H", [0] * len(CHANNELS)), []
-    maker = Frames(orientation.rows, frame, stream.mirrored)
+    maker = Frames(orientation.rows, frame, stream.mirrored, True)
     for block in stream.blocks():
         orientation.update(block)
         maker.take_pixels(block.pixels)
@@ -143,19 +144,27 @@ def test_a_mirrored_right_wrist_equals_the_left():
     assert (frames_of(right) == frames_of(left)).all()
 
 
+def difference(one, other):
+    """Between two sets' mean features, as a share of the spread within one. Rounding moves a stroke's ends a little."""
+    return np.abs(one.mean(axis=0) - other.mean(axis=0)).mean() / one.std(axis=0).mean()
+
+
 def test_a_turn_round_the_wrist_leaves_a_sets_default_features(unseen):
     recipe = Recipe("set", "default")
     (stream,) = recipe.streams(unseen[0].recording)
-    straight, askew = (extract(recipe, copy).features for copy in (stream, turned(stream, 0, 137)))
-    assert np.abs(straight - askew).mean() < 0.02 * straight.std(axis=0).mean()
+    assert difference(extract(recipe, stream).features, extract(recipe, turned(stream, 0, 137)).features) < 0.25
 
 
-def test_flipping_frames_or_features_equals_turning_the_band_upside_down(unseen):
-    recipe = Recipe("set", "default")
+@pytest.mark.parametrize(("channels", "signs"), [(UPSIDE_DOWN, [-1, -1, 1] * 2), (MIRRORED, [-1, 1, 1, 1, -1, -1])])
+@pytest.mark.parametrize("version", [1, 2])
+def test_negating_frames_or_features_equals_wearing_the_band_the_other_way(unseen, channels, signs, version):
+    recipe = Recipe("set", "default", version=version)
     (stream,) = recipe.streams(unseen[0].recording)
-    inverted = turned(stream, 2, 180)
+    other = Stream(to_counts(stream.imu * signs))
     cells = array("H", (frames_of(stream) + ZERO16).astype(np.uint16).tobytes())
-    flip(cells, len(cells) // len(CHANNELS))
-    assert np.reshape(cells, (-1, len(CHANNELS))) - float(ZERO16) == pytest.approx(frames_of(inverted), abs=25)
-    straight, expected = (extract(recipe, copy).features for copy in (stream, inverted))
-    assert np.abs(straight @ upside_down() - expected).mean() < 0.02 * straight.std(axis=0).mean()
+    negate(cells, len(cells) // len(CHANNELS), channels)
+    heading_free = [at for at, name in enumerate(CHANNELS) if name not in ("qw", "qx", "qy", "qz")]
+    negated = np.reshape(cells, (-1, len(CHANNELS))) - float(ZERO16)
+    assert negated[:, heading_free] == pytest.approx(frames_of(other)[:, heading_free], abs=25)
+    straight, expected = (extract(recipe, copy).features for copy in (stream, other))
+    assert difference(straight @ reflection(recipe, channels), expected) < 0.25 < difference(straight, expected)

@@ -18,7 +18,7 @@ def demo(
     days: Annotated[int, Option(help="How long the virtual band is worn.")] = 14,
     json: options.Json = False,
 ) -> None:
-    """Go the whole way on real recordings and a virtual band, from training to the report.
+    """Go the whole way with a simulated weak arm and a virtual band, from training to the report.
 
     Example: rehaband demo -o my-demo
     """

@@ -30,7 +30,7 @@ def flash(
     side: Annotated[
         Side | None, Option(case_sensitive=False, help="The wrist that will wear it; at first, left.")
     ] = None,
-    plan: Annotated[Path | None, Option(metavar="FILE", help="Exercises, sets and repetitions a day, as TOML.")] = None,
+    plan: options.Plan = None,
     affected: Annotated[
         bool | None, Option("--affected/--unaffected", help="Which arm that is; at first, the affected one.")
     ] = None,
@@ -69,9 +69,10 @@ def verify(
     board: Annotated[str | None, Option(help=f"The board that `virtual` models: {BOARD_HELP}")] = None,
     side: options.RecordedSide = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Also write the result as JUnit XML.")] = None,
+    plan: options.Plan = None,
     json: options.Json = False,
 ) -> None:
-    """Compare host and device bit for bit: quaternions, features, scores and labels.
+    """Compare host and device bit for bit: quaternions, features, scores, labels and the records logged.
 
     A board on a serial port runs the firmware that it has, so flash it first. Exits with 1 on a mismatch.
 
@@ -80,9 +81,9 @@ def verify(
     if junit:
         from .._device.verify.parity import forget_junit
 
-        refuse_overwriting(junit, [model, *recordings])
+        refuse_overwriting(junit, [model, *recordings, *([plan] if plan else [])])
         forget_junit(junit)
-    result = rehaband.verify(model, recordings, port=port, board=board, side=side.value if side else None)
+    result = rehaband.verify(model, recordings, port=port, board=board, side=side.value if side else None, plan=plan)
     (print_json if json else print_parity)(result)
     if junit:
         result.write_junit(junit)

@@ -106,13 +106,14 @@ def classify(
     model: options.ModelFile,
     recordings: options.Recordings,
     side: options.RecordedSide = None,
+    plan: options.Plan = None,
     json: options.Json = False,
 ) -> None:
     """Show what the band would log for some recordings.
 
     Example: rehaband classify model.json session.csv --side right
     """
-    results = rehaband.classify(model, recordings, side=side.value if side else None)
+    results = rehaband.classify(model, recordings, side=side.value if side else None, plan=plan)
     if not side and not any(result.bouts for result in results) and not all(path.is_dir() for path in recordings):
         note("note: nothing was recognised, taking the wrist to be the left. For a right one, give --side right.")
     if json:
@@ -122,6 +123,13 @@ def classify(
         use_s = sum(minute.use_s for minute in result.minutes)
         print(f"{printable(result.file)} ({result.duration_s:.1f} s; {use_s} s count as functional arm use)")
         print_bouts(result.bouts)
+        if result.doubtful:
+            print("Doubtful sets, which the band would log apart and not count:")
+            print_bouts(result.doubtful)
+        if result.side_seen:
+            print(f"The exercises look like the {result.side_seen} wrist's")
+        for fault in result.faults:
+            print(f"Fault. {fault}")
 
 
 def adapt(

@@ -34,6 +34,7 @@ class Side(StrEnum):
     right = "right"
 
 
+Plan = Annotated[Path | None, Option(metavar="FILE", help="Exercises, sets, repetitions and holds a day, as TOML.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file from `rehaband train`.")]
 Datasets = Annotated[list[Path], Argument(metavar="DATASET...", help="Folders with an index.csv.")]

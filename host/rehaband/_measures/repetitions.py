@@ -14,6 +14,9 @@ from .._io.replay import Replay
 from .._io.stream import FRAME_S, FRAME_SAMPLES, Stream, to_streams
 from .._progress import track
 
+_BRIEF = 0.25  # of the longest run's time
+_FEWEST_IF_BRIEF = 5
+
 
 @dataclass(frozen=True)
 class Repetition:
@@ -47,9 +50,17 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
 
 
 def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
-    """Return the repetitions of the runs that are long enough to be a set, or of all runs if none is."""
-    long = [run for run in runs if len(run) >= FEWEST_REPETITIONS]
-    return [one for run in long or runs for one in run]
+    """Return the repetitions of the runs that are long enough to be a set, or of all runs if none is.
+
+    A few quick ones beside a far longer run are getting ready, or clearing up.
+    """
+    seconds = [sum(one.end_s - one.start_s for one in run) for run in runs]
+    sets = [
+        run
+        for run, run_s in zip(runs, seconds, strict=True)
+        if len(run) >= (FEWEST_REPETITIONS if run_s >= _BRIEF * max(seconds) else _FEWEST_IF_BRIEF)
+    ]
+    return [one for run in sets or runs for one in run]
 
 
 def count_runs(streams: Sequence[Stream]) -> list[list[Repetition]]:

@@ -13,7 +13,7 @@ from rehaband._build.boards import load_board
 from rehaband._build.compiler import compile_source
 from rehaband._device.identity import Identity
 from rehaband._learning.model import design_of
-from rehaband._learning.recipe import CHANNELS, GATE_RECIPE
+from rehaband._learning.recipe import CHANNELS, Recipe
 from rehaband._learning.windows import extract
 from rehaband._simulation.band.runtime import find_runtime
 from tests.support.bands import feed, write_firmware
@@ -26,7 +26,7 @@ HEAP = "1M"  # the stock models need it
 def channels_of(recipe):
     """The peer's arguments: the gate's channels, and the thesis's if the model uses those."""
     thesis = recipe.channels if recipe.features == "thesis" else []
-    return [[CHANNELS.index(name) for name in names] for names in (GATE_RECIPE.channels, thesis)]
+    return [[CHANNELS.index(name) for name in names] for names in (Recipe("set", "default").channels, thesis)]
 
 
 def measure(model, stream):

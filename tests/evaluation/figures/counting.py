@@ -10,62 +10,24 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from statistics import mean
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
-from rehaband._band.pipeline import Observer, Pipeline
-from rehaband._band.recognition.repetitions import Counter
 from rehaband._io.recording import read_recording
 from rehaband._io.stream import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Stream, to_counts, to_streams
-from rehaband._learning.recipe import Recipe
 from rehaband._learning.variations import at_speed, turned
-from rehaband._measures.repetitions import without_strays
-from rehaband._runtime.loader import Firmware
-from rehaband._runtime.native import NATIVE
-from tests.support.bands import feed
+from rehaband._measures.repetitions import Repetition, count_runs, without_strays
 from tests.support.data import DATA
 
 Part = Literal["development", "held_out", "all"]
 Change = Callable[[Stream], Stream]
 Row = dict[str, str]
-LONGEST_PAUSE_FRAMES = 437
-
-
-class Repetition(NamedTuple):
-    start: int
-    end: int
-    range_degrees: int
-    ordinal: int
-    reported: int  # the frame at which the counter said so
-
-
-def repetitions(stream: Stream, firmware: Firmware = NATIVE) -> list[Repetition]:
-    """What the counter of `firmware` reports. The frames always come from the host's form."""
-    found: list[Repetition] = []
-
-    def keep(_, one):
-        ordinal = 1 if one.is_first else found[-1].ordinal + 1
-        first = pipeline.origin // 4
-        found.append(
-            Repetition(first + one.start, first + one.end, one.degrees, ordinal, first + pipeline.frames.count)
-        )
-
-    pipeline = Pipeline(Recipe("set", "default").on_host, stream.mirrored)
-    pipeline.counter, pipeline.observer = firmware.own(Counter)(LONGEST_PAUSE_FRAMES), Observer()
-    pipeline.observer.add_repetition, pipeline._classify = keep, lambda _: None
-    feed(pipeline, stream)
-    return found
 
 
 def measured(stream: Stream) -> list[Repetition]:
     """As `rehaband measure reps` counts."""
-    runs: list[list[Repetition]] = []
-    for one in repetitions(stream):
-        if one.ordinal == 1:
-            runs.append([])
-        runs[-1].append(one)
-    return without_strays(runs)
+    return without_strays(count_runs([stream]))
 
 
 def unchanged(stream: Stream) -> Stream:
@@ -123,8 +85,8 @@ def arm_range_and_tempo(data: Path, part: Part = "all") -> tuple[float, float]:
     durations: dict[str, list[float]] = defaultdict(list)
     for row, block in _arm_blocks(data, part):
         found = measured(block)
-        ranges[row["execution"]].append(mean([one.range_degrees for one in found] or [np.nan]))
-        durations[row["execution"]].append(mean([one.end - one.start for one in found] or [np.nan]))
+        ranges[row["execution"]].append(mean([one.range_deg for one in found] or [np.nan]))
+        durations[row["execution"]].append(mean([one.end_s - one.start_s for one in found] or [np.nan]))
     return (
         float(np.less(ranges["low_amplitude"], ranges["correct"]).mean()),
         float(np.less(durations["fast"], durations["correct"]).mean()),
@@ -151,7 +113,7 @@ def daily_life_per_hour(data: Path) -> dict[str, float]:
     hours: dict[str, float] = defaultdict(float)
     for row in _rows(data / "daily-life/index.csv", "all", bool):
         for stream in to_streams(read_recording(data / "daily-life" / row["file"], side=row["side"])):
-            counts[stream.labels[0]] += len(repetitions(stream))
+            counts[stream.labels[0]] += sum(map(len, count_runs([stream])))
             hours[stream.labels[0]] += len(stream) / RATE_HZ / 3600
     return {activity: counts[activity] / hours[activity] for activity in counts}
 

@@ -74,8 +74,8 @@ def walking(
 ) -> None:
     """Find the walking in all-day recordings, however the sensor is turned.
 
-    It looks for walking like the template's, so stairs and running mostly do not count. An accelerometer is enough,
-    and a gyroscope helps.
+    It looks for walking like the template's, and for steady walks at another pace or on another surface. Stairs and
+    running mostly do not count. An accelerometer is enough, and a gyroscope helps.
 
     Example: rehaband measure walking monday.csv tuesday.csv --template clinic.csv --plot walking.png
     """
