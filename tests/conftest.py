@@ -13,6 +13,7 @@ from rehaband._learning import examples
 from rehaband._learning.windows import extract
 from rehaband._simulation.band.runtime import find_runtime
 from rehaband._simulation.band.virtual_band import Simulation
+from rehaband._simulation.weak import PROGRAMME, perform
 from tests.support import synthetic
 from tests.support.data import DATA, MICROPYTHON32
 
@@ -120,3 +121,15 @@ def virtual(micropython, request):
         request.getfixturevalue("micropython32")  # first, in whichever order the test names the two
     with Simulation() as simulation:
         yield simulation
+
+
+@pytest.fixture(scope="session")
+def programme_model():
+    """The five exercises of a stroke programme, taught by one simulated set each from four people."""
+    return rehaband.train(
+        [
+            rehaband.Entry(recording=perform(name, person, 0).recording, subject=str(person), label=name)
+            for person in range(4)
+            for name in PROGRAMME
+        ]
+    )

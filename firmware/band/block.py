@@ -6,6 +6,7 @@ RATE_HZ = 50
 SAMPLE_MS = 1000 // RATE_HZ
 BLOCK_SAMPLES = 20
 SAMPLE_BYTES = 12
+SHORT_GAP_SAMPLES = 2 * RATE_HZ  # a set, and a spell of arm use, go on across such a gap
 
 
 class Block:

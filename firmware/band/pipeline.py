@@ -5,7 +5,7 @@ The band's loop, `classify`, training and `verify` all run this. It touches no h
 
 from micropython import const
 
-from .block import RATE_HZ, Block
+from .block import RATE_HZ, SHORT_GAP_SAMPLES, Block
 from .health import Health
 from .journal import records
 from .journal.packing import pack_fault, pack_motion, pack_set
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 _LONGEST_PAUSE_S = const(35)  # of a hold or a rest in a set: 30 s, and the slow ends of the strokes around it
 _HOLD_OVERRUN_S = const(15)
 _AWAKE_AFTER_SET_S = const(120)  # the next exercise may start too gently to wake the band
-_SHORT_GAP_SAMPLES = const(100)  # 2 s; a set goes on across such a gap
 
 
 class Observer:
@@ -149,7 +148,7 @@ class Pipeline:
         """Take a gap in the samples. A long one ends the stream, and the next block starts a new one."""
         self.counted_label, self.has_held = -1, False
         self._gap += samples
-        if self._gap > _SHORT_GAP_SAMPLES:
+        if self._gap > SHORT_GAP_SAMPLES:
             self.end_stream()
         self.minutes.pass_time(samples, False, False)
         self.asleep = False
@@ -224,7 +223,7 @@ class Pipeline:
             self.sets.advance(self.frames.count, counter.strokes.is_running)
             self._log_sets(self.sets)
         if self.holds:
-            if self.holds.has_settled(counter.strokes.last_turn()):
+            if self.holds.has_settled():
                 self._start_hold(self.holds, counter)
             self.has_held = self.holds.has_lasted()
 

@@ -59,7 +59,7 @@ class DemoResult:
 def demo(
     folder: PathLike = "rehaband-demo", *, days: int = 14, say: Callable[[str], None] = lambda line: None
 ) -> DemoResult:
-    """Train, export, verify, adapt, flash, wear, sync and report. `say` hears of each step; the files go into `folder`."""
+    """Train, export, verify, adapt, flash, wear, sync and report, in `folder`. `say` hears of each step."""
     if not 1 <= days <= 30:
         raise RehabandError(f"The demo cannot last {days} days. Give 1 to 30.")
     folder = Path(folder)

@@ -63,7 +63,7 @@ def test_the_main_loop_logs_what_classify_says_in_a_pico_ws_heap(model, unseen):
     stream = session(unseen)
     with Simulation(load_board("pico-w")) as virtual:
         logged = [entry.bout for entry in wear(virtual, model, stream) if entry.bout]
-    expected = on_host(model, stream)[0]
+    expected = on_host(model, stream).bouts
     assert [bout.label for bout in logged] == [entry.label for entry in unseen]
     for ours, theirs in zip(logged, expected, strict=True):
         assert replace(ours, start_s=theirs.start_s, end_s=theirs.end_s) == theirs

@@ -125,7 +125,7 @@ def test_flash_stalls(virtual, model, unseen, stall_ms):
     assert list(dict(counts(journal))) == [entry.label for entry in unseen]  # a gap may split a set
     if stall_ms < 1000:
         assert texts(journal, "fault") == []
-        assert counts(journal) == [(bout.label, bout.reps) for bout in on_host(model, stream)[0]]
+        assert counts(journal) == [(bout.label, bout.reps) for bout in on_host(model, stream).bouts]
     else:
         assert "FIFO overflowed" in texts(journal, "fault")[0]
 

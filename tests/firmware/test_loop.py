@@ -15,7 +15,7 @@ from rehaband._learning.model import design_of
 from rehaband._simulation.band.guest import wire
 from rehaband._simulation.band.splice import splice
 from tests.support import synthetic
-from tests.support.bands import at, installed, live, on_host, records_of, session, wait_until, wear
+from tests.support.bands import at, installed, live, on_host, pulses, records_of, session, wait_until, wear
 
 LOOP = "import gc\nfrom band.loop import Loop\ngc.collect()\nLoop(MODEL, BOARD, False, True, '', {}).run()"
 
@@ -38,7 +38,7 @@ def test_the_band_logs_what_classify_says_awake_or_sleeping_between_sets(virtual
     sets = [entry for entry in shoulder if entry.subject == "s10" and entry.recording.side == side]
     stream = session(sets, rest_s)
     journal = wear(virtual, model, stream, side=side)
-    assert_same(bouts(journal), on_host(model, stream)[0])
+    assert_same(bouts(journal), on_host(model, stream).bouts)
     assert [bout.label for bout in bouts(journal)] == [entry.label for entry in sets]
     assert all(17 <= bout.reps <= 21 for bout in bouts(journal))
     assert model.id in next(entry.text for entry in journal if entry.kind == "boot")
@@ -51,7 +51,7 @@ def test_single_motions_are_cut_and_logged_through_all_three_drivers(virtual):
     stream = splice(streams, 35)[0]
     logged = bouts(wear(virtual, model, stream))
     assert len(logged) >= 3
-    assert_same(logged, on_host(model, stream)[0])
+    assert_same(logged, on_host(model, stream).bouts)
 
 
 def test_minutes_and_hours_equal_the_hosts(virtual, model, shoulder):
@@ -134,22 +134,6 @@ def test_a_real_ctrl_c_ends_the_set_in_progress(virtual, model, unseen):
     wait_until(lambda: hardware.time.now_us > began_us + 30e6)
     journal = rehaband.read_log(port=virtual.port)
     assert bouts(journal)[-1].end_s > next(entry.uptime_s for entry in journal if entry.kind == "stop") - 12
-
-
-def pulses(hardware, pin):
-    """Fills with the second and length of each pulse."""
-    found, serve = [], hardware.serve
-
-    def watching(*request):
-        before = pin in hardware.high_pins
-        answer = serve(*request)
-        if (pin in hardware.high_pins) != before:
-            now_s = hardware.time.now_us / 1e6
-            found.append([now_s, None]) if not before else found[-1].__setitem__(1, round(now_s - found[-1][0], 2))
-        return answer
-
-    hardware.serve = watching
-    return found
 
 
 def test_each_repetition_is_felt_and_so_is_the_plans_set(virtual, model, unseen, tmp_path):

@@ -75,7 +75,9 @@ def violent():
     random = np.random.default_rng(0)
     signs = [np.where(np.arange(32 * frames) // (4 * frames) % 2, 1, -1) for frames in (2, 4, 9, 30)]
     imu = np.outer(np.concatenate([*signs, np.ones(1000, int)]), np.ones(6, int)) * 32700
-    return Stream(to_counts(np.vstack([imu + random.integers(-60, 60, imu.shape), random.integers(-32768, 32768, (800, 6))])))
+    return Stream(
+        to_counts(np.vstack([imu + random.integers(-60, 60, imu.shape), random.integers(-32768, 32768, (800, 6))]))
+    )
 
 
 @pytest.mark.parametrize("degrees", [25, 90, 170])

@@ -165,3 +165,19 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
+
+
+def pulses(hardware, pin):
+    """Fills with the second and length of each pulse."""
+    found, serve = [], hardware.serve
+
+    def watching(*request):
+        before = pin in hardware.high_pins
+        answer = serve(*request)
+        if (pin in hardware.high_pins) != before:
+            now_s = hardware.time.now_us / 1e6
+            found.append([now_s, None]) if not before else found[-1].__setitem__(1, round(now_s - found[-1][0], 2))
+        return answer
+
+    hardware.serve = watching
+    return found

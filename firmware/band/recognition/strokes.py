@@ -101,10 +101,6 @@ class Strokes:
         for at in range(0, WATCHERS * WATCHER, WATCHER):
             self._look_back(at)
 
-    def last_turn(self) -> int:
-        """Return the point at which the path last turned back by 7.5 degrees or more."""
-        return self._watchers[WATCHER + TURN]
-
     def leads_out(self, first: int, last: int) -> bool:
         """Return whether a move is like the run's stroke out."""
         return likeness(self._axis, self._path.cells, first, last, self._sign, self._noise) >= _ALIKE_TO_STAY

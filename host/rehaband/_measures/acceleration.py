@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._band.block import SHORT_GAP_SAMPLES
 from .._band.kernels import ZERO16
 from .._band.kernels.fusion import ROW
 from .._errors import RehabandError
@@ -28,6 +29,7 @@ class Stretch:
 
     start_s: float
     counts: NDArray[np.int16]
+    is_after_long_gap: bool = True
 
     def blocks(self) -> Iterator[tuple[float, "array[int]", int]]:
         """Yield each block's start in seconds, its rows as the fusion would leave them, and how many rows it has."""
@@ -60,7 +62,11 @@ def to_stretches(recording: Recording) -> list[Stretch]:
         streams = to_streams(replace(recording, gyro_dps=np.zeros_like(recording.accel_g)))
         parts = [(stream.start_s, stream.imu[:, :3]) for stream in streams]
     signs = np.array([-1 if recording.side == "right" else 1, 1, 1], np.int16)
-    return [Stretch(start_s, np.maximum(counts, -32767) * signs) for start_s, counts in parts]
+    ends_s = [-np.inf, *(start_s + len(counts) / RATE_HZ for start_s, counts in parts)]
+    return [
+        Stretch(start_s, np.maximum(counts, -32767) * signs, not 0 < (start_s - end_s) * RATE_HZ <= SHORT_GAP_SAMPLES)
+        for (start_s, counts), end_s in zip(parts, ends_s, strict=False)
+    ]
 
 
 def recorded_s(stretches: list[Stretch]) -> float:

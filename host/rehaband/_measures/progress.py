@@ -137,7 +137,7 @@ def _count_windows(stretches: list[Stretch]) -> dict[int, NDArray[np.int64]]:
         wrist.use.clear()  # or its sums would overflow in a long recording
 
     for stretch in stretches:
-        wrist.restart()
+        wrist.restart(stretch.is_after_long_gap)
         day = int(stretch.start_s // _DAY_S)
         for t_s, rows, count in stretch.blocks():
             if t_s >= (day + 1) * _DAY_S:

@@ -57,7 +57,7 @@ def _measure(recording: Recording) -> ArmUse:
     published = 0
     for stretch in stretches:
         published += int(np.count_nonzero(published_gmac(stretch.counts / COUNTS_PER_G)))
-        wrist.restart()
+        wrist.restart(stretch.is_after_long_gap)
         for t_s, rows, count in stretch.blocks():
             functional, active = use.functional, use.sums[doshi.ACTIVE]
             wrist.add(rows, count)

@@ -80,7 +80,7 @@ def test_one_exercise_and_other_make_a_model(unseen):
 
 @pytest.mark.parametrize(("rest_s", "sets"), [(3, 1), (12, 2)])
 def test_a_pause_is_bridged_and_a_rest_is_not(model, unseen, rest_s, sets):
-    bouts = on_host(model, session([unseen[0]] * 2, rest_s))[0]
+    bouts = on_host(model, session([unseen[0]] * 2, rest_s)).bouts
     assert (len(bouts), sum(bout.reps for bout in bouts)) == (sets, pytest.approx(40, abs=2))
 
 
