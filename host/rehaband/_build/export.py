@@ -20,7 +20,7 @@ from .settings import Settings
 # A board looks for the first two by name, and a host reads the third back.
 _KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
 _SENT_WHEN_NEEDED = ("chips", "files", "first_release", "identity", "loader")  # of band/remote
-_FOR_SETS = ("holds", "path", "repetitions", "rhythm", "rules", "sets", "strokes", "tally")
+_FOR_SETS = ("holds", "path", "repetitions", "rhythm", "rules", "runs", "sets", "strokes", "tally")
 _OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
