@@ -1,6 +1,7 @@
 """The part of a model that tells its exercises from everyday movement."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -47,11 +48,16 @@ class GateModel:
         """Return a bit for each axis that changes sign upside down, and the same on the other wrist."""
         return (1 << self.odd) - 1, self.mirrored
 
-    def table(self) -> Table:
+    def tables(self) -> list[Table]:
+        """Return the projection, as one table for each run of axes that change sign alike.
+
+        Such axes weigh only the features that change sign as they do, so this leaves out up to two weights in three.
+        """
         table = build_table(self.projection, _WEIGHT_FRACTION_BITS)
         if table.fraction_bits < _FRACTION_BITS:
             raise ConversionError("the gate's weights are too large for integer scores")
-        return table
+        runs = groupby(range(len(table.intercepts)), lambda axis: [mask >> axis & 1 for mask in self.sign_masks()])
+        return [table.only_rows(axes[0], axes[-1] + 1) for axes in (list(run) for _, run in runs)]
 
     def whole_centres(self) -> list[list[int]]:
         """Return the centres in sixteenths: the exercises, then everyday movement."""

@@ -1,7 +1,7 @@
 """A MicroPython back end for m2cgen: its expression tree becomes a table of integers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ _WEIGHT_LIMIT = 32767
 _SCORE_LIMIT = (1 << 29) - 1
 _WIDEST_SHIFT = 16
 _MOST_FRACTION_BITS = 28
+_HEAD = 3  # a line's figures before its weights
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,18 @@ class Table:
 
     fraction_bits: int
     intercepts: tuple[int, ...]
-    lines: tuple[tuple[int, ...], ...]  # a feature's centre, shift, and weight in each row
+    lines: tuple[tuple[int, ...], ...]  # a feature's number, centre and shift, and its weight in each row
     error_bound: float  # on any score, for any features that are not clamped
 
     @property
     def weight_count(self) -> int:
         return len(self.lines) * len(self.intercepts)
+
+    def only_rows(self, first: int, end: int) -> "Table":
+        """Return the table of the rows from `first` up to `end`, without the features that they give no weight."""
+        parts = ((line[:_HEAD], line[_HEAD + first : _HEAD + end]) for line in self.lines)
+        lines = tuple(head + weights for head, weights in parts if any(weights))
+        return replace(self, intercepts=self.intercepts[first:end], lines=lines)
 
 
 def build_table(model: LinearModel, most_fraction_bits: int = _MOST_FRACTION_BITS) -> Table:
@@ -51,7 +58,7 @@ def build_table(model: LinearModel, most_fraction_bits: int = _MOST_FRACTION_BIT
     whole_weights, whole_intercepts = np.rint(weights * unit), np.rint(intercepts * unit)
     from_weights = np.abs(whole_weights / unit - weights).sum(axis=1) * _INPUT_LIMIT
     from_inputs = np.abs(weights) @ np.where(shifts > 0, 0.5, 0.0)
-    lines = np.column_stack([centres, shifts, whole_weights.T]).astype(np.int64)
+    lines = np.column_stack([np.arange(len(centres)), centres, shifts, whole_weights.T]).astype(np.int64)
     return Table(
         bits,
         tuple(whole_intercepts.astype(np.int64).tolist()),

@@ -15,7 +15,6 @@ from .recognition.features import WindowFeatures
 from .recognition.frames import Frames
 from .recognition.model import Model, Recipe
 from .recognition.orientation import Orientation
-from .recognition.windows import SlidingWindows, Windows
 from .sleep import Stillness, wear_state
 from .summaries.filters import WristFilters
 from .summaries.minutes import Minutes
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     from .recognition.retracing import RetracedWindows
     from .recognition.sets import Sets
     from .recognition.tally import Tally
+    from .recognition.windows import Windows
 
     Plan = dict[str, tuple[int, int, int]]  # by label: sets a day, repetitions a set, and seconds to hold
 
@@ -85,7 +85,9 @@ class Pipeline:
             from .recognition.motions import Motions
 
             self.windows = Motions(precut)
-        self.frames = Frames(self.orientation.rows, self.windows.frames, right_wrist, not self.retraced)
+        self.frames = Frames(
+            self.orientation.rows, self.windows.frames, right_wrist, not self.retraced, recipe.uses_thermal
+        )
         self.features = WindowFeatures(recipe, self.windows.longest)
         self.classifier = Classifier(model) if model else None
         self.filters = WristFilters()
@@ -127,9 +129,9 @@ class Pipeline:
         if self.classifier:
             self.filters.add(self.orientation.rows, block.count)
         self.minutes.add_samples(block.count)
-        self.asleep = self._stillness.is_time_to_sleep()
-        if self.asleep:
-            self._end_stream()
+        if self._stillness.is_time_to_sleep():
+            self.end_stream()
+            self.asleep = True
 
     def rest(self, samples: int, pixels: "array[int] | None", woke: bool) -> None:
         """Take time asleep, up to the minute's end or until the wrist moved. `pixels` is a thermal frame at its end."""
@@ -155,9 +157,25 @@ class Pipeline:
 
     def end_stream(self) -> None:
         """End whatever is under way, as if a long gap followed."""
-        if self.frames.count:
-            self._end_stream()
         self.asleep = False
+        if not self.frames.count:
+            return
+        if self.counter:
+            self.counter.finish()
+            self._take_repetitions(self.counter)
+            self.counter.restart()
+        while self.sets and self.sets.finish():
+            self._log_sets(self.sets)
+        if self.sets:
+            self._log_sets(self.sets)
+        if self.holds:
+            self.holds.restart()
+        length = self.windows.finish()
+        if length:
+            self._add_timed_window(length)
+        self.orientation.restart()
+        self.frames.restart()
+        self.filters.restart(True)
 
     def close(self) -> None:
         """End the last stream, and log the unfinished minute and hour."""
@@ -282,24 +300,6 @@ class Pipeline:
             self.origin = self.minutes.now
         self._gap = 0
 
-    def _end_stream(self) -> None:
-        if self.counter:
-            self.counter.finish()
-            self._take_repetitions(self.counter)
-            self.counter.restart()
-        while self.sets and self.sets.finish():
-            self._log_sets(self.sets)
-        if self.sets:
-            self._log_sets(self.sets)
-        if self.holds:
-            self.holds.restart()
-        length = self.windows.finish()
-        if length:
-            self._add_timed_window(length)
-        self.orientation.restart()
-        self.frames.restart()
-        self.filters.restart(True)
-
     def _add_stages_for_sets(self, recipe: Recipe, model: "Model | None", plan: "Plan") -> None:
         from .recognition import repetitions, rules, sets
 
@@ -310,7 +310,9 @@ class Pipeline:
 
             self.windows = self.retraced = retracing.RetracedWindows(recipe.uses_thermal)
         else:
-            self.windows = SlidingWindows()
+            from .recognition import sliding
+
+            self.windows = sliding.SlidingWindows()
         if model:
             planned = [label in plan for label in model.labels]
             self.sets = sets.Sets(len(planned), rules.Rules(model, planned), pause_frames)

@@ -49,16 +49,17 @@ def test_the_deepest_kernel_is_at_most_12_calls_from_the_loop(model, shoulder):
     firmware = interpreted()
     band_model = firmware.run(design_of(model).source())["MODEL"]
     pipeline = firmware.own(Pipeline)(band_model.recipe, False, band_model)
-    depths = [0]
+    calls, deepest = [], []
 
     def watch(frame, event, _):
         if event in ("call", "return") and frame.f_code.co_filename.startswith(str(BAND)):
-            depths.append(depths[-1] + (1 if event == "call" else -1))
+            calls.append(frame.f_code.co_name) if event == "call" else calls.pop()
+            deepest[:] = max(deepest, calls, key=len)
 
     sys.setprofile(watch)
     try:
         feed(pipeline, stream)
     finally:
         sys.setprofile(None)
-    print(f"{LOOP_CALLS + max(depths)} calls deep")
-    assert 6 < LOOP_CALLS + max(depths) <= 12
+    print(f"{LOOP_CALLS + len(deepest)} calls deep: {' > '.join(deepest)}")
+    assert 6 < LOOP_CALLS + len(deepest) <= 12

@@ -21,7 +21,7 @@ def test_the_thesis_sized_model_fits_a_picos_budgets(full_model):
 
 @pytest.mark.parametrize("features", ["default", "thesis"])
 def test_the_float_peer_computes_the_same_features(shoulder, features):
-    recipe, recording = Recipe("set", features), shoulder[1].recording
+    recipe, recording = Recipe("set", features, version=1), shoulder[1].recording
     (stream,) = recipe.streams(
         rehaband.Recording(t_s=recording.t_s, accel_g=recording.accel_g, gyro_dps=recording.gyro_dps)
     )

@@ -92,7 +92,7 @@ def test_default_features(frames, unit, version):
 def frames_of(stream):
     orientation = Orientation(stream.field is not None, stream.mirrored)
     frame, frames = array("H", [0] * len(CHANNELS)), []
-    maker = Frames(orientation.rows, frame, stream.mirrored, True)
+    maker = Frames(orientation.rows, frame, stream.mirrored, True, uses_thermal=True)
     for block in stream.blocks():
         orientation.update(block)
         maker.take_pixels(block.pixels)

@@ -25,7 +25,6 @@ def unlocked(owner, name):
  setattr(owner, name, call)
 if pipeline.sets:
  unlocked(pipeline, '_log_sets')
- unlocked(pipeline.sets, '_tell')
 def steady():
  heap_lock()
  try:
@@ -33,7 +32,7 @@ def steady():
    pipeline.feed(sensors.read())
  finally:
   heap_unlock()
-pipeline.classifier.accepts_motion = bool
+pipeline.classifier.accepts_alone = bool
 sensors.start()
 sensors.begin()
 steady()
@@ -67,7 +66,7 @@ def test_a_real_set_stays_in_range_after_200_days(checked, model, unseen):
     pipeline.minutes.now = 200 * 86_400 * 50
     pipeline.minutes.minute_end += pipeline.minutes.now
     feed(pipeline, to_streams(unseen[4].recording)[0])
-    assert (sorted(kind for kind, _ in pipeline.records), checked.boxed) == ([5, 7, 8], [])
+    assert (sorted(kind for kind, _ in pipeline.records), checked.boxed) == ([7, 8, 12], [])
 
 
 def test_the_checks_can_fail():

@@ -16,7 +16,10 @@ MAY_IMPORT = {
     "band/recognition/": STAGE | {"band.recognition"},
     "band/summaries/": STAGE | {"band.summaries"},
     "band/sleep.py": STAGE,
-    "band/pipeline.py": STAGE | {"band.recognition", "band.summaries", "band.sleep"},
+    "band/health.py": STAGE | {"band.faults"},
+    "band/journal/packing.py": STAGE | {"band.recognition"},
+    "band/pipeline.py": STAGE
+    | {"band.recognition", "band.summaries", "band.sleep", "band.health", "band.journal.packing"},
     "band/": PURE | HARDWARE | {"band", "installed", "settings"},
 }
 

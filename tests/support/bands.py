@@ -12,8 +12,8 @@ import rehaband
 from rehaband._build.boards import load_board
 from rehaband._build.export import compiled, firmware_sources
 from rehaband._build.settings import Settings
-from rehaband._device.flash import install
 from rehaband._device.identity import identify
+from rehaband._device.install import install
 from rehaband._device.link import Link
 from rehaband._device.slots import live_slot
 from rehaband._io.stream import to_streams

@@ -54,7 +54,6 @@ DERIVED = const(14)
 
 _STILL_ACCELERATION = const(123)  # 0.03 g
 _STILL_RATE = const(49)  # 3 deg/s
-_LARGEST_PIXEL = const(4 * 2000)  # 200 C, so that a zone fits 16 bits
 _LIMIT = const(23000)  # 5.6 g and 1400 deg/s, so that a sum of three products stays below 1.6e9
 
 
@@ -169,32 +168,6 @@ def negate(frames: ptr16, count: int, channels: int):
             cell += 1
         frames = ptr16(uint(frames) + 2 * WIDTH)
         count -= 1
-
-
-@micropython.viper
-def take_zones(pixels: ptr16, zones: ptr16, column_mask: int):
-    """Write the row, column and quadrant means of the driver's signed pixels, 160 counts a degree.
-
-    A `column_mask` of 3 mirrors the picture, and 0 leaves it.
-    """
-    at = 0
-    while at < ZONES:
-        zones[at] = _ZERO16
-        at += 1
-    at = 0
-    while at < 16:
-        value = (((pixels[at ^ column_mask] + _ZERO16) & 0xFFFF) - _ZERO16) << 2
-        if value > _LARGEST_PIXEL:
-            value = _LARGEST_PIXEL
-        elif value < -_LARGEST_PIXEL:
-            value = -_LARGEST_PIXEL
-        row = at >> 2
-        column = (at & 3) + 4
-        quadrant = (row & 2) + (at >> 1 & 1) + 8
-        zones[row] = zones[row] + value
-        zones[column] = zones[column] + value
-        zones[quadrant] = zones[quadrant] + value
-        at += 1
 
 
 @micropython.viper

@@ -295,35 +295,3 @@ def is_lost(rows: ptr16, state: ptr32, count: int) -> int:
     north = (state[_SMOOTH_MEAN + 1] - _ZERO32) >> 2
     upwards = state[_SMOOTH_MEAN + 2] - _ZERO32
     return int(east * east + north * north > _LOST_SIDEWAYS >> 4 or upwards < _LOST_DOWNWARDS)
-
-
-@micropython.viper
-def steer(field: ptr16, state: ptr32, x_sign: int, slowness: int) -> int:
-    """Turn about the vertical towards magnetic north, by 2 / 2**slowness of the error.
-
-    Only the heading changes, so a magnet cannot tilt the band. Returns 0, and changes nothing, for a
-    field with no horizontal part. Q12 rows of the rotation times a 16-bit field stay below 2**28.
-    """
-    w = (state[W] - _ZERO32 + 4096) >> 13
-    x = (state[X] - _ZERO32 + 4096) >> 13
-    y = (state[Y] - _ZERO32 + 4096) >> 13
-    z = (state[Z] - _ZERO32 + 4096) >> 13
-    mx = (((field[0] + _ZERO16) & 0xFFFF) - _ZERO16) * x_sign  # the driver's cells are signed
-    my = ((field[1] + _ZERO16) & 0xFFFF) - _ZERO16
-    mz = ((field[2] + _ZERO16) & 0xFFFF) - _ZERO16
-    east = (4096 - ((y * y + z * z) >> 17)) * mx + ((x * y - w * z) >> 17) * my + ((x * z + w * y) >> 17) * mz
-    north = ((x * y + w * z) >> 17) * mx + (4096 - ((x * x + z * z) >> 17)) * my + ((y * z - w * x) >> 17) * mz
-    side = -1 if east < 0 else 1
-    size = east * side + (north if north > 0 else 0 - north)
-    if size < 1 << 15:  # 1.2 uT
-        return 0
-    error = side << 16  # Q16 rad: the true angle when small, and 1 rad from 90 degrees on
-    if north > 0:
-        error = (east << 3) // ((size >> 13) + 1)
-    turn = error >> slowness
-    shrink = ((turn * turn) >> 17) + ((w * w + x * x + y * y + z * z + 0x4000) >> 15) - 0x8000
-    state[W] = state[W] - ((z * turn + w * shrink) >> 3)
-    state[X] = state[X] - ((y * turn + x * shrink) >> 3)
-    state[Y] = ((x * turn - y * shrink) >> 3) + state[Y]
-    state[Z] = ((w * turn - z * shrink) >> 3) + state[Z]
-    return 1

@@ -12,27 +12,28 @@ _ZERO32 = const(1 << 29)
 
 STRIDE = const(10)  # products in a turn of `weigh`
 
-# A feature's cells among the limits.
-LOWEST = const(0)
-SPAN = const(1)
-SHIFT = const(2)  # to the right, plus SHIFT_ZERO
-LIMITS = const(3)
+# An input's cells among the sources.
+FEATURE = const(0)  # which one it is made from
+SHIFT = const(1)  # to the right, plus SHIFT_ZERO
+SOURCE = const(2)
 SHIFT_ZERO = const(16)
+_SPAN_BITS = const(13)
 
 
 @micropython.viper
-def scale_inputs(features: ptr32, limits: ptr32, count: int, inputs: ptr16):
-    """Clamp and shift each feature into 0 to 8192, its centre at 4096."""
+def scale_inputs(sources: ptr16, lowest: ptr32, features: ptr32, count: int, inputs: ptr16):
+    """Clamp and shift each input's feature into 0 to 8192, its centre at 4096."""
     while count:
-        value = features[0] - limits[LOWEST]
+        value = features[sources[FEATURE]] - lowest[0]
+        shift = sources[SHIFT] - SHIFT_ZERO
+        span = 1 << (_SPAN_BITS + shift)
         if value < 0:
             value = 0
-        elif value > limits[SPAN]:
-            value = limits[SPAN]
-        shift = limits[SHIFT] - SHIFT_ZERO
+        elif value > span:
+            value = span
         inputs[0] = value << (0 - shift) if shift < 0 else value >> shift
-        features = ptr32(uint(features) + 4)
-        limits = ptr32(uint(limits) + 4 * LIMITS)
+        sources = ptr16(uint(sources) + 2 * SOURCE)
+        lowest = ptr32(uint(lowest) + 4)
         inputs = ptr16(uint(inputs) + 2)
         count -= 1
 
@@ -98,8 +99,8 @@ def confidence(scores: ptr32, rows: int, row_labels: ptr8, best: int, fraction_b
 
 
 @micropython.viper
-def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
-    """Turn scores with at least four fraction bits into coordinates within 2**11 sixteenths."""
+def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16, first: int):
+    """Turn scores with at least four fraction bits into coordinates from `first` on, within 2**11 sixteenths."""
     while count:
         count -= 1
         value = (scores[count] - _ZERO32) >> (fraction_bits - 4)
@@ -107,7 +108,7 @@ def to_sixteenths(scores: ptr32, count: int, fraction_bits: int, point: ptr16):
             value = 2047
         elif value < -2047:
             value = -2047
-        point[count] = value + _ZERO16
+        point[first + count] = value + _ZERO16
 
 
 @micropython.viper

@@ -1,7 +1,7 @@
 """Makes a frame of every four fused samples. kernels/frames.py lists a frame's channels."""
 
 from ..kernels import cells16, cells32
-from ..kernels.frames import DERIVED, HISTORY, ZONES, average, derive, take_zones
+from ..kernels.frames import DERIVED, HISTORY, ZONES, average, derive
 from ..kernels.fusion import ROW
 
 TYPE_CHECKING = False
@@ -15,7 +15,9 @@ class Frames:
     Unless it `derives` the further channels, only `smoothed` is of use.
     """
 
-    def __init__(self, rows: "array[int]", frames: "array[int]", mirrored: bool, derives: bool) -> None:
+    def __init__(
+        self, rows: "array[int]", frames: "array[int]", mirrored: bool, derives: bool, uses_thermal: bool
+    ) -> None:
         self.count = 0
         self.smoothed = cells16(HISTORY)  # begins with the last frame's acceleration, rate and upward vector
         self._rows = rows
@@ -24,10 +26,14 @@ class Frames:
         self._column_mask = 3 if mirrored else 0
         self.zones = cells16(ZONES)
         self._scratch = cells32(DERIVED)
+        if uses_thermal:
+            from ..kernels.zones import take_zones
+
+            self._take_zones = take_zones
 
     def take_pixels(self, pixels: "array[int]") -> None:
         """Use this thermal frame from now on."""
-        take_zones(pixels, self.zones, self._column_mask)
+        self._take_zones(pixels, self.zones, self._column_mask)
 
     def add(self, sample: int, at: int) -> int:
         """Write the frame of the rows from `sample` on at cell `at`. Returns how much the wrist moves."""

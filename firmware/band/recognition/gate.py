@@ -15,21 +15,24 @@ GROUP = ((6, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26), 0, True)
 class Gate:
     """Projects features onto a few axes, on which an exercise spreads by about 1, and finds the nearest centres.
 
-    `upside_down` and `mirrored` have a bit for each axis that changes sign with the band upside down, and on the other
-    wrist. The first `exercises` centres are exercises, and the rest everyday movement. Squared distances are in whole
-    units.
+    Each of the `projections` gives the next few axes. `upside_down` and `mirrored` have a bit for each axis that
+    changes sign with the band upside down, and on the other wrist. The first `exercises` centres are exercises, and the
+    rest everyday movement. Squared distances are in whole units.
     """
 
-    def __init__(self, projection: "Scorer", upside_down: int, mirrored: int, exercises: int, centres: int) -> None:
-        self.projection = projection
+    def __init__(
+        self, projections: "tuple[Scorer, ...]", upside_down: int, mirrored: int, exercises: int, centres: int
+    ) -> None:
+        axes = sum(projection.rows for projection in projections)
         self.as_set = self.reversed = self.everyday = self.change = 0
+        self._projections = projections
         self._upside_down = upside_down
         self._mirrored = mirrored
         self._exercises = exercises
-        self._centres = cells16(centres * projection.rows)
+        self._centres = cells16(centres * axes)
         self._added = 0
-        self._point = cells16(projection.rows)
-        self._before = cells16(projection.rows)
+        self._point = cells16(axes)
+        self._before = cells16(axes)
         self._found = cells32(2)
 
     def add(self, *coordinates: int) -> None:
@@ -46,10 +49,12 @@ class Gate:
         """
         self._point, self._before = self._before, self._point
         odd = self._mirrored if mirrored else self._upside_down
-        projection, point, found = self.projection, self._point, self._found
-        axes, exercises = projection.rows, self._exercises
-        projection.score(features)
-        scoring.to_sixteenths(projection.scores, axes, projection.fraction_bits, point)
+        point, found, exercises = self._point, self._found, self._exercises
+        axes = 0
+        for projection in self._projections:
+            projection.score(features)
+            scoring.to_sixteenths(projection.scores, projection.rows, projection.fraction_bits, point, axes)
+            axes += projection.rows
         scoring.nearest(point, self._centres, axes, odd, 0, exercises, found)
         self.as_set, self.reversed = found[0] - ZERO32, found[1] - ZERO32
         scoring.nearest(point, self._centres, axes, odd, exercises, self._added - exercises, found)

@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring
+from ..kernels import ZERO16, ZERO32, cells16, cells32, scoring, zeros
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,32 +43,32 @@ class Scorer:
     An input is (feature - centre) / 2**shift, rounded down and clamped to 4096 either way.
     """
 
-    def __init__(self, fraction_bits: int, features: int, intercepts: "tuple[int, ...]") -> None:
+    def __init__(self, fraction_bits: int, inputs: int, intercepts: "tuple[int, ...]") -> None:
         self.fraction_bits = fraction_bits
         self.rows = len(intercepts)
         self.scores = cells32(self.rows)
         self._count = 0
-        self._padded = features + -features % scoring.STRIDE
+        self._padded = inputs + -inputs % scoring.STRIDE
         self._inputs = cells16(self._padded)
-        self._limits = cells32(scoring.LIMITS * features)
+        self._sources = zeros("H", scoring.SOURCE * inputs)
+        self._lowest = cells32(inputs)
         self._weights = cells16(self._padded * self.rows)
         self._starts = array("i", (ZERO32 + intercept for intercept in intercepts))
 
-    def add(self, centre: int, shift: int, *weights: int) -> None:
-        """Add the next feature. As a call, a line of the table takes half the memory that a tuple would."""
-        feature, reach = self._count, 1 << (_INPUT_BITS + shift)
-        at = scoring.LIMITS * feature
-        self._limits[at + scoring.LOWEST] = ZERO32 + centre - reach
-        self._limits[at + scoring.SPAN] = 2 * reach
-        self._limits[at + scoring.SHIFT] = scoring.SHIFT_ZERO + shift
+    def add(self, feature: int, centre: int, shift: int, *weights: int) -> None:
+        """Add the next input. As a call, a line of the table takes half the memory that a tuple would."""
+        at = self._count
+        self._sources[scoring.SOURCE * at + scoring.FEATURE] = feature
+        self._sources[scoring.SOURCE * at + scoring.SHIFT] = scoring.SHIFT_ZERO + shift
+        self._lowest[at] = ZERO32 + centre - (1 << (_INPUT_BITS + shift))
         for row, weight in enumerate(weights):
-            self._weights[row * self._padded + feature] = ZERO16 + weight
+            self._weights[row * self._padded + at] = ZERO16 + weight
             self._starts[row] -= weight << _INPUT_BITS  # the kernel's inputs centre on 4096
         self._count += 1
 
     def score(self, features: "array[int]") -> int:
         """Fill `scores`, and return the best row."""
-        scoring.scale_inputs(features, self._limits, self._count, self._inputs)
+        scoring.scale_inputs(self._sources, self._lowest, features, self._count, self._inputs)
         return scoring.weigh(self._inputs, self._weights, self._starts, self._padded, self.rows, self.scores)
 
 

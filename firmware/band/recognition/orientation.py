@@ -19,6 +19,10 @@ class Orientation:
         self._negated = fusion.MIRRORED if mirrored else 0
         self._x_sign = -1 if mirrored else 1
         self._has_heading = False
+        if uses_field:
+            from ..kernels.heading import steer
+
+            self._steer = steer
 
     def restart(self) -> None:
         """Forget the attitude, as after a gap. The gyro's bias still holds."""
@@ -37,13 +41,13 @@ class Orientation:
             self._find_heading(block)
         fusion.fuse(rows, state, count)
         if self._uses_field:
-            fusion.steer(block.field, state, self._x_sign, 4)
+            self._steer(block.field, state, self._x_sign, 4)
         if fusion.is_lost(rows, state, count):
             self.restart()
 
     def _find_heading(self, block: Block) -> None:
         for _ in range(_FIRST_STEERS):
-            self._has_heading = fusion.steer(block.field, self._state, self._x_sign, 2) == 1
+            self._has_heading = self._steer(block.field, self._state, self._x_sign, 2) == 1
 
     def _level(self) -> None:
         """Start from the shortest turn that takes the first acceleration upwards."""

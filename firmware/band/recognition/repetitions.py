@@ -58,7 +58,8 @@ class Repetition:
         held = path.departure(release) + late_hold - path.arrival(top) if last > release else 0
         self.rested = rested if rested >= _SHORTEST_HOLD_FRAMES and not self.is_first else 0
         self.held = held if held >= _SHORTEST_HOLD_FRAMES else 0
-        self.first, self.top, self.release, self.last = first, top, release, last
+        self.first, self.top = first, top  # assigning four at once would allocate a tuple
+        self.release, self.last = release, last
         self.start, self.end = path.departure(first) + late_rest, path.arrival(last)
         self.moving = path.moving_frames(first, top) + path.moving_frames(release, last)
         self.pitch = (path.pitch(first) + path.pitch(top)) >> 1

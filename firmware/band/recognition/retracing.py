@@ -55,7 +55,8 @@ class RetracedWindows(Windows):
 
         Each stroke gets half of the frames. A lone stroke is taken to lead back the same way.
         """
-        first, top, release, last = repetition.first, repetition.top, repetition.release, repetition.last
+        first, top = repetition.first, repetition.top
+        release, last = repetition.release, repetition.last
         times = 2 if release == last else 1
         length_out, length_back = total(path.cells, first, top, STEP), total(path.cells, release, last, STEP)
         retrace(self._sums, path.cells, first, top, length_out, self.frames, 0, _STROKE_FRAMES)

@@ -27,18 +27,20 @@ class Rhythm:
 
     def add_point(self, history: "array[int]", point: int, peak_push: int) -> None:
         """Take the frames' history at a new point, and the path's `peak_push`."""
-        signals = self._signals
-        add_signals(self._filters, history, signals, point)
+        add_signals(self._filters, history, self._signals, point)
+        self._newest = point
         if point == 1 or peak_push < VIGOROUS:
             self._since = self._last_impact = 0
         else:
-            if not self._since:
-                wipe(self._sums, ZERO32)
-                self._since = point
-            correlate(signals, signals, signals, self._sums, point, min(point, LAGS))
+            self._correlate()
         if peak_push >= _IMPACT:
             self._last_impact = point
-        self._newest = point
+
+    def _correlate(self) -> None:
+        if not self._since:
+            wipe(self._sums, ZERO32)
+            self._since = self._newest
+        correlate(self._signals, self._signals, self._signals, self._sums, self._newest, min(self._newest, LAGS))
 
     def period(self) -> int:
         """Return the period in points, or 0 if the movement has none or is gentle."""

@@ -98,8 +98,8 @@ class Strokes:
 
     def add_stop(self) -> None:
         """The wrist has stopped, which ends a stroke as well as a turn does."""
-        for at in range(0, WATCHERS * WATCHER, WATCHER):
-            self._look_back(at)
+        for watcher in range(WATCHERS):  # a range whose step is no literal would allocate
+            self._look_back(watcher * WATCHER)
 
     def leads_out(self, first: int, last: int) -> bool:
         """Return whether a move is like the run's stroke out."""
@@ -147,7 +147,8 @@ class Strokes:
             self._try_axis(before, turn, farthest, _NOISE + _QUICK_NOISE // frames)
 
     def _try_axis(self, before: int, turn: int, farthest: int, noise: int) -> None:
-        path, cells, axis, found = self._path, self._path.cells, self._trial, self._found
+        path, cells = self._path, self._path.cells
+        axis, found = self._trial, self._found
         blend(axis, cells, turn, before, 1, 0)
         if likeness(axis, cells, turn, farthest, 1, noise) < _ALIKE_TO_STAY:
             return

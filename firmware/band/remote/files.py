@@ -13,15 +13,32 @@ _FOLDER_MODE = 0x4000
 _file: "Any" = None
 
 
-def print_file(path: str, with_content: bool) -> None:
-    """Print a file's content in lines of base64, if asked to, and then its SHA-256."""
+def _digest(path: str, prints_content: bool = False) -> str:
     digest = sha256()
     with open(path, "rb") as file:
         while chunk := file.read(768):
             digest.update(chunk)
-            if with_content:
+            if prints_content:
                 print(b2a_base64(chunk).decode(), end="")
-    print(b2a_base64(digest.digest()).decode(), end="")
+    return b2a_base64(digest.digest()).decode().strip()
+
+
+def print_file(path: str, with_content: bool) -> None:
+    """Print a file's content in lines of base64, if asked to, and then its SHA-256."""
+    print(_digest(path, with_content))
+
+
+def survey(folder: str, with_digests: bool) -> "dict[str, tuple[int, str]]":
+    """Return the size of every file under a folder, and its SHA-256 if asked to, by its whole path."""
+    found = {}
+    for name in list_folder(folder):
+        path = folder + "/" + name
+        status = os.stat(path)
+        if status[0] & _FOLDER_MODE:
+            found.update(survey(path, with_digests))
+        else:
+            found[path] = status[6], _digest(path) if with_digests else ""
+    return found
 
 
 def write_chunk(path: str, encoded: bytes, is_first: bool, is_last: bool) -> None:

@@ -20,7 +20,7 @@ from .settings import Settings
 # A board looks for the first two by name, and a host reads the third back.
 _KEPT_AS_SOURCE = ("boot.py", "main.py", "settings.py")
 _SENT_WHEN_NEEDED = ("chips", "files", "first_release", "identity", "loader")  # of band/remote
-_FOR_SETS = ("holds", "path", "repetitions", "rhythm", "rules", "runs", "sets", "strokes", "tally")
+_FOR_SETS = ("holds", "path", "repetitions", "rhythm", "rules", "runs", "sets", "sliding", "strokes", "tally")
 _OUR_NAME = re.compile(r"((source|mpy)(/\w+)+|model_float)\.m?py")
 _LISTING = "files.txt"
 
@@ -31,7 +31,8 @@ def package_sources(recipe: Recipe | None = None) -> dict[str, str]:
     if recipe:
         unused += _SENT_WHEN_NEEDED
         unused += ["motions"] if recipe.unit == "set" else _FOR_SETS
-        unused += ["retracing"] * (not recipe.is_retraced)
+        unused += ["sliding" if recipe.is_retraced else "retracing"]
+        unused += ["heading"] * (not recipe.uses_field) + ["zones"] * (not recipe.uses_thermal)
         unused += ["thesis"] * (recipe.features != "thesis")
         unused += ["cosines"] * (not any(group.cosines for group in recipe.groups))
     paths = {path.name: path for path in sorted(FIRMWARE.glob("*.py"))}

@@ -1,15 +1,10 @@
-"""Installing the firmware on a board."""
+"""`flash`: settle the wearer's settings, install the firmware, and start it."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
 from typing import Any
 
 from .._band import faults
-from .._band.remote import entry
-from .._band.remote.files import free_space, import_from, make_folder, remove_tree
-from .._build.boards import Board, load_board
-from .._build.export import compiled, firmware_sources
+from .._build.boards import load_board
 from .._build.settings import Settings
 from .._errors import RehabandError
 from .._io.files import PathLike
@@ -17,12 +12,12 @@ from .._io.recording import Side
 from .._journal.faults import explain_fault
 from .._learning.model import Design, Model, design_of
 from .._learning.plan import plan_problems, read_plan
-from .._progress import notes, track
+from .._progress import notes
 from .connection import connect
 from .contact import set_clock
-from .identity import choose_board, identify
-from .link import BoardError, Link
-from .slots import MAIN, SLOTS, installed_settings, launcher, live_slot
+from .install import install
+from .link import Link
+from .slots import installed_settings
 
 _START_S = 15
 
@@ -55,7 +50,7 @@ def flash(
 
     What is None stays as the band has it, unless the patient changes: then the wrist is the left and the
     affected one, and there is no plan.
-    The board keeps its old firmware unless the new one has arrived whole and has been tried out.
+    The board keeps its old firmware until the new one has arrived whole and has been tried out, if two can fit.
     """
     design = design_of(model)
     wanted = load_board(board) if board else None
@@ -80,86 +75,6 @@ def _settle(installed: Settings, changes: dict[str, Any], design: Design) -> Set
     for problem in plan_problems(plan, design):
         notes.warning("%s", problem)
     return replace(settings, plan=plan)
-
-
-def install(link: Link, design: Design, wanted: Board | None, settings: Settings) -> tuple[Board, str, int]:
-    """Put the firmware in the spare slot, and switch to it. Returns the board, the kind of code, and its bytes."""
-    identity = identify(link)
-    board = choose_board(identity, wanted)
-    sources = firmware_sources(design, board, settings, viper=identity.architecture is not None)
-    if identity.loads_our_mpy:
-        files = compiled(sources, identity.architecture)
-    else:
-        files = {name: source.encode() for name, source in sources.items()}
-
-    old = live_slot(link)
-    slot = SLOTS[1] if old == SLOTS[0] else SLOTS[0]
-    link.call(remove_tree, slot)
-    _check_room(link, files)
-    try:
-        _copy(link, slot, files)
-        _try_out(link, slot, board)
-    except RehabandError:
-        with suppress(RehabandError):
-            link.reset()
-            link.call(remove_tree, slot)
-        raise
-    link.reset()
-    _replace(link, "main.py", MAIN, [MAIN])
-    _replace(link, "boot.py", launcher(slot), [launcher(each) for each in SLOTS])
-    link.reset()
-    if old:
-        link.call(remove_tree, old)
-    return board, identity.code, sum(map(len, files.values()))
-
-
-def _check_room(link: Link, files: dict[str, bytes]) -> None:
-    block, free = link.call(free_space)
-    # A file takes whole blocks, and a folder two.
-    needed = sum(len(data) // block + 1 for data in files.values()) + 2 * len(_folders(files)) + 2
-    if needed > free:
-        raise RehabandError(
-            f"The board has {free * block // 1024} KiB free, and the firmware needs {needed * block // 1024}. "
-            "Nothing was written. Run `rehaband sync` to free its journal, or remove other files."
-        )
-
-
-def _folders(files: dict[str, bytes]) -> list[PurePosixPath]:
-    return sorted({folder for name in files for folder in PurePosixPath(name).parents})
-
-
-def _copy(link: Link, slot: str, files: dict[str, bytes]) -> None:
-    for folder in _folders(files):
-        link.call(make_folder, str(slot / folder))
-    for name in track(list(files), "Copying the firmware"):
-        link.write_file(f"{slot}/{name}", files[name])
-
-
-def _try_out(link: Link, slot: str, board: Board) -> None:
-    link.reset()
-    link.call(import_from, slot)
-    try:
-        link.run("import band.remote.entry")  # so that a failure is not taken for an older release
-        link.call(entry.try_out)
-    except BoardError as error:
-        if "MemoryError" in str(error):
-            raise RehabandError(
-                f"The model is too large for this {board.title}'s memory. The board is as it was. "
-                "Train it on fewer labels, or use a larger board."
-            ) from None
-        raise RehabandError(f"{error}. The board is as it was. Reinstall MicroPython and try again.") from None
-
-
-def _replace(link: Link, name: str, content: bytes, ours: list[bytes]) -> None:
-    """Replace a file in the root in one step, and keep a copy of the old one unless it is one of `ours`."""
-    names = link.list_folder("/")
-    before = link.read_file(f"/{name}") if name in names else None
-    if before and before not in ours:
-        backup = next(free for number in range(1, 1000) if (free := f"{name}.{number}.bak") not in names)
-        link.write_file(f"/{backup}", before)
-        notes.warning("The board had a %s of its own, which is kept as %s.", name, backup)
-    if before != content:
-        link.replace_file(f"/{name}", content)
 
 
 def _start(link: Link) -> str | None:

@@ -206,6 +206,11 @@ def _open(port: str) -> Any:
     raise explain_refusal(port)
 
 
+def digest_of(data: bytes) -> str:
+    """Return a file's SHA-256 as a board writes it."""
+    return base64.b64encode(hashlib.sha256(data).digest()).decode()
+
+
 def _check(path: str, data: bytes, digest: str) -> None:
-    if digest != base64.b64encode(hashlib.sha256(data).digest()).decode():
+    if digest != digest_of(data):
         raise RehabandError(f"{path} was damaged on its way. Nothing is lost. Check the cable and try again.")

@@ -72,7 +72,7 @@ class Design:
         self.trained_on = trained_on
         self.statistics = statistics
         self.table: Table = build_table(linear)
-        self._gate_table = gate.table()
+        self._gate_tables = gate.tables()
 
     def content(self) -> dict[str, Any]:
         content: dict[str, Any] = {
@@ -116,7 +116,8 @@ class Design:
     def on_host(self) -> firmware.Model:
         """Return the firmware's Model, made without generated source, so that `verify` checks the generator too."""
         centres = self.gate.whole_centres()
-        gate = Gate(_scorer(self._gate_table), *self.gate.sign_masks(), len(self.gate.exercises), len(centres))
+        projections = tuple(map(_scorer, self._gate_tables))
+        gate = Gate(projections, *self.gate.sign_masks(), len(self.gate.exercises), len(centres))
         for centre in centres:
             gate.add(*centre)
         scorer, profiles = _scorer(self.table), tuple(firmware.Profile(*one.arguments()) for one in self.profiles)

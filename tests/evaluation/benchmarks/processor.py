@@ -61,7 +61,7 @@ def costs(model, stream):
     for _ in range(_WARM_UP_BLOCKS):
         pipeline.feed(next(blocks))
     pipeline.orientation.update = metered(pipeline.orientation.update, spent["fusion"])
-    pipeline._add_window = metered(pipeline._add_window, spent["window"])
+    pipeline._classify = metered(pipeline._classify, spent["window"])
     before, samples, steps = core.charged, 0, Counter()
 
     def trace(frame, event, _):

@@ -8,11 +8,12 @@ import serial
 import rehaband
 from rehaband import RehabandError
 from rehaband._build.boards import ARCHITECTURES, load_board
-from rehaband._device import flash as flashing
+from rehaband._device import install as installing
 from rehaband._device import link as linking
 from rehaband._device import ports
 from rehaband._device.identity import Identity, choose_board, identify
 from rehaband._device.link import Link
+from rehaband._device.slots import LAUNCHERS
 from rehaband._io.stream import to_streams
 from rehaband._journal.events import Boot, Bout
 from rehaband._simulation.band.hardware import Hardware
@@ -30,7 +31,7 @@ PICO = Identity("micropython", (1, 26), "Raspberry Pi Pico with RP2040", mpy(6, 
 
 def claim(monkeypatch, **changes):
     """The board gives another answer when asked what it is."""
-    monkeypatch.setattr(flashing, "identify", lambda link: replace(identify(link), **changes))
+    monkeypatch.setattr(installing, "identify", lambda link: replace(identify(link), **changes))
 
 
 @pytest.mark.parametrize(
@@ -113,9 +114,11 @@ def test_a_full_board(micropython, model):
         rehaband.flash(model, port=virtual.port)
 
 
-def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, full_model, unseen):
+@pytest.mark.parametrize("is_overlay", [False, True], ids=["other code", "another model alone"])
+def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, full_model, unseen, is_overlay):
     """The flash as it is before each of the host's calls must hold one of the two whole, and boot it."""
     wear(virtual, model, to_streams(unseen[0].recording)[0])
+    second = rehaband.train(unseen[:3]) if is_overlay else full_model
     flash, images = virtual.hardware.flash, {}
 
     def look(data):
@@ -124,13 +127,13 @@ def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, 
         return data
 
     with cable(virtual, look) as port:
-        rehaband.flash(full_model, port=port)
+        rehaband.flash(second, port=port, patient="P2")
     images = list(images.values())
-    assert len(images) > 30
+    assert 8 < len(images) < 30 if is_overlay else len(images) > 70
 
     def live_files(image):
-        slot = "/rehaband_a" if b"rehaband_a" in files_of(image, "/")["boot.py"] else "/rehaband_b"
-        return files_of(image, slot)
+        folders = LAUNCHERS[files_of(image, "/")["boot.py"]]
+        return {name: data for folder in folders for name, data in files_of(image, folder).items()}
 
     old, new = live_files(images[0]), live_files(bytes(flash.data))
     is_new = [[old, new].index(live_files(image)) for image in images]
@@ -141,10 +144,39 @@ def test_a_link_cut_anywhere_leaves_the_old_firmware_or_the_new(virtual, model, 
         hardware = Hardware(load_board("pico"))
         hardware.flash.data[:] = images[at]
         hardware.wrist.play(to_streams(synthetic.still(1))[0])
-        with Simulation(hardware=hardware):
+        with Simulation(hardware=hardware) as cut:
             assert hardware.wrist.played.wait(60)
-        assert records_of(hardware.flash.data, Boot)[-1].model_id == (model, full_model)[is_new[at]].id
+            assert records_of(hardware.flash.data, Boot)[-1].model_id == (model, second)[is_new[at]].id
+            if is_overlay:
+                assert rehaband.flash(model, port=cut.port).patient == "P2" * is_new[at]
         assert len(records_of(hardware.flash.data, Bout)) == 1
+
+
+def test_a_damaged_module_is_mended_by_flashing_again(virtual, model):
+    rehaband.flash(model, port=virtual.port)
+    with Link(virtual.port) as link:
+        link.write_file("/rehaband_a/band/pipeline.mpy", b"rubbish")
+    assert rehaband.flash(model, port=virtual.port).problem is None
+
+
+def test_where_two_firmwares_can_never_fit_the_old_one_goes_first(micropython, model, full_model, caplog):
+    with Simulation(replace(load_board("pico"), filesystem_kib=640)) as virtual:
+        rehaband.flash(model, port=virtual.port, patient="P1")
+        assert rehaband.flash(model, port=virtual.port, side="right").problem is None
+        assert "no room for two" not in caplog.text
+        result = rehaband.flash(full_model, port=virtual.port)
+        assert (result.problem, result.patient, result.side) == (None, "P1", "right")
+        assert "no room for two" in caplog.text
+
+
+def test_a_journal_in_the_way_of_new_code_asks_for_a_sync(micropython, model, full_model):
+    with Simulation(replace(load_board("pico"), filesystem_kib=1000)) as virtual:
+        rehaband.flash(model, port=virtual.port)
+        with Link(virtual.port) as link:
+            link.run("with open('/journal/filler', 'wb') as file:\n for _ in range(300): file.write(bytes(1024))")
+        with pytest.raises(RehabandError, match=r"Nothing was written\. Run `rehaband sync`"):
+            rehaband.flash(full_model, port=virtual.port)
+        assert rehaband.flash(model, port=virtual.port, patient="P2").problem is None
 
 
 def test_a_users_own_main_is_kept(virtual, model):
@@ -159,7 +191,7 @@ def test_a_users_own_main_is_kept(virtual, model):
             "journal",
             "main.py",
             "main.py.1.bak",
-            "rehaband_b",
+            "rehaband_a",
         ]
         assert link.read_file("/main.py.1.bak") == b"print('mine')\n"
 

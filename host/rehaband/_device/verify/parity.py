@@ -131,6 +131,6 @@ def _against_floats(design: Design, seen: list[tuple[Window, Window]]) -> tuple[
     agreement = np.mean(design.label_of_rows(classifier.predict(inputs)) == [device.label for _, device in seen])
     exact = classifier.decision_function(inputs).reshape(len(seen), -1)
     rounded = np.array([host.scores[-exact.shape[1] :] for host, _ in seen]) / 2.0**design.table.fraction_bits
-    centres, shifts = np.array(design.table.lines)[:, :2].T
+    centres, shifts = np.array(design.table.lines)[:, 1:3].T
     unclamped = (np.abs([host.features - centres for host, _ in seen]) <= 4096 * 2.0**shifts).all(axis=1)
     return float(agreement), float(np.abs(rounded - exact)[unclamped].max(initial=0))

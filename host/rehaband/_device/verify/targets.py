@@ -21,7 +21,7 @@ from ..._learning.plan import Plan
 from ..._progress import notes
 from ..._simulation.band.virtual_band import Simulation
 from ..connection import CORTEX_M0, VIRTUAL, connect
-from ..flash import install
+from ..install import install
 from ..link import BoardError, Link
 
 Trace = list[tuple[str, bytes]]

@@ -21,15 +21,21 @@ _BOOT = Path(__file__).parent / "guest" / "boot_guest.py"
 _REQUEST, _REPLY = struct.Struct(wire.REQUEST), struct.Struct(wire.REPLY)
 # The heap that the guest's stand-ins take, as measured for each word size. A board has those modules in ROM.
 _STAND_IN_KIB = {32: 16, 64: 14}
+# The firmware's objects are this much larger with 64-bit words. A Pico keeps about as much machine code on its heap,
+# which the unix port does not, so there the two cancel. An ESP32 keeps its machine code elsewhere.
+_WIDE_WORDS_KIB = 32
 _BOOT_S = 20
 _SIGNAL_AFTER_S = 0.3
 
 
-def _heap_bytes(runtime: Runtime, board_kib: int) -> int:
+def _heap_bytes(runtime: Runtime, hardware: Hardware) -> int:
     """Return the `heapsize` that leaves the firmware a board's heap, beside the stand-ins."""
+    kib = hardware.board.heap_kib + _STAND_IN_KIB[runtime.word_bits]
+    if hardware.is_esp32 and runtime.word_bits == 64:
+        kib += _WIDE_WORDS_KIB
     block_bits = 4 * runtime.word_bits
     # The collector takes its tables out of `heapsize`: three bits for each block of four words.
-    return (board_kib + _STAND_IN_KIB[runtime.word_bits]) * 1024 * (block_bits + 3) // block_bits
+    return kib * 1024 * (block_bits + 3) // block_bits
 
 
 class Interpreter:
@@ -43,7 +49,7 @@ class Interpreter:
         self._last_request_s: float | None = time.monotonic()  # None during a request
         channel = self._channel = Pipes() if runtime.is_micropython else Loopback()
         board = hardware.board
-        options = ["-X", f"heapsize={_heap_bytes(runtime, board.heap_kib)}"] if runtime.is_micropython else []
+        options = ["-X", f"heapsize={_heap_bytes(runtime, hardware)}"] if runtime.is_micropython else []
         architecture = ARCHITECTURES.index(board.architectures[0]) if runtime.also_runs(board.architectures[0]) else 0
         image = [hardware.flash.file.fileno()] * runtime.is_micropython
         arguments = [channel.address, image[0] if image else folder / "files", board.name, architecture]
