@@ -6,9 +6,12 @@ import pytest
 
 import rehaband
 from rehaband._build.boards import load_board
+from rehaband._build.export import compiled, firmware_sources
+from rehaband._build.settings import Settings
 from rehaband._device.link import Link
+from rehaband._learning.model import design_of
 from rehaband._simulation.band.virtual_band import Simulation
-from tests.support.bands import files_of, on_host, session, wear
+from tests.support.bands import files_of, machine_code_bytes, on_host, session, wear
 
 pytestmark = pytest.mark.usefixtures("micropython32")
 
@@ -59,9 +62,10 @@ def test_verify_finds_no_mismatch_in_seven_real_sets(model, unseen):
     assert parity.mismatches == 0
 
 
-def test_the_main_loop_logs_what_classify_says_in_a_pico_ws_heap(model, unseen):
-    stream = session(unseen)
-    with Simulation(load_board("pico-w")) as virtual:
+def test_the_main_loop_logs_what_classify_says_in_a_pico_ws_heap_less_the_machine_code(model, unseen):
+    board, stream = load_board("pico-w"), session(unseen)
+    code_bytes = machine_code_bytes(compiled(firmware_sources(design_of(model), board, Settings()), "armv6m"))
+    with Simulation(replace(board, heap_kib=board.heap_kib - code_bytes // 1024 - 1)) as virtual:
         logged = [entry.bout for entry in wear(virtual, model, stream) if entry.bout]
     expected = on_host(model, stream).bouts
     assert [bout.label for bout in logged] == [entry.label for entry in unseen]

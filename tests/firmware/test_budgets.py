@@ -7,8 +7,7 @@ from rehaband._band.remote.files import free_space
 from rehaband._build.boards import load_board
 from rehaband._device.link import Link
 from rehaband._simulation.band.virtual_band import Simulation
-from rehaband._simulation.mpy_file import viper_functions
-from tests.support.bands import files_of
+from tests.support.bands import files_of, machine_code_bytes
 
 BUSY_DAY_BYTES = 17_000  # test_endurance.py holds a day with 70 sets to this
 SPARE_BLOCKS = 8  # which the journal leaves free
@@ -36,8 +35,7 @@ def test_a_pico_w_keeps_40_kib_of_heap_and_three_weeks_of_journal(micropython32,
             free_bytes = link.evaluate("gc.mem_free()")
             block, free_blocks = link.call(free_space)
             files = files_of(virtual.hardware.flash.data, "/rehaband_a")
-    # A Pico also keeps the machine code on its heap, and the unix port does not.
-    code_bytes = sum(len(code) for name, data in files.items() if ".mpy" in name for code in viper_functions(data))
+    code_bytes = machine_code_bytes(files)
     slot_blocks = board.filesystem_kib * 1024 // block - free_blocks
     days = [(free_blocks - SPARE_BLOCKS - extra) * block * 0.97 / BUSY_DAY_BYTES for extra in (0, slot_blocks)]
     print(f"{free_bytes / 1024:.1f} KiB of heap free, {(free_bytes - code_bytes) / 1024:.1f} less the machine code")

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 import rehaband
+from rehaband._io.stream import to_streams
 from rehaband._learning.model import design_of
 from rehaband._learning.recipe import Recipe
 from rehaband._learning.windows import extract
+from rehaband._simulation.band.splice import splice
 from tests.evaluation.benchmarks import float_band, peers, processor
 from tests.support import synthetic
-from tests.support.bands import installed, session
+from tests.support.bands import installed
 
 
 def test_the_thesis_sized_model_fits_a_picos_budgets(full_model):
@@ -35,10 +37,10 @@ def test_the_float_peer_computes_the_same_features(shoulder, features):
     assert np.quantile(np.abs(theirs[-5:] - ours) / np.abs(ours).max(axis=0), 0.8) < 0.02
 
 
-def test_most_blocks_borrow_no_call_frame_from_the_heap(virtual, model, unseen):
+def test_a_block_in_which_the_wrist_rests_borrows_no_call_frame_from_the_heap(virtual, model, unseen):
     """MicroPython searches the heap for any frame of over 11 words. Only a window or a stroke may cause that."""
     with installed(virtual, model) as link:
-        virtual.hardware.wrist.play(session(unseen[:1]))
+        virtual.hardware.wrist.play(splice([to_streams(unseen[0].recording)[0].take(slice(500))] * 2, 25)[0])
         link.run(
             "from micropython import mem_total\n"
             "from band.pipeline import Pipeline\n"
@@ -50,4 +52,4 @@ def test_most_blocks_borrow_no_call_frame_from_the_heap(virtual, model, unseen):
             "sensors.start()\nsensors.begin()\n"
             "borrowed = [borrow(sensors.read()) for _ in range(100)]"
         )
-        assert 40 <= link.evaluate("borrowed.count(0)") < 100
+        assert 50 <= link.evaluate("borrowed.count(0)") < 100

@@ -1,6 +1,5 @@
 """A day and a month on the virtual band. The sets are real; the calendar is made up."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -9,18 +8,14 @@ import pytest
 
 import rehaband
 from rehaband._build.boards import load_board
-from rehaband._build.export import compiled, firmware_sources
-from rehaband._build.settings import Settings
 from rehaband._device import sync as syncing
 from rehaband._device.link import Link
 from rehaband._device.log import copy_journal
 from rehaband._io.stream import Stream, to_streams
 from rehaband._journal.events import Bout, Fault, Minute
-from rehaband._learning.model import design_of
 from rehaband._simulation.band.guest import wire
 from rehaband._simulation.band.hardware import Hardware
 from rehaband._simulation.band.virtual_band import Simulation
-from rehaband._simulation.mpy_file import viper_functions
 from tests.firmware.test_budgets import BUSY_DAY_BYTES
 from tests.host.clinic.checker import check_page
 from tests.support.bands import at, files_of, live, on_host, records_of, session
@@ -47,18 +42,14 @@ def ctrl_c():
     raise OSError(wire.INTERRUPT, "Ctrl-C")
 
 
-def test_24_hours_in_a_pico_ws_heap_less_the_machine_code(micropython, model, shoulder):
-    board = load_board("pico-w")
-    files = compiled(firmware_sources(design_of(model), board, Settings()), "armv6m")
-    code = sum(
-        len(function) for name, data in files.items() if name.endswith(".mpy") for function in viper_functions(data)
-    )
+def test_24_hours_in_a_pico_ws_heap(micropython, model, shoulder):
+    """On 64 bits the objects are larger by about as much as the machine code takes of a Pico's heap."""
     left = [entry for entry in shoulder if entry.recording.side == "left"]
     hours = [session(left[5 * hour :][:5]).imu for hour in range(14)]
     rests = [np.tile(imu[-1], (HOUR * 50 - len(imu), 1)) for imu in hours]
     day = Stream(np.vstack([*(part for pair in zip(hours, rests, strict=True) for part in pair)]))
 
-    with Simulation(replace(board, heap_kib=(board.heap_kib * 1024 - code) // 1024)) as virtual:
+    with Simulation(load_board("pico-w")) as virtual:
         hardware = virtual.hardware
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:
@@ -75,7 +66,8 @@ def test_24_hours_in_a_pico_ws_heap_less_the_machine_code(micropython, model, sh
     assert np.ptp(heap[:24]) < 2048
 
     image = hardware.flash.data
-    sets, minutes, _ = on_host(model, day)
+    expected = on_host(model, day)
+    sets, minutes = expected.bouts, expected.minutes
     assert records_of(image, Fault) == []
     assert [(one.label, one.reps, one.range_deg) for one in records_of(image, Bout)] == [
         (one.label, one.reps, one.range_deg) for one in sets
@@ -85,7 +77,7 @@ def test_24_hours_in_a_pico_ws_heap_less_the_machine_code(micropython, model, sh
     assert len(logged) >= 1439
     assert sum(one.awake_s for one in logged) == pytest.approx(sum(one.awake_s for one in minutes), abs=60)
     journal_bytes = sum(map(len, files_of(image).values()))
-    print(f"machine code {code} B; heap {min(heap)} to {max(heap)} B; journal {journal_bytes} B; free {block * free} B")
+    print(f"heap {min(heap)} to {max(heap)} B; journal {journal_bytes} B; free {block * free} B")
     years = ERASE_CYCLES / max(hardware.flash.erases.values()) / 365
     print(f"{hardware.flash.erases.total()} erases, at most {max(hardware.flash.erases.values())} of one block")
     assert years >= 5

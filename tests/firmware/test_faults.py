@@ -34,13 +34,13 @@ def test_any_bus_error_in_a_fifo_read_leaves_a_gap_and_no_shifted_axes(virtual, 
 
         when(hardware.imu, "read", lambda count: count == 240, fail)
 
-    for seconds, number in ((184, 116), (124, 110), (64, 19), (4, 5)):
+    for seconds, number in ((304, 116), (204, 110), (104, 19), (4, 5)):
         at(hardware, seconds, lambda number=number: fail_in_the_next_read(number))
-    live(virtual, model, [(60 * minute, stream) for minute in range(4)])
+    live(virtual, model, [(100 * number, stream) for number in range(4)])
     journal = rehaband.read_log(port=virtual.port)
     assert [text.split(").")[0][-3:].strip("r ") for text in texts(journal, "fault")] == ["5", "19", "110", "116"]
     assert len(texts(journal, "stream")) == 5
-    assert [(label, 16 <= reps <= 19) for label, reps in counts(journal)] == [(unseen[0].label, True)] * 4
+    assert [(label, 18 <= reps <= 21) for label, reps in counts(journal)] == [(unseen[0].label, True)] * 4
 
 
 @pytest.mark.parametrize("asleep", [False, True])
@@ -132,7 +132,7 @@ def test_flash_stalls(virtual, model, unseen, stall_ms):
 
 @pytest.mark.parametrize("by", ["the journal", "another file"])
 def test_a_full_flash_says_so_keeps_everything_and_a_sync_frees_it(micropython, model, unseen, tmp_path, by):
-    with Simulation(replace(load_board("pico"), filesystem_kib=400)) as virtual:
+    with Simulation(replace(load_board("pico"), filesystem_kib=520)) as virtual:
         hardware, (stream,) = virtual.hardware, to_streams(unseen[0].recording)
         rehaband.flash(model, port=virtual.port)
         with Link(virtual.port) as link:

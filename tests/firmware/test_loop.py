@@ -33,9 +33,11 @@ def assert_same(logged, expected):
     assert 0 < min(delays) <= max(delays) < min(delays) + 0.1
 
 
-@pytest.mark.parametrize(("side", "rest_s"), [("left", 5), ("right", 50)])
-def test_the_band_logs_what_classify_says_awake_or_sleeping_between_sets(virtual, model, shoulder, side, rest_s):
-    sets = [entry for entry in shoulder if entry.subject == "s10" and entry.recording.side == side]
+@pytest.mark.parametrize(("subject", "side", "rest_s"), [("s10", "left", 5), ("s09", "right", 200)])
+def test_the_band_logs_what_classify_says_awake_or_sleeping_between_sets(
+    virtual, model, shoulder, subject, side, rest_s
+):
+    sets = [entry for entry in shoulder if entry.subject == subject and entry.recording.side == side]
     stream = session(sets, rest_s)
     journal = wear(virtual, model, stream, side=side)
     assert_same(bouts(journal), on_host(model, stream).bouts)
@@ -60,7 +62,8 @@ def test_minutes_and_hours_equal_the_hosts(virtual, model, shoulder):
     image = virtual.hardware.flash.data
     lead = round(records_of(image, Sampling)[0].start_s * 50)
     delayed = [(Stream(stream.imu[:0]), False), (replace(stream, start_s=lead / 50), False)]
-    _, minutes, hours = recognise(design_of(model), delayed, False)
+    expected = recognise(design_of(model), delayed, False)
+    minutes, hours = expected.minutes, expected.hours
     assert records_of(image, Minute)[: len(minutes) - 1] == minutes[:-1]
     assert len({minute.use_s for minute in minutes}) > 5
     assert records_of(image, Hour)[0].steady == hours[0].steady
@@ -122,7 +125,7 @@ def test_ctrl_c_at_any_request_commits_the_set_once_and_reaches_the_prompt(virtu
             assert link.run(LOOP).endswith("stopped\n")
             assert not hardware.high_pins
         hardware.serve = serve
-    kinds = [entry.kind for entry in rehaband.read_log(port=virtual.port) if entry.kind != "hour"]
+    kinds = [entry.kind for entry in rehaband.read_log(port=virtual.port) if entry.kind not in ("hour", "firmware")]
     assert kinds[:60] == ["boot", "minute", "stream", "bout", "stop"] * 12
 
 
@@ -141,7 +144,7 @@ def test_each_repetition_is_felt_and_so_is_the_plans_set(virtual, model, unseen,
     motor, led = pulses(virtual.hardware, "motor"), pulses(virtual.hardware, "led")
     journal = wear(virtual, model, session(unseen[:2]), plan=tmp_path / "plan.toml")
     lengths = [length for _, length in motor]
-    assert lengths.count(0.2) == 3  # once, and only for the exercise in the plan
+    assert lengths.count(0.2) == 2 * 3  # at 10 and at 20, and only for the exercise in the plan
     assert 5 <= lengths.index(0.2) <= 7  # the first few pass before it knows that this is a set
     assert 0 <= sum(bout.reps for bout in bouts(journal)) - lengths.count(0.06) <= 10
     assert led == motor

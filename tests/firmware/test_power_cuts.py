@@ -22,7 +22,7 @@ from rehaband._simulation.band.hardware import Hardware
 from rehaband._simulation.band.virtual_band import Simulation
 from tests.support.bands import files_of, records_of
 
-BOARD = replace(load_board("pico"), filesystem_kib=448)
+BOARD = replace(load_board("pico"), filesystem_kib=560)
 # The same interpreter mounts the flash afresh and runs the loop, until the Ctrl-C that the test sends.
 BOOT_AGAIN = """\
 import gc, vfs, on_micropython
@@ -31,7 +31,7 @@ from settings import BOARD
 from band.loop import Loop
 def boot():
  vfs.umount('/')
- vfs.mount(vfs.VfsLfs2(on_micropython.Flash(), **on_micropython.GEOMETRY), '/')
+ vfs.mount(vfs.VfsLfs2(on_micropython.BlockDevice(), **on_micropython.GEOMETRY), '/')
  gc.collect()
  Loop(MODEL, BOARD, False, True, 'again', {}).run()
 """

@@ -22,6 +22,7 @@ from rehaband._learning.classification import recognise
 from rehaband._learning.model import design_of
 from rehaband._simulation.band.port import TerminalPort
 from rehaband._simulation.band.splice import splice
+from rehaband._simulation.mpy_file import viper_functions
 
 PREPARE_DRIVERS = """\
 from settings import BOARD
@@ -120,6 +121,11 @@ def overwrite(link, design, changes):
     for name, data in compiled(sources | changes, identity.architecture).items():
         if data != before[name]:
             link.write_file(f"{live_slot(link)}/{name}", data)
+
+
+def machine_code_bytes(files):
+    """What a Pico keeps on its heap, and the unix port does not."""
+    return sum(len(code) for name, data in files.items() if name.endswith(".mpy") for code in viper_functions(data))
 
 
 def write_firmware(folder, model, board, architecture):

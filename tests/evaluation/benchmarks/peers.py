@@ -26,7 +26,9 @@ HEAP = "1M"  # the stock models need it
 def channels_of(recipe):
     """The peer's arguments: the gate's channels, and the thesis's if the model uses those."""
     thesis = recipe.channels if recipe.features == "thesis" else []
-    return [[CHANNELS.index(name) for name in names] for names in (Recipe("set", "default", version=1).channels, thesis)]
+    return [
+        [CHANNELS.index(name) for name in names] for names in (Recipe("set", "default", version=1).channels, thesis)
+    ]
 
 
 def measure(model, stream):

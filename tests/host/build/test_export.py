@@ -14,7 +14,7 @@ from tests.support.data import ROOT
 @pytest.mark.parametrize("board", known_boards(), ids=lambda board: board.name)
 def test_every_board_compiles_and_is_in_the_wiring_guide(full_model, tmp_path, board):
     rehaband.export(full_model, tmp_path, board=board.name)
-    header = (tmp_path / "mpy/band/activity.mpy").read_bytes()[:3]
+    header = (tmp_path / "mpy/band/kernels/fusion.mpy").read_bytes()[:3]
     assert ARCHITECTURES[header[2] >> 2 & 15] == board.architectures[0]
     assert f"`{board.name}`" in (ROOT / "docs/wiring.md").read_text(encoding="utf-8")
 
@@ -53,7 +53,7 @@ def test_it_replaces_its_own_files_only(model, full_model, tmp_path):
 
 
 def test_a_model_too_large_for_the_board(tmp_path):
-    large = rehaband.train(synthetic.entries(map(str, range(60)), 1, sensors=False))
+    large = rehaband.train(synthetic.entries(map(str, range(60)), 2, sensors=False, seconds=3), unit="motion")
     with pytest.raises(RehabandError, match=r"too large for the Raspberry Pi Pico.*use a pico2"):
         rehaband.export(large, tmp_path)
     assert not list(tmp_path.iterdir())
