@@ -1,6 +1,7 @@
 """The repetition counter's figures on public recordings. `python -m tests.evaluation.figures.counting` prints them.
 
-Settings were chosen on the `development` part of each dataset; `held_out` is the rest.
+Settings were chosen on the `development` part of each dataset; `held_out` is the rest. The yardstick prints the counts
+of whole, unchanged files of `gym-sets` and `shoulder-sets`.
 """
 
 import csv
@@ -164,24 +165,22 @@ def _shoulder_sets(data: Path, part: Part) -> Iterator[Stream]:
         yield from _streams(data / "shoulder-sets" / row["file"], row["side"])
 
 
-def _print_shares(part: Part, name: str, change: Change) -> None:
-    print(
-        f"{part}, {name}: gym whole {gym_within_one(DATA, part, change):.1%},",
-        f"gym cut {gym_within_one(DATA, part, change, cut=True):.1%},",
-        f"arm {arm_within_one(DATA, part, change):.1%}, shoulder {shoulder_18_to_21(DATA, part, change):.1%}",
-    )
-
-
 def main() -> None:
     for part in ("development", "held_out", "all"):
-        _print_shares(part, "as recorded", unchanged)
-        whole, cut = (mean(error == 0 for error in gym_errors(DATA, part, cut=cut)) for cut in (False, True))
-        print(f"  gym, exact: whole {whole:.1%}, cut {cut:.1%}")
-        print(f"  shoulder sets cut short, in proportion: {shoulder_in_proportion(DATA, part):.1%}")
+        errors = np.abs(gym_errors(DATA, part, cut=True))
+        print(f"{part}:")
+        print(f"  {len(errors)} gym sets, cut: {np.mean(errors <= 1):.1%} within one, {np.mean(errors == 0):.1%} exact")
+        print(f"  arm blocks within one: {arm_within_one(DATA, part):.1%}")
         print("  arm, range lower: {:.1%}, tempo higher: {:.1%}".format(*arm_range_and_tempo(DATA, part)))
         print(f"  arm, whole recordings: {arm_file_counts(DATA, part)}")
+        print(f"  shoulder sets cut short, in proportion: {shoulder_in_proportion(DATA, part):.1%}")
+    added = np.subtract(gym_errors(DATA), gym_errors(DATA, cut=True))
+    print(f"movement around a gym set adds one in {np.mean(added == 1):.1%}, and more in {np.mean(added > 1):.1%}")
     for name, change in CHANGES.items():
-        _print_shares("all", name, change)
+        print(
+            f"all, {name} (simulated): gym cut {gym_within_one(DATA, change=change, cut=True):.1%},",
+            f"arm {arm_within_one(DATA, change=change):.1%}, shoulder {shoulder_18_to_21(DATA, change=change):.1%}",
+        )
     for activity, rate in sorted(daily_life_per_hour(DATA).items(), key=lambda item: item[1]):
         print(f"{activity}: {rate:.0f} an hour")
 
