@@ -3,11 +3,14 @@
 `python -m tests.evaluation.benchmarks.learning [motions] [sets] [study] [thesis] [worn]`; all five by default.
 """
 
+import json
+import logging
 import sys
 import tempfile
 from collections import defaultdict
 from dataclasses import replace
 from difflib import SequenceMatcher
+from pathlib import Path
 
 import numpy as np
 
@@ -28,8 +31,8 @@ from tests.support.data import DATA
 
 
 def general(examples, unit, person, without=None):
-    rows = (examples.subject != person) & (examples.label != without)
-    return Model(fit(examples.where(rows), Recipe(unit, "default"), "lda", load_background(unit)))
+    rows, recipe = (examples.subject != person) & (examples.label != without), Recipe(unit, "default")
+    return Model(fit(examples.where(rows), recipe, "lda", load_background(recipe)))
 
 
 def right(model, examples):
@@ -83,39 +86,48 @@ def motions():
     show("single-motions, one repetition a motion", results)
 
 
-def part(entry, first):
-    recording = entry.recording
-    rows = slice(len(recording.t_s) // 3) if first else slice(len(recording.t_s) // 3, None)
-    cut = {name: getattr(recording, name)[rows] for name in ("t_s", "accel_g", "gyro_dps")}
-    return replace(entry, recording=replace(recording, **cut))
+def third_of_repetitions(recording):
+    repetitions = rehaband.measure_reps(recording)[0].repetitions
+    return int(np.searchsorted(recording.t_s, repetitions[len(repetitions) // 3 - 1].end_s))
+
+
+# The row at which a set is cut in two.
+CUTS = {"between repetitions": third_of_repetitions, "anywhere": lambda recording: len(recording.t_s) // 3}
+
+
+def part(entry, rows):
+    cut = {name: getattr(entry.recording, name)[rows] for name in ("t_s", "accel_g", "gyro_dps")}
+    return replace(entry, recording=replace(entry.recording, **cut))
 
 
 def sets():
-    entries, recipe = rehaband.shoulder_sets(), Recipe("set", "default")
-    examples = collect(entries, recipe)
-    labels, results = sorted(set(examples.label)), defaultdict(lambda: defaultdict(list))
+    entries = rehaband.shoulder_sets()
+    examples = collect(entries, Recipe("set", "default"))
     everyday = [entry.recording for entry in rehaband.read_dataset(DATA / "daily-life")]
-    hours, false_sets = sum(one.duration_s for one in everyday) / 3600, defaultdict(int)
+    hours = sum(one.duration_s for one in everyday) / 3600
+    for name, cut in CUTS.items():
+        results, false_sets = adapted_sets(entries, examples, everyday, cut)
+        show(f"shoulder-sets, the first third of each set against the rest, cut {name}", results)
+        print(f"  false sets of the adapted models in {hours:.1f} h of daily-life: {false_sets}")
+
+
+def adapted_sets(entries, examples, everyday, cut):
+    labels, results, false_sets = sorted(set(examples.label)), defaultdict(lambda: defaultdict(list)), 0
     for number, person in enumerate(sorted(set(examples.subject))):
         model, new = general(examples, "set", person), labels[number % len(labels)]
         lacking = general(examples, "set", person, new)
         for side in ("left", "right"):
-            own = [entry for entry in entries if (entry.subject, entry.recording.side) == (person, side)]
-            for name, speed in ((" at 0.4 of the speed", 0.4), ("", 1)):
-                first, rest = (slowed([part(entry, is_) for entry in own], speed) for is_ in (True, False))
-                models, windows = (
-                    {"general": model, "adapted": rehaband.adapt(model, first)},
-                    collect(rest, recipe, varied=False),
-                )
-                for kind, one in models.items():
-                    results[f"right{name}: {kind}"][person] += right(one, windows)
-                    results[f"logged{name}: {kind}"][person] += logged(one, rest)
+            own = [(one, cut(one.recording)) for one in entries if (one.subject, one.recording.side) == (person, side)]
+            first = [part(entry, slice(at)) for entry, at in own]
+            rest = [part(entry, slice(at, None)) for entry, at in own]
+            personal, repetitions = rehaband.adapt(model, first), collect(rest, design_of(model).recipe, varied=False)
+            for kind, one in (("general", model), ("adapted", personal)):
+                results[f"right: {kind}"][person] += right(one, repetitions)
+                results[f"logged: {kind}"][person] += logged(one, rest)
             first, rest = ([entry for entry in some if entry.label == new] for some in (first, rest))
             results["logged: new exercise, alone"][person] += logged(rehaband.adapt(lacking, first), rest)
-        for kind, one in models.items():
-            false_sets[kind] += sum(len(result.bouts) for result in rehaband.classify(one, everyday[number::10]))
-    show("shoulder-sets, the first third of each set against the rest", results)
-    print(f"  false sets in {hours:.1f} h of daily-life: {dict(false_sets)}")
+        false_sets += sum(len(result.bouts) for result in rehaband.classify(personal, everyday[number::10]))
+    return results, false_sets
 
 
 def command(*arguments):
@@ -123,9 +135,25 @@ def command(*arguments):
     print(f"  rehaband {arguments[0]}: {cost.cpu_s:.1f} s of CPU, {cost.wall_s:.1f} s in all", flush=True)
 
 
+def mean_and_spread(accuracy):
+    return f"{100 * accuracy['mean']:.1f} ± {100 * accuracy['spread']:.1f}"
+
+
 def study():
     with tempfile.TemporaryDirectory() as folder:
         command("study", DATA / "shoulder-sets", "-o", f"{folder}/study.html", "--jobs", "1")
+        found = json.loads(Path(folder, "study.json").read_text(encoding="utf-8"))
+    print("  {examples} windows, {features} features, {components} components".format_map(found))
+    for split, own in found["splits"].items():
+        for name in ("classifiers", "sensors", "learning_curve"):
+            print(f"  {split}, {name}:", ", ".join(f"{one['name']} {mean_and_spread(one)}" for one in own[name]))
+        print(f"  {split}, after PCA: {mean_and_spread(own['after_pca'])}")
+        confused = np.array(own["confusion"]["LDA"]) * (1 - np.eye(len(found["labels"]), dtype=int))
+        for true, taken in zip(*np.unravel_index(np.argsort(-confused, axis=None)[:5], confused.shape), strict=True):
+            print(f"    LDA takes {found['labels'][true]} for {found['labels'][taken]}: {confused[true, taken]}")
+    for test in found["tests"]:
+        if (test["p_holm"] or 1) < 0.05:
+            print("  {question}: {difference:+.3f}, Holm's p {p_holm:.3f}".format_map(test))
 
 
 def thesis():
@@ -168,4 +196,5 @@ def main(parts=()):
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)
     main(sys.argv[1:])
