@@ -100,8 +100,9 @@ def check(rebooted, second, before, after, set_ends):
 
     run = kept[max(at for at, record in enumerate(kept) if isinstance(record, Boot)) :]
     sets = [record for record in run if isinstance(record, Bout)]
-    finished = [reps for end_s, reps in set_ends if end_s + 5 <= second]
-    assert [bout.reps for bout in sets][: len(finished)] == finished
+    for wait_s, missing in ((5, 1), (45, 0)):  # an unfinished last repetition counts once the set is over
+        finished = [reps for end_s, reps in set_ends if end_s + wait_s <= second]
+        assert [bout.reps for bout in sets][: len(finished)] == pytest.approx(finished, abs=missing)
     assert second - 60 * sum(isinstance(record, Minute) for record in run) <= 300
 
 

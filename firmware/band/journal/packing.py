@@ -20,7 +20,7 @@ def pack_set(origin: int, tally: "Tally", doubt: int, classifier: "Classifier", 
     wrist = records.RIGHT if right_wrist != placement.is_other_wrist() else records.LEFT
     fields = struct.pack(
         records.SET_FIELDS,
-        max(0, origin + tally.start * SAMPLES),
+        origin + max(0, tally.start) * SAMPLES,
         origin + tally.end * SAMPLES,
         tally.confidence(),
         tally.reps,

@@ -45,14 +45,15 @@ def _print_model(model: "rehaband.Model", output: Path, json: bool, **more: Any)
         facts = ("id", "labels", "unit", "features", "sensors", "score_error_bound", "advice")
         print_json({"model": str(output), **{name: getattr(model, name) for name in facts}, **more})
         return
+    from .._learning.model import design_of  # late, so that --help need not load it
+
     print(f"Wrote {output}: model {model.id}, unit {model.unit}, sensors {', '.join(model.sensors)}")
     print(f"{len(model.labels)} labels: {printable(', '.join(model.labels))}")
     if more.get("added"):
         print(f"New: {printable(', '.join(more['added']))}")
     if advice.tested:
-        examples = "windows" if model.unit == "set" else "motions"
         verdict = "Confused:" if advice.confusions else "No exercise is often taken for another."
-        right = f"{advice.right} of {advice.tested} {examples} are right"
+        right = f"{advice.right} of {advice.tested} {design_of(model).recipe.example}s are right"
         print(f"With {advice.left_out} left out in turn, {right}. {verdict}")
     for one in advice.confusions:
         print(printable(f"  {one.label} taken for {one.taken_for}: {one.count} of {one.tested}"))
@@ -89,9 +90,10 @@ def evaluate(
     )
     if json:
         return print_json(result)
-    print(f"{result.accuracy:.1%} of {result.examples} {'windows' if unit == Unit.set else 'motions'} right")
+    examples = "motions" if unit != Unit.set else "windows" if features.value == "thesis" else "repetitions"
+    print(f"{result.accuracy:.1%} of {result.examples} {examples} right")
     if unit == Unit.set:
-        print(f"{result.recording_accuracy:.1%} of {result.recordings} sets right, by the vote of their windows")
+        print(f"{result.recording_accuracy:.1%} of {result.recordings} sets right, by the vote of their {examples}")
     if len(shares := result.subject_accuracy.values()) > 1:
         print(f"{min(shares):.1%} to {max(shares):.1%} across {len(shares)} people")
     print()

@@ -27,7 +27,7 @@ _ENOUGH_PEOPLE = 5
 
 @dataclass(frozen=True)
 class Confusion:
-    """`count` of the `tested` windows or motions of `label` were taken for `taken_for`."""
+    """`count` of the `tested` repetitions, windows or motions of `label` were taken for `taken_for`."""
 
     label: str
     taken_for: str
