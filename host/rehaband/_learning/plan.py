@@ -25,7 +25,10 @@ class Goal(NamedTuple):
 Plan = dict[str, Goal]  # by label
 
 _MOST_EXERCISES = 32
-_EXAMPLE = 'Write each as: [[exercise]], name = "abduction", sets = 3, repetitions = 10, on a line each.'
+_EXAMPLE = (
+    'Write each as: [[exercise]], name = "abduction", sets = 3, repetitions = 10, and for a hold, hold_s = 20, '
+    "on a line each."
+)
 
 
 class _PlannedExercise(BaseModel, extra="forbid"):

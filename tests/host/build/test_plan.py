@@ -2,12 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rehaband
 from rehaband import RehabandError
-from rehaband._learning.plan import read_plan
+from rehaband._learning.model import design_of
+from rehaband._learning.plan import Goal, plan_problems, read_plan
+from tests.support import synthetic
 
 LABELS = ["abduction", "élévation_avant", "other"]
 PLAN = """\
-version = 1
+version = 2
 
 [[exercise]]
 name = "abduction"
@@ -18,6 +21,7 @@ repetitions = 10
 name = "élévation_avant"
 sets = 1
 repetitions = 15
+hold_s = 20
 """
 
 
@@ -34,29 +38,42 @@ def read(tmp_path, content):
         PLAN.encode("utf-16"),
         PLAN.encode("cp1252"),
         PLAN.replace("\n", "\r\n"),
-        PLAN.replace("version = 1", "").replace("repetitions", "Reps").replace("[[exercise]]", "[[Exercise]]"),
+        PLAN.replace("version = 2", "").replace("repetitions", "Reps").replace("[[exercise]]", "[[Exercise]]"),
         PLAN.replace("élévation_avant", "E\u0301lévation avant"),
         PLAN.replace("= 1\n", '= "1"\n').replace("= 10", "= 10.0"),
+        PLAN.replace("hold_s = 20", 'Hold_S = "20"'),
+        PLAN.replace("= 20", "= 20.0").replace("= 10", "= 10\nhold_s = 0"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_plans_as_people_save_them(tmp_path, saved):
-    assert read(tmp_path, saved) == {"abduction": (3, 10), "élévation_avant": (1, 15)}
+    assert read(tmp_path, saved) == {"abduction": Goal(3, 10, 0), "élévation_avant": Goal(1, 15, 20)}
+
+
+def test_the_longest_hold(tmp_path):
+    assert read(tmp_path, PLAN.replace("= 20", "= 120"))["élévation_avant"].hold_s == 120
+
+
+@pytest.mark.parametrize("value", ["121", "-1", "2.5", "true", '"20 s"', '"0:20"', "00:00:20", "[20]", "nan"])
+def test_bad_holds(tmp_path, value):
+    with pytest.raises(RehabandError, match="exercise 2: hold_s must be a whole number of seconds from 0 to 120"):
+        read(tmp_path, PLAN.replace("= 20", f"= {value}"))
 
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
         (PLAN, "", "is empty"),
-        ("version = 1", "version = 2", "Upgrade"),
+        ("version = 2", "version = 3", "Upgrade"),
         ("sets = 3", "sets = 0", "exercise 1: sets must be a whole number from 1 to 99"),
         ("sets = 1", "sets = true", "exercise 2: sets must be"),
         ("sets = 3", "set = 3", "exercise 1: sets is missing, and set is not a known key. Write each as"),
         ("= 15", '= "1.000"', "exercise 2: repetitions must be a whole number from 1 to 999"),
         ("= 15", "= 15\nreps = 12", "exercise 2: reps is not a known key"),
-        ("version = 1", "version = 2\nweekdays = 5", "plan.toml has version 2"),
+        ("hold_s", "hold", "exercise 2: hold is not a known key.*hold_s"),
+        ("version = 2", "version = 3\nweekdays = 5", "plan.toml has version 3"),
         (PLAN, '[exercise]\nname = "abduction"', "exercise must be a list. Write each as"),
-        (PLAN, PLAN.replace("version = 1", "") * 17, "has 34 exercises, and a band holds 32"),
+        (PLAN, PLAN.replace("version = 2", "") * 17, "has 34 exercises, and a band holds 32"),
         ('"abduction"', '"other"', "knows no exercise named 'other'. It knows abduction, élévation_avant"),
         ("élévation_avant", "Abduction", "there twice"),
         ("[[exercise]]", "[[exercises]]", "exercises is not a list of exercises"),
@@ -77,3 +94,29 @@ def test_any_damage_gives_a_plan_or_a_clean_error(tmp_path, at, junk):
         assert "plan.toml" in str(error)
     else:
         assert plan.keys() <= set(LABELS)
+
+
+@pytest.mark.parametrize(
+    ("label", "goal", "causes"),
+    [
+        ("stretch", Goal(1, 3, 2), []),
+        ("table_slide", Goal(3, 10), []),
+        ("reach", Goal(1, 2), ["no set of reach with fewer than 3 repetitions, and the plan has 2"]),
+        ("stretch", Goal(1, 3, 1), ["holds of 2 s or more, and the plan has 1 s for stretch"]),
+        ("table_slide", Goal(1, 1, 10), ["fewer than 3", "holds in a set of table_slide, since its held pose"]),
+    ],
+)
+def test_what_a_band_cannot_log_of_a_plan(programme_model, label, goal, causes):
+    problems = list(plan_problems({"turn_wrist": Goal(3, 10), label: goal}, design_of(programme_model)))
+    assert len(problems) == len(causes)
+    assert all(cause in problem for cause, problem in zip(causes, problems, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("options", "fewest", "cause"),
+    [({"unit": "motion"}, 1, "a model of motions has none"), ({"features": "thesis"}, 3, "goes by windows of 4 s")],
+)
+def test_holds_with_a_model_that_does_not_go_by_repetitions(options, fewest, cause):
+    design = design_of(rehaband.train(synthetic.entries("ab", sensors=False), **options))
+    (problem,) = plan_problems({"a": Goal(1, fewest), "b": Goal(1, 5, 10)}, design)
+    assert cause in problem

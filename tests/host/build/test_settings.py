@@ -5,12 +5,14 @@ from rehaband import RehabandError
 from rehaband._build.settings import Settings
 from rehaband._device.link import Link
 from rehaband._device.slots import installed_settings
+from rehaband._learning.plan import Goal
 
 PLAN = """\
 [[exercise]]
 name = "abduction"
 sets = 3
 repetitions = 10
+hold_s = 20
 
 [[exercise]]
 name = "pendulum"
@@ -35,6 +37,6 @@ def test_a_new_model_keeps_the_wearer_and_a_new_patient_starts_afresh(virtual, m
             return installed_settings(link)[0]
 
     first = after(patient=patient, side="right", affected=False, plan=tmp_path / "plan.toml")
-    assert first == Settings("right", False, patient, {"abduction": (3, 10), "pendulum": (1, 15)})
+    assert first == Settings("right", False, patient, {"abduction": Goal(3, 10, 20), "pendulum": Goal(1, 15)})
     assert after() == first
     assert after(patient="B") == Settings(patient="B")
