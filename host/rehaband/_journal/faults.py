@@ -30,5 +30,10 @@ _ADVICE = {
 }
 
 
+def name_sensor_fault(code: int, detail: int) -> str:
+    """Return a clause for a stuck axis or a frozen IMU."""
+    return f"the {_AXES[detail % 6]} axis is dead or stuck" if code == faults.AXIS_STUCK else "the IMU is frozen"
+
+
 def explain_fault(code: int, detail: int) -> str:
     return _ADVICE.get(code, f"Fault {code}, which this Rehaband does not know.").format(detail, _AXES[detail % 6])

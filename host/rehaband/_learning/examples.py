@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._errors import RehabandError
 from .._io.dataset import OTHER, Entry, clean_label
 from .._io.stream import Stream
+from .._journal.faults import name_sensor_fault
 from .._progress import notes, track
 from .recipe import FeatureSet, Recipe, Unit
 from .variations import WEAKER, Copy, Resizing, variations
@@ -21,6 +22,7 @@ _NEEDS = {
     "window": "a set needs 4 s without a gap",
     "motion": "a motion needs 0.5 to 20 s of movement",
 }
+_MOST_FAULTS_SHOWN = 3
 
 # Given a label and the windows of one of its recordings: the copies to make of that.
 Resizings = Callable[[str, Windows], Sequence[Resizing]]
@@ -64,7 +66,10 @@ def collect_for_training(entries: Sequence[Entry], recipe: Recipe) -> tuple[Reci
         pieces = (piece for entry in entries for piece in _pieces(entry, recipe))
         counted: dict[str, bool] = {}
         for label, stream in pieces:
-            counted[label] = counted.get(label) or len(extract(recipe, stream).features) > 0
+            if not counted.get(label):
+                found = extract(recipe, stream)
+                if len(found.features) or not found.fault:  # a faulty sensor says nothing of the exercise
+                    counted[label] = len(found.features) > 0
         if len(counted) > 2:  # otherwise `other` is the only rival, and must have examples too
             counted.pop(OTHER, None)
         if uncounted := sorted(label for label, found in counted.items() if not found):
@@ -84,11 +89,14 @@ def collect(
     parts: list[tuple[NDArray[Any], ...]] = []
     unused: list[str] = []
     unlabelled: list[str] = []
+    faults: list[str] = []
     piece = 0
     for entry in track(entries, "Computing features"):
         before, name, labelled = piece, entry.recording.name, list(_pieces(entry, recipe))
+        fault = None
         for label, stream in labelled:
             found = extract(recipe, stream)
+            fault = fault or found.fault
             if not len(found.features):
                 continue
             copies = variations(stream, recipe, found, resizings(label, found)) if varied else ()
@@ -100,13 +108,19 @@ def collect(
                 spans, recorded = copy.first + windows.spans * copy.speed, np.full(count, windows is found)
                 parts.append((*vectors, *texts, np.full(count, piece), spans, recorded))
             piece += 1
-        if piece == before:
+        if fault:
+            faults.append(f"In {name}, {name_sensor_fault(fault.code, fault.detail)}")
+        elif piece == before:
             (unused if labelled else unlabelled).append(name)
     if unlabelled:
         fix = "Mark the exercises with `rehaband label`, or give a label in index.csv."
         if len(unlabelled) == len(entries):
             raise RehabandError(f"No recording has a label. {fix}")
         notes.warning("%d recordings are left out, as they have no label (%s). %s", len(unlabelled), unlabelled[0], fix)
+    if faults and not parts:
+        raise RehabandError(f"No recording holds a labelled example. {_explain_faults(faults)}")
+    if faults:
+        notes.warning("%s", _explain_faults(faults))
     need = _NEEDS[recipe.example]
     if not parts:
         other_unit = "motion" if recipe.unit == "set" else "set"
@@ -123,6 +137,12 @@ def collect(
     if lost := sorted({clean_label(entry.label) for entry in entries} - {"", *examples.label}):
         notes.warning("No example is left of: %s.", ", ".join(lost))
     return examples
+
+
+def _explain_faults(faults: list[str]) -> str:
+    more = len(faults) - _MOST_FAULTS_SHOWN
+    shown = [*faults[:_MOST_FAULTS_SHOWN], *[f"The sensor is faulty in {more} more"] * (more > 0)]
+    return f"{'. '.join(shown)}. Samples of a faulty sensor are left out: check the IMU, and record again."
 
 
 def _pieces(entry: Entry, recipe: Recipe) -> Iterator[tuple[str, Stream]]:

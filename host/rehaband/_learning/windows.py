@@ -10,6 +10,7 @@ from .._band.kernels import ZERO32
 from .._band.pipeline import Observer, Pipeline
 from .._io.replay import Replay
 from .._io.stream import FRAME_SAMPLES, Stream
+from .._journal.events import Fault, decode
 from .recipe import Recipe
 
 # What _band/recognition/repetitions.py measures of a repetition. Here `top` is a sample's number.
@@ -24,6 +25,7 @@ class Windows:
     gate_features: NDArray[np.int32]
     spans: NDArray[np.int64]  # first sample, and the sample after the last
     repetitions: NDArray[Any]
+    fault: Fault | None  # the first that the band finds in the IMU
 
 
 class _Collector(Observer):
@@ -53,9 +55,11 @@ def extract(recipe: Recipe, stream: Stream, *, precut: bool = True) -> Windows:
         np.frombuffer(cells, np.int32).reshape(-1, len(part.values)) - np.int32(ZERO32)
         for cells, part in ((found.cells, pipeline.features.scorer), (found.gate_cells, pipeline.features.gate))
     )
+    records = (record for kind, payload in pipeline.records for record in decode(kind, payload))
     return Windows(
         features,
         gate_features[:, : len(recipe.gate_feature_names)],
         np.array(found.spans, dtype=np.int64).reshape(-1, 2),
         np.array(found.repetitions, dtype=[(name, np.int64) for name in _FIGURES]),
+        next((one for one in records if isinstance(one, Fault)), None),
     )

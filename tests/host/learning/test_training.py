@@ -70,7 +70,7 @@ def test_a_file_can_label_its_own_rows(small):
         labels=["a"] * 900 + [""] * 100 + ["Other"] * 1000,
     )
     model = rehaband.train([rehaband.Entry(recording=joined)])
-    assert design_of(model).trained_on["examples"] == {"a": 8, "other": 9}
+    assert design_of(model).trained_on["examples"] == {"a": 13, "other": 12}  # in 18 s at 0.75 Hz, 20 s at 0.66
     assert rehaband.classify(model, other)[0].bouts == []
 
 
@@ -92,13 +92,30 @@ def test_constant_features_get_a_note_and_no_weight(caplog):
     assert not design.linear.weights[:, design.recipe.feature_names.index("row0.mean")].any()
 
 
-def test_a_stuck_axis_gets_a_note(small, caplog):
-    stuck = [
-        replace(entry, recording=replace(entry.recording, gyro_dps=entry.recording.gyro_dps * [0, 1, 1]))
-        for entry in small
-    ]
-    rehaband.train(stuck)
-    assert caplog.text.count("gyroscope's x axis is constant") == 1
+def with_dead_gyro_y(entry, from_s=0):
+    gyro_dps = entry.recording.gyro_dps.copy()
+    gyro_dps[entry.recording.t_s >= from_s, 1] = 0
+    return replace(entry, recording=replace(entry.recording, gyro_dps=gyro_dps))
+
+
+def test_a_stuck_axis_in_every_recording_is_named_as_the_cause(small, caplog):
+    cause = "No recording holds .* In kind0_take0, the gyro y axis is dead or stuck.* in 3 more.* record again"
+    with pytest.raises(RehabandError, match=cause):
+        rehaband.train([with_dead_gyro_y(entry) for entry in small])
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(("from_s", "labels"), [(0, ("a", "b")), (12, ("a", "b", "c"))])
+def test_a_stuck_axis_in_one_recording_gets_a_note_and_spoils_no_other(small, caplog, from_s, labels):
+    model = rehaband.train([*small[:4], with_dead_gyro_y(small[4], from_s)])
+    assert caplog.text.count("In kind2_take0, the gyro y axis is dead or stuck") == 1
+    assert ("No example is left of: c" in caplog.text, "--unit" in caplog.text) == ("c" not in labels, False)
+    assert (model.labels, design_of(model).recipe.is_retraced) == (labels, True)
+
+
+def test_a_constant_axis_in_motions_too_short_for_a_fault_gets_a_note(caplog):
+    rehaband.train([with_dead_gyro_y(one) for one in synthetic.entries("ab", seconds=1.5)], unit="motion")
+    assert caplog.text.count("gyroscope's y axis is constant") == 1
 
 
 @pytest.mark.parametrize(
