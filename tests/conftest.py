@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import contextmanager
 from hashlib import sha1
 
 # Two workers on two cores gain nothing from more threads.
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import rehaband
 from rehaband._learning import examples
+from rehaband._learning.variations import variations
 from rehaband._learning.windows import extract
 from rehaband._simulation.band.runtime import find_runtime
 from rehaband._simulation.band.virtual_band import Simulation
@@ -40,21 +42,43 @@ def pytest_collection_modifyitems(config, items):
         start += (total - start) // (workers - worker)
 
 
-_extracted = {}
+_extracted, _varied = {}, {}
+
+
+def fingerprint(recipe, stream):
+    samples = b"".join(part.tobytes() for part in (stream.imu, stream.field, stream.pixels) if part is not None)
+    return recipe, stream.mirrored, sha1(samples).digest()
 
 
 def extract_once(recipe, stream):
-    samples = b"".join(part.tobytes() for part in (stream.imu, stream.field, stream.pixels) if part is not None)
-    key = recipe, stream.mirrored, sha1(samples).digest()
+    key = fingerprint(recipe, stream)
     if key not in _extracted:
         _extracted[key] = extract(recipe, stream)
     return _extracted[key]
 
 
+def vary_once(stream, recipe, found, resizings):
+    if not recipe.is_retraced:  # these copies are quick to make, and large
+        return variations(stream, recipe, found, resizings)
+    key = fingerprint(recipe, stream), tuple(resizings)
+    if key not in _varied:
+        _varied[key] = list(variations(stream, recipe, found, resizings))
+    return _varied[key]
+
+
+@contextmanager
+def sharing_features():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(examples, "extract", extract_once)
+        patch.setattr(examples, "variations", vary_once)
+        yield
+
+
 @pytest.fixture
-def shared_features(monkeypatch):
+def shared_features():
     """For tests that train on the public recordings again and again."""
-    monkeypatch.setattr(examples, "extract", extract_once)
+    with sharing_features():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -77,8 +101,7 @@ def unseen(shoulder):
 
 @pytest.fixture(scope="session")
 def model(shoulder):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(examples, "extract", extract_once)
+    with sharing_features():
         return rehaband.train([entry for entry in shoulder if entry.subject != "s10"])
 
 

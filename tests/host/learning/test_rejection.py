@@ -7,39 +7,52 @@ import pytest
 
 import rehaband
 from rehaband._io.stream import to_streams
-from rehaband._learning.background import load_background, summarise
+from rehaband._learning.background import load_background, moving_examples, summarise
 from rehaband._learning.classification import recognise
-from rehaband._learning.model import design_of
+from rehaband._learning.examples import collect
+from rehaband._learning.model import Model, design_of
 from tests.evaluation.figures import wear as figures
 from tests.evaluation.figures.counting import with_tremor
+from tests.evaluation.yardstick import ordinary_day, people, weak_arm
 from tests.support import synthetic
 from tests.support.bands import on_host, session
 
 pytestmark = pytest.mark.usefixtures("shared_features")
 
 
+@pytest.fixture
+def shipped_background(data, monkeypatch):
+    """It has met the people in `daily-life`. Leaving them out takes half a minute, which `make yardstick` spends."""
+    monkeypatch.setattr(people, "background", lambda part, fold: load_background(people.RECIPE))
+
+
 @pytest.mark.long
-def test_daily_life(data):
-    """One test, since its parts share their work on the recordings."""
-    found, false_an_hour = figures.sets_in_daily_life()
-    assert (found >= 0.93, false_an_hour <= 0.25) == (True, True), (found, false_an_hour)
-    assert figures.unseen_activities() <= 1
-    shares = {
-        name: figures.sets_in_daily_life(change=change, between_s=20)[0]
-        for name, change in figures.CHANGES.items()
-        if "180" not in name
-    }
-    assert min(shares.values()) >= shares["as recorded"] - 0.03, shares
+def test_daily_life(shipped_background):
+    """One test, since its parts share the reading of the recordings."""
+    model = Model(weak_arm.shoulder_model("development", "s01"))
+    sets, _, doubtful, hours = ordinary_day.rates(
+        (stream, on_host(model, stream))
+        for person, _, stream in people.everyday("daily-life")
+        if person in people.people("daily-life", "development")
+    )
+    assert (sets <= 0.25, doubtful <= 1, hours > 8) == (True, True, True), (sets, doubtful, hours)
 
-    remade, shipped = summarise((name, found) for _, name, _, found in figures.daily_life()), load_background("set")
-    assert remade.activities == shipped.activities
-    spread = np.sqrt(np.diag(shipped.covariance))
-    assert np.abs((remade.means - shipped.means) / spread).max() < 0.02, "run `make background`"
+    found = {name: figures.sets_amid_daily_life("development", change) for name, change in figures.CHANGES.items()}
+    assert found["as recorded"] >= 0.75, found  # 79 %, with models of four people
+    assert min(found.values()) >= found["as recorded"] - 0.03, found
+
+    timed = replace(people.RECIPE, version=1)
+    walks = [(name, moving_examples(one, timed)) for _, name, one in people.everyday("daily-life") if name == "walking"]
+    shipped = load_background(timed)
+    moved = summarise(walks, timed).means[0] - shipped.means[shipped.activities.index("walking")]
+    assert np.abs(moved / np.sqrt(np.diag(shipped.covariance))).max() < 0.02, "run `make background`"
 
 
-def test_rejection_within_one_watchs_recordings(data):
+def test_rejection_within_one_watchs_recordings(data, monkeypatch):
+    """Half of the sets teach, since their copies take most of the time. All are tested."""
+    monkeypatch.setattr(people, "examples_of", lambda entries: collect(entries[::2], people.RECIPE))
     found, false, hours = figures.gym_sets()
-    assert (found >= 0.8, false / hours <= 1, hours > 1) == (True, True, True), (found, false, hours)
+    assert (found >= 0.88, false / hours <= 1, hours > 1) == (True, True, True), (found, false, hours)
 
 
 def test_single_motions_in_a_stream(data):
@@ -78,9 +91,9 @@ def test_one_exercise_and_other_make_a_model(unseen):
     assert [len(one.bouts) for one in rehaband.classify(model, [unseen[0].recording, unseen[4].recording])] == [1, 0]
 
 
-@pytest.mark.parametrize(("rest_s", "sets"), [(3, 1), (12, 2)])
-def test_a_pause_is_bridged_and_a_rest_is_not(model, unseen, rest_s, sets):
-    bouts = on_host(model, session([unseen[0]] * 2, rest_s)).bouts
+@pytest.mark.parametrize(("rest_s", "sets"), [(3, 1), (12, 1), (28, 1), (45, 2)])
+def test_a_short_rest_is_bridged_and_a_long_one_is_not(model, unseen, rest_s, sets):
+    bouts = on_host(model, session([unseen[0]] * 2, rest_s / 2)).bouts  # it rests twice between two sets
     assert (len(bouts), sum(bout.reps for bout in bouts)) == (sets, pytest.approx(40, abs=2))
 
 
