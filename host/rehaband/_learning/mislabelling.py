@@ -28,7 +28,7 @@ def note_mislabelled(design: Design, examples: Examples) -> None:
             notes.warning("%s is labelled %s, but looks like no exercise of this model. Check %s.", name, label, fix)
         elif guess != label and votes >= _PLAINLY * len(own.label):
             notes.warning(
-                "%s is labelled %s, but looks like %s. If the label is wrong, adapt again.",
+                "%s is labelled %s, but looks like %s. If the label or the side is wrong, adapt again.",
                 name,
                 label,
                 guess,

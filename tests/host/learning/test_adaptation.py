@@ -13,9 +13,12 @@ from rehaband._io.stream import to_streams
 from rehaband._learning.background import pool
 from rehaband._learning.discriminant import discriminant
 from rehaband._learning.examples import collect
-from rehaband._learning.model import design_of
+from rehaband._learning.model import Model, design_of
 from rehaband._learning.moments import Moments
 from rehaband._learning.variations import at_speed
+from rehaband._simulation.weak import WEARERS, weaken
+from tests.evaluation.yardstick import weak_arm
+from tests.evaluation.yardstick.people import is_right, log_of
 from tests.support import synthetic
 
 
@@ -64,7 +67,7 @@ def test_one_repetition_a_motion_gives_97_percent(data):
     assert np.mean([found == {entry.label} for found, entry in zip(logged(personal, rest), rest, strict=True)]) >= 0.9
 
 
-def test_a_slow_persons_sets_are_logged_and_a_new_one_too(shoulder, unseen):
+def test_a_slow_persons_sets_are_logged_and_a_new_one_too(shoulder, unseen, shared_features):
     new = unseen[0].label
     others = [one for one in shoulder if one.subject < "s04" and one.label != new and one.recording.side == "left"]
     slow = [at_speed(to_streams(entry.recording)[0], 0.4) for entry in unseen]
@@ -76,6 +79,61 @@ def test_a_slow_persons_sets_are_logged_and_a_new_one_too(shoulder, unseen):
     personal = rehaband.adapt(rehaband.train(others), part(slice))
     assert logged(personal, part(lambda half: slice(half, None))) == [{entry.label} for entry in unseen]
     assert personal.advice.tested > personal.advice.right * 0.9 > 0
+
+
+@pytest.fixture
+def stranger(shared_features):
+    """A model of four other people, and s01's seven sets on the left wrist by their labels."""
+    own = (one for one in weak_arm.sets_of("development") if (one.subject, one.recording.side) == ("s01", "left"))
+    return Model(weak_arm.shoulder_model("development", "s01")), {entry.label: entry for entry in own}
+
+
+@pytest.mark.parametrize(("taught_by", "later"), [("severe", "moderate"), ("healthy", "half-range")])
+def test_a_personal_model_follows_a_recovery_and_a_decline(stranger, taught_by, later):
+    """Five simulated repetitions of each exercise adapt, and later ones test."""
+    model, own = stranger
+    five = replace(WEARERS[taught_by], repetitions=5)
+    lessons = [replace(entry, recording=weaken(entry.recording, five, 1).recording) for entry in own.values()]
+    personal = rehaband.adapt(model, lessons)
+
+    def right(model, wearer):
+        done = ((label, *weak_arm.replayed(entry, wearer, first=5)) for label, entry in own.items())
+        return sum(is_right(log_of(design_of(model), recording), label, reps) for label, recording, reps in done)
+
+    assert right(personal, later) == 7
+    assert right(personal, "severe") == 7 > right(model, "severe")
+
+
+def test_recordings_that_look_like_their_labels_get_no_warning(stranger, caplog):
+    model, own = stranger
+    rehaband.adapt(model, list(own.values()))
+    assert caplog.messages == []
+
+
+def test_a_recording_that_looks_like_another_exercise_or_like_none_gets_a_warning(stranger, caplog):
+    model, own = stranger
+    swapped = replace(own["pendulum"], label="external_rotation")
+    waving = replace(own["abduction"], recording=synthetic.recording(0, sensors=False))
+    rehaband.adapt(model, [swapped, own["internal_rotation"], waving])
+    assert [message.split(". ")[0] for message in caplog.messages] == [
+        "s01_left_pendulum is labelled external_rotation, but looks like pendulum",
+        "kind0_take0 is labelled abduction, but looks like no exercise of this model",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("label", "warning"),
+    [
+        ("upright_row", "looks like no exercise of this model. Check its side"),
+        ("external_rotation", "looks like internal_rotation. If the label or the side is wrong"),
+    ],
+)
+def test_a_recording_with_the_wrong_side_gets_a_warning_of_that(stranger, caplog, label, warning):
+    model, own = stranger
+    entry = own[label]
+    rehaband.adapt(model, [replace(entry, recording=replace(entry.recording, side="right"))])
+    (message,) = caplog.messages
+    assert warning in message
 
 
 def test_the_file_is_enough_and_can_be_adapted_again(general, tmp_path):
