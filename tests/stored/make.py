@@ -1,6 +1,6 @@
-"""Writes a sample of each stored format, from made-up movement: `python -m tests.stored.make tests/stored/v2`.
+"""Writes a sample of each format whose version rose, from made-up movement: `python -m tests.stored.make FOLDER`.
 
-Run it once for each new format version. The folders of earlier versions are never changed.
+This made `tests/stored/v2`. Change it and run it once for each new version. Earlier folders are never changed.
 """
 
 import json
@@ -13,14 +13,28 @@ import numpy as np
 import rehaband
 from rehaband._device.link import Link
 from rehaband._device.log import copy_journal
+from rehaband._io.stream import to_streams
 from rehaband._learning.recipe import Recipe
+from rehaband._learning.variations import at_speed
 from rehaband._learning.windows import extract
-from rehaband._paths import BOARDS
-from rehaband._simulation.band.tumbling import tumbling
+from rehaband._simulation.weak import perform
 from tests.support import synthetic
 
-PLAN = 'version = 1\n\n[[exercise]]\nname = "lift"\nsets = 2\nrepetitions = 10\n'
-PROTOCOL = 'version = 1\ntitle = "Kitchen"\nkind = "motion"\nrounds = 2\n\n[[exercise]]\nname = "cup_up"\n'
+LABELS = ("stretch", "table_slide", "turn_wrist")
+PLAN = """\
+version = 2
+
+[[exercise]]
+name = "stretch"
+sets = 1
+repetitions = 3
+hold_s = 15
+
+[[exercise]]
+name = "turn_wrist"
+sets = 2
+repetitions = 10
+"""
 
 
 def swinging(axis, take, rate_hz=50):
@@ -34,10 +48,11 @@ def swinging(axis, take, rate_hz=50):
     return rehaband.Recording(t_s=t_s, accel_g=accel_g.round(3), gyro_dps=gyro_dps.round(1), name=f"{axis}_{take}")
 
 
-def features_of_a_fixed_movement():
+def features_of_a_fixed_movement(version):
     """For each unit and feature set, with every sensor. No random numbers, which a library might draw differently."""
-    t_s = np.arange(300) / 50
-    waves = np.sin(np.outer(t_s, np.linspace(2, 7, 25)) + np.arange(25))
+    t_s = np.arange(300 * version) / 50
+    speeds = np.linspace(2, 7, 25) if version == 1 else np.full(25, 3)  # version 2 needs a movement that repeats
+    waves = np.sin(np.outer(t_s, speeds) + np.arange(25))
     recording = rehaband.Recording(
         t_s=t_s,
         accel_g=waves[:, :3] * 0.4 + [0, 0, 1],
@@ -46,41 +61,43 @@ def features_of_a_fixed_movement():
         pixels_c=waves[:, 9:] * 4 + 26,
     )
     recipes = [
-        Recipe(unit, kind, kind == "thesis", True) for unit in ("set", "motion") for kind in ("default", "thesis")
+        Recipe(unit, kind, kind == "thesis", True, version)
+        for unit in ("set", "motion")
+        for kind in ("default", "thesis")
     ]
     return {
         f"{one.unit} {one.features}": extract(one, one.streams(recording)[0]).features[-1].tolist() for one in recipes
     }
 
 
+def session():
+    """A fifth person's sets on the right wrist, after one that is hurried."""
+    done = [perform(label, 4, 1, side="right").recording for label in LABELS]
+    hurried = synthetic.as_recording(at_speed(to_streams(done[2])[0], 3))
+    return [hurried, *done, synthetic.still(120)]
+
+
 def main(folder):
     folder.mkdir()
-    labels = {1: "lift", 2: "sweep"}
-    entries = [rehaband.Entry(recording=swinging(axis, take), label=labels[axis]) for axis in labels for take in (0, 1)]
-    rehaband.train(entries).save(folder / "model.json")
-    synthetic.write_dataset(
-        folder / "dataset", [rehaband.Entry(recording=swinging(1, 2, 25), subject="01", label="lift")]
-    )
-    synthetic.recording(1, seconds=0.2).save(folder / "recording.csv")
-    (folder / "features.json").write_text(json.dumps(features_of_a_fixed_movement()) + "\n")
+    lessons = [
+        rehaband.Entry(recording=perform(label, person, 0).recording, subject=str(person), label=label)
+        for person in range(4)
+        for label in LABELS
+    ]
+    rehaband.train(lessons).save(folder / "model.json")
+    (folder / "features.json").write_text(json.dumps(features_of_a_fixed_movement(2)) + "\n")
     (folder / "plan.toml").write_text(PLAN)
-    (folder / "protocol.toml").write_text(PROTOCOL)
-    (folder / "board.toml").write_bytes((BOARDS / "pico.toml").read_bytes())
 
-    with rehaband.VirtualBand() as band:
-        band.replay(synthetic.as_recording(tumbling()))
-        rehaband.calibrate(port=band.port)
-        with Link(band.port) as link:
-            (folder / "calibration.json").write_bytes(link.read_file("/calibration.json"))
     with rehaband.VirtualBand(start=datetime(2026, 12, 1, 9, tzinfo=UTC)) as band:
-        band.replay([swinging(1, 3), swinging(2, 3), synthetic.still(120)])
-        rehaband.flash(folder / "model.json", port=band.port, patient="P017", plan=folder / "plan.toml")
+        band.replay(session())
+        rehaband.flash(folder / "model.json", port=band.port, patient="P017", side="left", plan=folder / "plan.toml")
         band.wait()
         (folder / "journal").mkdir()
         with Link(band.port) as link:
             for name, data in copy_journal(link).items():
                 (folder / "journal" / name).write_bytes(data)
         rehaband.sync(port=band.port, database=folder / "patients.db", zone="Europe/London")
+    rehaband.confirm_arm("P017", affected=True, database=folder / "patients.db", reason="The side was set wrongly")
 
 
 if __name__ == "__main__":
