@@ -30,6 +30,12 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "long: starts first, so that no worker is left to finish it alone")
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """A test of a virtual band waits on its serial line for about a quarter of the time."""
+    return min(8, os.cpu_count() + 1)
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """With `--dist worksteal`, each worker starts on an equal share of the list. Long tests head the shares."""

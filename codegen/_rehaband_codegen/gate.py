@@ -1,6 +1,7 @@
 """The part of a model that tells its exercises from everyday movement."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -48,8 +49,9 @@ class GateModel:
         """Return a bit for each axis that changes sign upside down, and the same on the other wrist."""
         return (1 << self.odd) - 1, self.mirrored
 
+    @cached_property
     def tables(self) -> list[Table]:
-        """Return the projection, as one table for each run of axes that change sign alike.
+        """The projection, as one table for each run of axes that change sign alike.
 
         Such axes weigh only the features that change sign as they do, so this leaves out up to two weights in three.
         """

@@ -72,7 +72,7 @@ class Design:
         self.trained_on = trained_on
         self.statistics = statistics
         self.table: Table = build_table(linear)
-        self._gate_tables = gate.tables()
+        self._gate_tables = gate.tables  # now, so that a gate that cannot be converted is refused at once
 
     def content(self) -> dict[str, Any]:
         content: dict[str, Any] = {
