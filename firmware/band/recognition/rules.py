@@ -19,7 +19,8 @@ _LEAST_LEAD = const(-7)
 _TIMED_FARTHEST = const(80)
 _TIMED_LEAST_LEAD = const(6)
 _EXTRA_LEAD = const(30)  # over a whole set, so that a short one must be clearer
-_NEARLY_AS_NEAR = const(20)  # a doubtful set may miss the two limits by this much
+_LEAST_ROOM = const(18)  # to the two limits together: a chore may scrape past both, where an exercise is clear of one
+_NEARLY_AS_NEAR = const(20)  # a doubtful set may miss either limit by this much
 _NEARLY_AS_CLEAR = const(6)
 _PLAN_LEAD = const(4)  # a planned exercise needs this much less, and one outside the plan this much more
 
@@ -71,11 +72,14 @@ class Rules:
 
     def _doubt_of_fit(self, tally: "Tally") -> int:
         label, windows = tally.label(), tally.windows
-        spare = self._spare_lead(tally) - _EXTRA_LEAD
-        if self._spare_distance(tally) <= 0:
-            return UNLIKE
-        if spare + _PLAN_LEAD * windows * self._planned[label] <= 0:
+        distance, spare = self._spare_distance(tally), self._spare_lead(tally) - _EXTRA_LEAD
+        lead = spare + _PLAN_LEAD * windows * self._planned[label]
+        if distance <= 0:
+            return UNLIKE if lead > 0 else REJECTED
+        if lead <= 0:
             return EVERYDAY
+        if self._model.profiles and distance + lead + _EXTRA_LEAD < _LEAST_ROOM * windows:
+            return UNLIKE if distance < lead else EVERYDAY
         if 2 * tally.votes[label] < windows or (self._model.profiles and tally.confidence() < _LEAST_CONFIDENCE):
             return UNCLEAR
         if self._has_plan and not self._planned[label] and spare <= _PLAN_LEAD * windows:
