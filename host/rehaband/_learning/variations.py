@@ -22,6 +22,7 @@ _TURNS = ((0, 20), (0, -20))
 _COPIED_REPETITIONS = 6
 _LEAD_SAMPLES = 80  # at rest before a resized copy, in which the fusion learns the gyro's bias
 _PLAIN_LIFT = 600  # of the forearm, in Q12 of its sine: about 8 degrees
+_STILL_SAMPLES, _STILL_DPS = 25, 20
 _ASKEW_DEG = 7
 _ACCEL_BIAS_G, _ACCEL_NOISE_G = 0.01, 0.004  # which, in slow movement, make as much travel as the arm does
 
@@ -110,15 +111,23 @@ def _resized_copies(stream: Stream, found: Windows, resizings: Sequence[Resizing
     for resizing in resizings:
         first = random.integers(max(1, len(run) - _COPIED_REPETITIONS))
         chosen = run[first : first + _COPIED_REPETITIONS]
+        rests, tops = np.append(found.spans[chosen[0], 0], found.spans[chosen, 1]), found.repetitions["top"][chosen]
         # A weak arm loses the top of a lift, even in a recording that was cut to begin there.
-        if found.repetitions["lift"][chosen].mean() < -_PLAIN_LIFT:
-            rests = found.repetitions["top"][chosen]
-        else:
-            rests = np.append(found.spans[chosen[0], 0], found.spans[chosen, 1])
+        if found.repetitions["lift"][chosen].mean() < -_PLAIN_LIFT and not _begins_at_rest(rows, rests, tops):
+            rests = tops
         rests = np.unique(np.clip(rests, 0, len(stream) - 1))
         if len(rests) > 2:
             copy = _resized(stream, rows, rests, resizing, random)
             yield Copy(copy, resizing.speed, rests[0] - _LEAD_SAMPLES * resizing.speed)
+
+
+def _begins_at_rest(rows: NDArray[np.int32], rests: NDArray[np.int64], tops: NDArray[np.int64]) -> bool:
+    """Return whether the wrist is still at first, in a pose more like that at the samples `rests` than at `tops`."""
+    rates, upward = rows[:_STILL_SAMPLES, fusion.RATE : fusion.UP], rows[:, fusion.UP : fusion.QUATERNION]
+    to_rests, to_tops = (
+        np.linalg.norm(upward.take(at, axis=0, mode="clip").mean(axis=0) - upward[0]) for at in (rests, tops)
+    )
+    return bool(np.linalg.norm(rates, axis=1).mean() < _STILL_DPS * COUNTS_PER_DPS and to_rests < to_tops)
 
 
 def _resized(

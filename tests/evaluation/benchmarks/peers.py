@@ -71,6 +71,8 @@ def report(model, stream):
         ("fusion", "a fusion step", 1 / 20),
         ("wear", "a second", 2.5),
     ):
+        if race not in result:
+            continue
         peer_us, ours_us = (time_us * share for time_us in result[race])
         print(f"  {what}: {ours_us:.4g} us, the floats {peer_us:.4g} us: {peer_us / ours_us:.1f} times as fast")
     print(

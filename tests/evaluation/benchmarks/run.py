@@ -19,7 +19,7 @@ def main():
     shoulder, full = rehaband.shoulder_sets(), synthetic.full_model()
     made_up = design_of(full).recipe.streams(synthetic.recording(1, seconds=240))[0]
     for name, model, stream in (
-        ("The shoulder model, 180 features x 7, on real sets", rehaband.train(shoulder), session(shoulder[:7])),
+        ("The shoulder model, 216 features x 7, on real sets", rehaband.train(shoulder), session(shoulder[:7])),
         ("All three sensors, 154 features x 24, on made-up movement that never stops", full, made_up),
     ):
         print(f"\n{name}")
