@@ -20,9 +20,10 @@ _TILTS = ((1, 10), (1, -10), (2, 10), (2, -10))  # axis and degrees, for feature
 _TURNS = ((0, 20), (0, -20))
 
 _COPIED_REPETITIONS = 6
+_FROM_THE_TOP_EVERY = 3  # copies
 _LEAD_SAMPLES = 80  # at rest before a resized copy, in which the fusion learns the gyro's bias
 _PLAIN_LIFT = 600  # of the forearm, in Q12 of its sine: about 8 degrees
-_STILL_SAMPLES, _STILL_DPS = 25, 20
+_STILL_SAMPLES, _STILL_RATE = 25, 12 * COUNTS_PER_DPS
 _ASKEW_DEG = 7
 _ACCEL_BIAS_G, _ACCEL_NOISE_G = 0.01, 0.004  # which, in slow movement, make as much travel as the arm does
 
@@ -108,35 +109,42 @@ def _resized_copies(stream: Stream, found: Windows, resizings: Sequence[Resizing
         return
     rows = fused_rows(replace(stream, field=None))
     random = np.random.default_rng(np.abs(stream.imu[:50].astype(np.int64)).sum())  # the same for the same stream
-    for resizing in resizings:
+    begins_still = np.linalg.norm(rows[:_STILL_SAMPLES, fusion.RATE : fusion.UP], axis=1).mean() < _STILL_RATE
+    for number, resizing in enumerate(resizings):
         first = random.integers(max(1, len(run) - _COPIED_REPETITIONS))
         chosen = run[first : first + _COPIED_REPETITIONS]
         rests, tops = np.append(found.spans[chosen[0], 0], found.spans[chosen, 1]), found.repetitions["top"][chosen]
         # A weak arm loses the top of a lift, even in a recording that was cut to begin there.
-        if found.repetitions["lift"][chosen].mean() < -_PLAIN_LIFT and not _begins_at_rest(rows, rests, tops):
-            rests = tops
+        lowers = found.repetitions["lift"][chosen].mean() < -_PLAIN_LIFT
+        if lowers and not (begins_still and _tilt_from_first(rows, rests) < _tilt_from_first(rows, tops)):
+            rests, tops = tops, rests[1:]
         rests = np.unique(np.clip(rests, 0, len(stream) - 1))
         if len(rests) > 2:
-            copy = _resized(stream, rows, rests, resizing, random)
-            yield Copy(copy, resizing.speed, rests[0] - _LEAD_SAMPLES * resizing.speed)
+            # In wear, the move into the start pose can pass for a stroke back, and a run is then counted from its top.
+            # Recordings that begin at rest never show that.
+            is_from_top = begins_still and number % _FROM_THE_TOP_EVERY == 1
+            begin = np.clip(tops[0], rests[0], rests[1]) if is_from_top else rests[0]
+            copy = _resized(stream, rows, np.arange(begin, rests[-1] + 1), rests, resizing, random)
+            yield Copy(copy, resizing.speed, begin - _LEAD_SAMPLES * resizing.speed)
 
 
-def _begins_at_rest(rows: NDArray[np.int32], rests: NDArray[np.int64], tops: NDArray[np.int64]) -> bool:
-    """Return whether the wrist is still at first, in a pose more like that at the samples `rests` than at `tops`."""
-    rates, upward = rows[:_STILL_SAMPLES, fusion.RATE : fusion.UP], rows[:, fusion.UP : fusion.QUATERNION]
-    to_rests, to_tops = (
-        np.linalg.norm(upward.take(at, axis=0, mode="clip").mean(axis=0) - upward[0]) for at in (rests, tops)
-    )
-    return bool(np.linalg.norm(rates, axis=1).mean() < _STILL_DPS * COUNTS_PER_DPS and to_rests < to_tops)
+def _tilt_from_first(rows: NDArray[np.int32], samples: NDArray[np.int64]) -> float:
+    """Return how far the mean upward vector of some samples is from the first sample's."""
+    upward = rows[:, fusion.UP : fusion.QUATERNION]
+    return float(np.linalg.norm(upward.take(samples, axis=0, mode="clip").mean(axis=0) - upward[0]))
 
 
 def _resized(
-    stream: Stream, rows: NDArray[np.int32], rests: NDArray[np.int64], resizing: Resizing, random: np.random.Generator
+    stream: Stream,
+    rows: NDArray[np.int32],
+    samples: NDArray[np.int64],
+    rests: NDArray[np.int64],
+    resizing: Resizing,
+    random: np.random.Generator,
 ) -> Stream:
-    """Scale each turn about the pose at the samples `rests`, recompute gravity, and scale the arm's pushes."""
-    samples = np.arange(rests[0], rests[-1] + 1)
-    attitude = Rotation.from_quat(rows[samples, fusion.QUATERNION :], scalar_first=True)
-    resting = Slerp(rests, attitude[rests - rests[0]])(samples)
+    """Scale the turns of `samples` about the pose at the samples `rests`, recompute gravity, and scale the pushes."""
+    attitude, poses = (Rotation.from_quat(rows[at, fusion.QUATERNION :], scalar_first=True) for at in (samples, rests))
+    resting = Slerp(rests, poses)(samples)
     lean = Rotation.from_euler("zx", [random.uniform(0, 360), resizing.tilt_deg], degrees=True)
     attitude = lean * resting * Rotation.from_rotvec(_unwrapped(resting.inv() * attitude) * resizing.size)
     rates = (attitude[:-1].inv() * attitude[1:]).as_rotvec(degrees=True) * RATE_HZ * COUNTS_PER_DPS
