@@ -93,3 +93,11 @@ def test_flash_warns_of_a_plan_that_the_band_cannot_follow(
     (tmp_path / "plan.toml").write_text(f"[[exercise]]\nsets = 1\n{exercise}\n")
     assert rehaband.flash(programme_model, port=virtual.port, plan=tmp_path / "plan.toml").problem is None
     assert (warning in caplog.text, bool(caplog.text)) == (True, bool(warning))
+
+
+def test_a_cup_is_found_after_getting_ready(programme_model):
+    """The last move into the start pose can pass for a stroke back, so that the run is counted from the mouth."""
+    done = [perform("cup_to_mouth", person, 1, getting_ready=True) for person in range(4, 14)]
+    logs = rehaband.classify(programme_model, [one.recording for one in done])
+    found = [[(one.label, abs(one.reps - 8) <= 1) for one in log.bouts] for log in logs]
+    assert found.count([("cup_to_mouth", True)]) >= 9

@@ -67,3 +67,9 @@ def test_a_set_that_nearly_passed_is_doubtful_and_no_bout(cli):
     ]
     assert plain["doubtful"] == hurried["bouts"] == unlike["bouts"] == unlike["doubtful"] == []
     assert "Doubtful sets" in cli("classify", "model.json", "speed 3.csv").out
+
+
+def test_small_real_repetitions_from_a_sensor_whose_x_axis_is_reversed(data):
+    """A lift reads as a lowering there, and training must still shrink its copies about the resting pose."""
+    right, blocks = weak_arm.arm_blocks(PART)["low_amplitude"]
+    assert (right >= 6, blocks) == (True, 9)
