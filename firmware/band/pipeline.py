@@ -254,7 +254,7 @@ class Pipeline:
         if label < 0 and self.retraced:  # too early for a run, so the lone stroke must show the exercise
             holds.stroke.measure(counter.path, holds.first, holds.top, holds.top, holds.top, False)
             self._classify(self.retraced.retrace(counter.path, holds.stroke, self.features.scorer.values))
-            label = classifier.label if classifier.accepts_alone() else -1
+            label = holds.label_of_stroke(classifier, self._hold_s) if classifier.accepts_alone() else -1
         if label < 0 or not self._hold_s[label]:
             return
         lift = classifier.model.lift(label) * (-1 if classifier.negated else 1)

@@ -7,6 +7,7 @@ from .repetitions import Repetition
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .classifier import Classifier
     from .path import Path
 
 _STILL = const(19 * 19)  # 3 degrees, squared
@@ -42,6 +43,22 @@ class Holds:
             return False
         self._has_settled = True
         return self._find_stroke()
+
+    def label_of_stroke(self, classifier: "Classifier", hold_s: "list[int]") -> int:
+        """Return the exercise of the lone `stroke`, which has just been classified. `hold_s` is by label.
+
+        One stroke says little, so an exercise that the plan holds is preferred if its lift is plain and its pose fits.
+        """
+        if hold_s[classifier.label]:
+            return classifier.label
+        pitch = -self.stroke.pitch if classifier.negated else self.stroke.pitch
+        for label in range(len(hold_s)):
+            profile = classifier.model.profiles[label]
+            has_range = profile.least_degrees <= self.stroke.degrees <= profile.most_degrees
+            has_pose = profile.lowest_pitch <= pitch <= profile.highest_pitch
+            if hold_s[label] and profile.lift and has_range and has_pose:
+                return label
+        return classifier.label
 
     def start(self, frames: int) -> None:
         """The wrist has settled into a hold that should last this long."""

@@ -17,7 +17,7 @@ _RATE_HZ = 50
 _PIECE_ROWS = 50_000
 _READ = """
 import sys
-from rehaband._recordings.sources import gather_sources
+from rehaband._io.sources import gather_sources
 for chunk in gather_sources(sys.argv[1], None)[0].chunks():
     pass
 """
