@@ -49,7 +49,7 @@ _NOTE = (
 @dataclass(frozen=True)
 class DemoResult:
     folder: str
-    accuracy: float  # of the left-out person's windows
+    accuracy: float  # of the left-out person's repetitions
     played: list[str]
     logged: list[LoggedSet]
     parity: list[Parity]
@@ -71,7 +71,7 @@ def demo(
     model = train(others)
     model.save(folder / "model.json")
     accuracy = evaluate(others, test=unseen).accuracy
-    say(f"   Model {model.id} gets {accuracy:.1%} of that person's windows right")
+    say(f"   Model {model.id} gets {accuracy:.1%} of that person's repetitions right")
     for entry in unseen:
         if entry.recording.side == "left":
             entry.recording.save(folder / "recordings" / f"{entry.recording.name}.csv")
