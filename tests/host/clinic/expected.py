@@ -174,7 +174,7 @@ class Expected:
                 means = {day: _mean([one for one in sets if not one.waiting], name) for day, sets in own.items()}
                 series = {day: mean for day, mean in means.items() if mean is not None}
                 asked = any(self._planned_hold(label, day) for day in self.days)
-                if name != "hold" or asked or any(mean >= 1 for mean in series.values()):
+                if name != "hold" or asked or any(mean >= 3 for mean in series.values()):
                     self.series[name, label] = series
                     self._ends(
                         name, series, self.events["model"] | self.events["firmware"] | self.events["side"], label

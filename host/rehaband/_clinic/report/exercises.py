@@ -11,7 +11,7 @@ from .plan import PlanDay, full_sets
 from .trends import ALPHA, Series, Trend, find_trend
 
 _FAMILY_ALPHA = 0.05  # shared among a page's exercises, or a long plan would always show some trend
-_LEAST_HOLD_S = 1  # a repetition; a shorter pause is only the arm turning round
+_LEAST_HOLD_S = 3  # a repetition; a weak arm pauses for less at the top without meaning to
 
 
 @dataclass(frozen=True)
