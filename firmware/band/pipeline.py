@@ -204,6 +204,7 @@ class Pipeline:
                 grown = self.sets.add_repetition(repetition, -1 if self.classifier.negated else 1)
                 if grown:
                     self.counted_label, self.counted = grown.label(), grown.reps
+                    self.minutes.wear = records.WORN  # a slide is too gentle to stir the band
                     self._stillness.stay_awake(_AWAKE_AFTER_SET_S * RATE_HZ)
                 self._log_sets(self.sets)
 

@@ -7,7 +7,7 @@ from rehaband._band.pipeline import Pipeline
 from rehaband._io.replay import Replay
 from rehaband._io.stream import RATE_HZ, to_streams
 from rehaband._learning.model import design_of
-from rehaband._simulation.weak import PROGRAMME, perform
+from rehaband._simulation.weak import PROGRAMME, WEARERS, perform
 from tests.support.bands import on_host, pulses, session, wear
 
 UNSEEN = range(4, 10)
@@ -45,6 +45,27 @@ def test_a_slides_travel_and_a_stretchs_time_held(programme_model):
     ((slid,), (held,)) = (one.bouts for one in rehaband.classify(programme_model, [slide.recording, stretch.recording]))
     assert slid.travel_cm == pytest.approx(slide.travel_cm, rel=0.25)
     assert (held.reps, held.held_s) == (3, pytest.approx(stretch.held_s, abs=2))
+
+
+def test_the_far_part_of_a_slow_reach_is_no_hold():
+    """The forearm turns up and then partly back, so the strokes end well before the arm does."""
+    done = [perform("reach", person, 1, weakness=WEARERS["moderate"]) for person in range(100, 110)]
+    counted = rehaband.measure_reps([one.recording for one in done])
+    held_s = sum(repetition.held_s for one in counted for repetition in one.repetitions)
+    assert held_s == pytest.approx(sum(one.held_s for one in done), rel=0.5)
+
+
+def test_turning_into_position_does_not_hide_the_first_stretch(programme_model):
+    moderate = {"side": "right", "weakness": WEARERS["moderate"], "seed": 5}
+    done = [rehaband.Entry(recording=perform(name, 1, 0, **moderate).recording) for name in ("reach", "stretch")]
+    last = on_host(programme_model, session(done, 5)).bouts[-1]
+    assert (last.reps, last.held_s) == (3, pytest.approx(60, rel=0.1))
+
+
+def test_the_minutes_of_a_slow_slide_are_worn(programme_model):
+    slide = perform("table_slide", 0, 0, weakness=WEARERS["moderate"], seed=5)
+    (log,) = rehaband.classify(programme_model, slide.recording)
+    assert ([one.label for one in log.bouts], [one.worn for one in log.minutes[:2]]) == (["table_slide"], [True] * 2)
 
 
 @pytest.mark.parametrize("hold_s", [5, 15])

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from array import array
 
 _RING = const(511)
+_REST_FRAMES = const(25)  # 2 s, which is longer than a surge's stall
 _FAR = (6 * PER_TEN_DEGREES // 10) ** 2  # 6 degrees, squared
 
 
@@ -86,6 +87,15 @@ class Path:
     def moving_frames(self, first: int, last: int) -> int:
         """Return the time from one point to a later one, without its pauses."""
         return (self.cells[(last & _RING) * ROW + MOVED] - self.cells[(first & _RING) * ROW + MOVED]) & 0xFFFF
+
+    def last_rest(self, first: int, last: int) -> int:
+        """Return the last point between two at which the wrist rested, or else `first`."""
+        if self.arrival(last) - self.arrival(first) - self.moving_frames(first, last) < _REST_FRAMES:
+            return first
+        last -= 1
+        while last > first and self.arrival(last + 1) - self.arrival(last) < _REST_FRAMES:
+            last -= 1
+        return last
 
     def between(self, one: int, other: int, cell: int = 0, end: int = PLACE) -> int:
         """Return the distance between two points, in all or some cells of their places."""

@@ -15,6 +15,7 @@ _STOPPED_FRAMES = const(7)  # 0.6 s with no new point
 _FOLLOW_EVERY = const(4)  # points
 _SHORTEST_HOLD_FRAMES = const(13)  # 1 s; anything shorter is the turn at the top
 _LONGEST_STALL_FRAMES = const(19)  # 1.5 s
+_WIDEST_SWAY = const(26)  # 4 degrees
 # The path's leaks shrink a stroke of n frames by 1 + (n / 42)**2.
 _LEAK_FRAMES_SQUARED = const(42 * 42)
 
@@ -23,6 +24,17 @@ def _long_pause(path: Path, first: int, last: int) -> int:
     """Return the frames for which the wrist stood still within a stroke, if they are more than a surge's stall."""
     pause = path.arrival(last) - path.departure(first) - path.moving_frames(first, last)
     return pause if pause >= _LONGEST_STALL_FRAMES else 0
+
+
+def _hook_frames(path: Path, first: int, top: int, release: int) -> int:
+    """Return the frames of movement between two strokes, if it is more than a hold's sway.
+
+    In a reach, the forearm can turn one way and then partly back, so the strokes end before the arm does.
+    """
+    turned = path.between(top, farthest(path.cells, top, top, release, ANGLES), 0, ANGLES)
+    if turned < _WIDEST_SWAY or 5 * turned < path.between(first, top):
+        return 0
+    return min(path.moving_frames(top, release), 2 * path.moving_frames(first, top))  # a tremor moves all the time
 
 
 class Repetition:
@@ -56,6 +68,8 @@ class Repetition:
         late_rest, late_hold = _long_pause(path, first, top), _long_pause(path, release, last)
         rested = path.departure(first) + late_rest - self.end
         held = path.departure(release) + late_hold - path.arrival(top) if last > release else 0
+        if held >= _SHORTEST_HOLD_FRAMES:
+            held -= _hook_frames(path, first, top, release)
         self.rested = rested if rested >= _SHORTEST_HOLD_FRAMES and not self.is_first else 0
         self.held = held if held >= _SHORTEST_HOLD_FRAMES else 0
         self.first, self.top = first, top  # assigning four at once would allocate a tuple

@@ -163,6 +163,9 @@ class Strokes:
         while find_stroke(axis, cells, start, oldest, sign, usual, found):
             first, last = found[LAST], found[FIRST]
             alike = likeness(axis, cells, start if strokes else last, first, sign, noise)
+            if alike < _ALIKE_TO_START and strokes > 1:  # getting into position may have run into the first stroke
+                first = path.last_rest(first, last)
+                alike = likeness(axis, cells, start, first, sign, noise)
             is_jerk = alike < _ALIKE_AT_ANY_SPEED and top_speed(cells, first, last) << 4 > _JERK * speed
             is_apart = strokes and path.departure(start) - path.arrival(last) > self._longest_pause
             if alike < _ALIKE_TO_START or is_jerk or is_apart:
