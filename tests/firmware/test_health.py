@@ -27,6 +27,20 @@ def test_a_stuck_axis_is_a_fault_and_no_set(model, shoulder, axis, value):
         assert sum(minute.awake_s for minute in log.minutes) < 8
 
 
+@pytest.mark.parametrize("value", [0, 500])
+@pytest.mark.parametrize(("axes", "sensor"), [(slice(0, 3), "accelerometer"), (slice(3, 6), "gyro")])
+def test_a_whole_sensor_that_is_stuck_is_a_fault_and_no_set(model, shoulder, axes, sensor, value):
+    log = on_host(model, stuck(to_streams(shoulder[0].recording)[0], axes, value))
+    assert (log.bouts, log.doubtful, [sensor in fault for fault in log.faults]) == ([], [], [True])
+
+
+def test_measure_reps_notes_a_dead_axis(shoulder, caplog):
+    sound = shoulder[0].recording
+    assert (rehaband.measure_reps(sound)[0].reps >= 18, caplog.messages) == (True, [])
+    assert rehaband.measure_reps(replace(sound, gyro_dps=sound.gyro_dps * [1, 0, 1]))[0].reps == 0
+    assert f"In {sound.name}, an axis is dead" in caplog.text
+
+
 def test_a_set_before_the_axis_stuck_is_kept(model, shoulder):
     log = on_host(model, stuck(to_streams(shoulder[0].recording)[0], 5, 0, first=25 * RATE_HZ))
     assert ([(one.label, 7 < one.reps < 13) for one in log.bouts], len(log.faults)) == ([("abduction", True)], 1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import mean
 
+from .._band.journal.records import FAULT
 from .._band.pipeline import Observer, Pipeline
 from .._band.recognition import repetitions
 from .._band.recognition.model import Recipe
@@ -12,7 +13,7 @@ from .._io.dataset import Recordings, gather_recordings
 from .._io.recording import Side
 from .._io.replay import Replay
 from .._io.stream import FRAME_S, FRAME_SAMPLES, Stream, to_streams
-from .._progress import track
+from .._progress import notes, track
 
 _BRIEF = 0.25  # of the longest run's time
 _FEWEST_IF_BRIEF = 5
@@ -42,7 +43,7 @@ def measure_reps(recordings: Recordings, *, side: Side | None = None) -> list[Re
     """Count the repetitions in each recording, of whatever movement."""
     results = []
     for recording in track(gather_recordings(recordings, side), "Counting"):
-        found = without_strays(count_runs(to_streams(recording)))
+        found = without_strays(count_runs(to_streams(recording), recording.name))
         degrees = round(mean(one.range_deg for one in found), 1) if found else None
         seconds = round(mean(one.end_s - one.start_s for one in found), 2) if found else None
         results.append(Repetitions(recording.name, len(found), degrees, seconds, tuple(found)))
@@ -63,14 +64,16 @@ def without_strays(runs: list[list[Repetition]]) -> list[Repetition]:
     return [one for run in sets or runs for one in run]
 
 
-def count_runs(streams: Sequence[Stream]) -> list[list[Repetition]]:
-    """Return each run of similar repetitions in the streams of one recording."""
+def count_runs(streams: Sequence[Stream], name: str = "a recording") -> list[list[Repetition]]:
+    """Return each run of similar repetitions in the streams of one recording, and note a faulty sensor."""
     # The least recipe that counts: its features are not used.
     recipe = Recipe("set", "repetition", (((0,), 0, False),), False, False)
     pipeline = Pipeline(recipe, streams[0].mirrored)
     replay = Replay(pipeline, recipe)
     runs = pipeline.observer = _Runs(replay)
     replay.play((stream, False) for stream in streams)
+    if any(kind == FAULT for kind, _ in pipeline.records):
+        notes.warning("In %s, an axis is dead, stuck or frozen, and nothing is counted meanwhile. Check the IMU.", name)
     return runs.found
 
 
