@@ -116,7 +116,8 @@ def classify(
     Example: rehaband classify model.json session.csv --side right
     """
     results = rehaband.classify(model, recordings, side=side.value if side else None, plan=plan)
-    if not side and not any(result.bouts for result in results) and not all(path.is_dir() for path in recordings):
+    is_unexplained = not any(result.bouts or result.doubtful or result.faults for result in results)
+    if not side and is_unexplained and not all(path.is_dir() for path in recordings):
         note("note: nothing was recognised, taking the wrist to be the left. For a right one, give --side right.")
     if json:
         print_json({"recordings": results})

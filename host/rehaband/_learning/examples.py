@@ -122,16 +122,18 @@ def collect(
     if faults:
         notes.warning("%s", _explain_faults(faults))
     need = _NEEDS[recipe.example]
+    other_unit = "motion" if recipe.unit == "set" else "set"
     if not parts:
-        other_unit = "motion" if recipe.unit == "set" else "set"
         raise RehabandError(f"No recording holds a labelled example: {need}. Try --unit {other_unit}.")
     if unused:
         notes.warning(
-            "%d of %d recordings are left out (%s): %s. Is --unit right?",
+            "%d of %d recordings are left out (%s): %s. %ss need a model that is trained with --unit %s.",
             len(unused),
             len(entries),
             unused[0],
             need,
+            other_unit.capitalize(),
+            other_unit,
         )
     examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
     if lost := sorted({clean_label(entry.label) for entry in entries} - {"", *examples.label}):

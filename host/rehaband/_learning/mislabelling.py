@@ -25,7 +25,13 @@ def note_mislabelled(design: Design, examples: Examples) -> None:
         as_worn, reversed_ = _distances(design, own)
         if as_worn > _FARTHEST[design.recipe.example]:
             fix = "its side, and which way up the band was" if reversed_ < as_worn / 2 else "its label"
-            notes.warning("%s is labelled %s, but looks like no exercise of this model. Check %s.", name, label, fix)
+            notes.warning(
+                "%s is labelled %s, but looks like no exercise of this model. Check %s. "
+                "If it is not that exercise, adapt again without it, or the band will log such movement as one.",
+                name,
+                label,
+                fix,
+            )
         elif guess != label and votes >= _PLAINLY * len(own.label):
             notes.warning(
                 "%s is labelled %s, but looks like %s. If the label or the side is wrong, adapt again.",
