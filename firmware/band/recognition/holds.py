@@ -54,9 +54,8 @@ class Holds:
         pitch = -self.stroke.pitch if classifier.negated else self.stroke.pitch
         for label in range(len(hold_s)):
             profile = classifier.model.profiles[label]
-            has_range = profile.least_degrees <= self.stroke.degrees <= profile.most_degrees
-            has_pose = profile.lowest_pitch <= pitch <= profile.highest_pitch
-            if hold_s[label] and profile.lift and has_range and has_pose:
+            fits = profile.allows_range(self.stroke.degrees) and profile.allows_pose(pitch)
+            if hold_s[label] and profile.lift and fits:
                 return label
         return classifier.label
 

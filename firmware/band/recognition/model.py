@@ -93,6 +93,12 @@ class Profile:
         self.lift = lift  # 1 if the stroke out plainly raises the forearm, -1 if it lowers it, and otherwise 0
         self.travels = travels  # it barely turns the wrist, so its travel is logged in place of a range
 
+    def allows_range(self, degrees: int) -> bool:
+        return self.least_degrees <= degrees <= self.most_degrees
+
+    def allows_pose(self, pitch: int) -> bool:
+        return self.lowest_pitch <= pitch <= self.highest_pitch
+
 
 class Model:
     """The scorer that labels a window, and the gate that tells whether it is an exercise at all."""

@@ -92,8 +92,8 @@ class Rules:
         profile = self._model.profiles[tally.label()]
         if tally.mean(tally.moving) < profile.fewest_frames:
             return TEMPO
-        if not profile.least_degrees <= tally.mean(tally.degrees) <= profile.most_degrees:
+        if not profile.allows_range(tally.mean(tally.degrees)):
             return RANGE
-        if not profile.lowest_pitch <= tally.mean(tally.pitch) <= profile.highest_pitch:
+        if not profile.allows_pose(tally.mean(tally.pitch)):
             return POSE
         return ACCEPTED
